@@ -24,6 +24,11 @@ def _functions(z: Vector, out: Matrix) -> None:
 
 
 @kernel
+def _rough_improvement(gap: float, variance: float, log_scale: float) -> float:
+    return normal.rough_improvement(gap, variance, log_scale)
+
+
+@kernel
 def _log_loss(z: float) -> float:
     return normal.log_loss(z)
 
@@ -63,6 +68,21 @@ def test_vector_functions_are_as_accurate_as_they_say():
     np.testing.assert_allclose(out[2], np.exp(-z), rtol=1e-15)
     np.testing.assert_allclose(out[3], np.log(z), rtol=2e-15)
     np.testing.assert_allclose(out[4], np.log(z), atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize("kept", [0.01, 0.5, 0.99, 1 - 1e-7])
+def test_differences_of_rough_improvements_do_not_cancel(kept):
+    def exact(gap, variance):
+        z = gap / mp.sqrt(variance)
+        return mp.sqrt(variance) * (mp.npdf(z) - z * mp.ncdf(-z))
+
+    for gap in np.r_[np.linspace(0, 8, 300), np.geomspace(8, 300, 100)]:
+        scale = gap**2 / 2.1 if gap < 50 else gap**2 / 2
+        with mp.workdps(50):
+            fall = float((exact(gap, 1) - exact(gap, kept)) * mp.exp(scale))
+        assert _rough_improvement(gap, 1, scale) - _rough_improvement(gap, kept, scale) == pytest.approx(
+            fall, rel=4e-4, abs=0
+        )
 
 
 @pytest.mark.parametrize("z", [-30, -2, 0, 0.5, 10, 40, 1e3, 1e8])

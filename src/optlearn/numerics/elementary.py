@@ -32,6 +32,8 @@ _LOG_2_TAIL = 1.4286068203094173e-06
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to an integer, and adds the bias of a float's exponent
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13))
 _ATANH_SERIES = tuple(2 / (2 * power + 1) for power in range(11))
+_NODES = np.cos(np.linspace(0, np.pi, 5)) / 2  # they include both ends, so that the pieces join
+_ROUGH_EXP2 = tuple(np.polynomial.polynomial.polyfit(_NODES, 2**_NODES, 4).tolist())
 _ROUGH_LOG = fit_polynomial(lambda t: math.log(1.5 + t / 2), 4)
 
 
@@ -43,6 +45,13 @@ def exp(x: Lanes) -> Lanes:
     doublings = rounded - _ROUNDER
     rest = multiply_add(doublings, -_LOG_2_TAIL, multiply_add(doublings, -_LOG_2_HEAD, inside))
     return where(x > -708.0, polynomial(rest, _EXP_SERIES) * low_bits_as_exponent(rounded), 0.0)
+
+
+@inlined
+def rough_exp(x: Lanes) -> Lanes:
+    """e^x to a relative error of 1e-5, for |x| ≤ 708. It is continuous, and its slope is right to 3e-4."""
+    rounded = multiply_add(x, 1 / _LOG_2, _ROUNDER)
+    return polynomial(multiply_add(x, 1 / _LOG_2, _ROUNDER - rounded), _ROUGH_EXP2) * low_bits_as_exponent(rounded)
 
 
 @inlined

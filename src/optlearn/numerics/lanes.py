@@ -7,7 +7,7 @@ formula is written once for both.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -18,36 +18,49 @@ WIDTH = 8
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
-_DOUBLE, _WORD, _INT32 = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
-_DOUBLES, _BITS = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.IntType(1), WIDTH)
+_DOUBLE, _WORD, _INT32, _BIT = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
+_DOUBLES = ir.VectorType(_DOUBLE, WIDTH)
 
 
 class _LanesType(types.Type):
-    pass
+    """Floats, or the bits that comparing them gives. There are WIDTH of them, unless groups were `joined`."""
+
+    def __init__(self, width: int = WIDTH, mask: bool = False) -> None:
+        self.width, self.mask = width, mask
+        super().__init__(f"{'Mask' if mask else 'Lanes'}{width}")
 
 
-class _MaskType(types.Type):
-    pass
+_LANES, _MASK = _LanesType(), _LanesType(mask=True)
+register_model(_LanesType)(
+    lambda manager, kind: models.PrimitiveModel(
+        manager, kind, ir.VectorType(_BIT if kind.mask else _DOUBLE, kind.width)
+    )
+)
 
 
-_LANES, _MASK = _LanesType("Lanes"), _MaskType("Mask")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
-register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+def _width(*kinds: Any) -> int:
+    """The number of lanes, or 0 for plain numbers."""
+    return max(getattr(kind, "width", 0) for kind in kinds)
 
 
-def _repeat(builder: Any, value: Any) -> Any:
-    vector = ir.VectorType(value.type, WIDTH)
-    single = builder.insert_element(vector(ir.Undefined), value, _INT32(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(_INT32, WIDTH)(None))
+def _repeat(builder: Any, value: Any, width: int = WIDTH) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT32(0))
+    return _select(builder, [0] * width, single)
 
 
-def _operands(context: Any, builder: Any, kinds: Any, values: Any, wide: bool) -> list[Any]:
-    """Convert numbers to floats, and to lanes if `wide`."""
+def _select(builder: Any, lanes: Iterable[int], left: Any, right: Any = None) -> Any:
+    """These lanes of `left`, continued by `right`."""
+    chosen = list(lanes)
+    return builder.shuffle_vector(left, right or left, ir.VectorType(_INT32, len(chosen))(chosen))
+
+
+def _operands(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> list[Any]:
+    """Convert numbers to floats, and to lanes unless `width` is 0."""
     operands = []
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.Number):
             value = context.cast(builder, value, kind, types.float64)
-            value = _repeat(builder, value) if wide else value
+            value = _repeat(builder, value, width) if width else value
         operands.append(value)
     return operands
 
@@ -58,29 +71,28 @@ def _call(builder: Any, name: str, returned: Any, *arguments: Any) -> Any:
 
 
 def _math(builder: Any, name: str, *arguments: Any) -> Any:
-    suffix = f"v{WIDTH}f64" if arguments[0].type == _DOUBLES else "f64"
-    return _call(builder, f"llvm.{name}.{suffix}", arguments[0].type, *arguments)
+    kind = arguments[0].type
+    return _call(builder, f"llvm.{name}.{'f64' if kind == _DOUBLE else f'v{kind.count}f64'}", kind, *arguments)
+
+
+def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *_operands(context, builder, signature.args, values, _width(*signature.args)))
+
+    return generate
 
 
 def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
-    wide = _LANES in kinds or _MASK in kinds
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *_operands(context, builder, signature.args, values, wide))
-
-    return (_LANES if wide else types.float64)(*kinds), generate
+    return (_LanesType(_width(*kinds)) if _width(*kinds) else types.float64)(*kinds), _generator(emit)
 
 
-def _define_operator(function: Any, emit: Callable[..., Any], operand: Any, result: Any) -> None:
+def _define_operator(function: Any, emit: Callable[..., Any], mask: bool) -> None:
     def typer(left: Any, right: Any) -> Any:
-        return result if operand in (left, right) else None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *_operands(context, builder, signature.args, values, wide=True))
+        return _LanesType(_width(left, right), mask) if _width(left, right) else None
 
     type_callable(function)(lambda context: typer)
-    for pair in ((operand, operand), (operand, types.Number), (types.Number, operand)):
-        lower_builtin(function, *pair)(generate)
+    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+        lower_builtin(function, *pair)(_generator(emit))
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
@@ -89,11 +101,11 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 for _name, _emit in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _variant in (_name, f"i{_name}"):
-        _define_operator(getattr(operator, _variant), getattr(ir.IRBuilder, _emit), _LANES, _LANES)
+        _define_operator(getattr(operator, _variant), getattr(ir.IRBuilder, _emit), mask=False)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define_operator(getattr(operator, _name), _comparison(_symbol), _LANES, _MASK)
+    _define_operator(getattr(operator, _name), _comparison(_symbol), mask=True)
 for _name in ("and_", "or_"):
-    _define_operator(getattr(operator, _name), getattr(ir.IRBuilder, _name), _MASK, _MASK)
+    _define_operator(getattr(operator, _name), getattr(ir.IRBuilder, _name), mask=True)
 
 
 def _larger(builder: Any, left: Any, right: Any) -> Any:
@@ -138,8 +150,7 @@ def polynomial(typing: Any, value: Any, coefficients: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         power, terms = values[0], cgutils.unpack_tuple(builder, values[1])
-        if value == _LANES:
-            terms = [_repeat(builder, term) for term in terms]
+        terms = _operands(context, builder, coefficients.types, terms, _width(value))
         while len(terms) > 1:
             pairs = [terms[start : start + 2] for start in range(0, len(terms), 2)]
             terms = [_math(builder, "fmuladd", p[1], power, p[0]) if p[1:] else p[0] for p in pairs]
@@ -153,7 +164,7 @@ def _on_bits(value: Any, change: Callable[..., Any]) -> Any:
     """Apply `change(builder, bits, constant)` to the IEEE 754 representation."""
 
     def emit(builder: Any, number: Any) -> Any:
-        words = ir.VectorType(_WORD, WIDTH) if number.type == _DOUBLES else _WORD
+        words = _WORD if number.type == _DOUBLE else ir.VectorType(_WORD, number.type.count)
         return builder.bitcast(change(builder, builder.bitcast(number, words), words), number.type)
 
     return _elementwise(emit, value)
@@ -180,7 +191,7 @@ def mantissa(typing: Any, value: Any) -> Any:
 @intrinsic
 def repeated(typing: Any, value: Any) -> Any:
     """A number in every lane."""
-    return _LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, wide=True)[0]
+    return _LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, WIDTH)[0]
 
 
 @intrinsic
@@ -188,10 +199,36 @@ def positions(typing: Any, start: Any) -> Any:
     """start, start + 1, ..., as floats."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (first,) = _operands(context, builder, signature.args, values, wide=True)
+        (first,) = _operands(context, builder, signature.args, values, WIDTH)
         return builder.fadd(first, _DOUBLES([float(lane) for lane in range(WIDTH)]))
 
     return _LANES(start), generate
+
+
+@intrinsic
+def joined(typing: Any, first: Any, second: Any, third: Any) -> Any:
+    """Three groups as one, for elementwise work.
+
+    A long formula mostly waits for its own steps. Three evaluations then take little longer than one,
+    but only if their instructions alternate, as those of a joined group do.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        halves = (_select(builder, range(2 * WIDTH), *pair) for pair in (values[:2], values[2:]))
+        return _select(builder, range(3 * WIDTH), *halves)
+
+    return _LanesType(3 * WIDTH)(_LANES, _LANES, _LANES), generate
+
+
+@intrinsic
+def parted(typing: Any, lanes: Any) -> Any:
+    """The groups that were `joined`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = [_select(builder, range(start, start + WIDTH), values[0]) for start in range(0, lanes.width, WIDTH)]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_LANES, lanes.width // WIDTH)(lanes), generate
 
 
 def _access(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> tuple[Any, Any]:
@@ -219,6 +256,16 @@ def load(typing: Any, array: Any, start: Any, fill: Any) -> Any:
 
 
 @intrinsic
+def load_padded(typing: Any, array: Any, start: Any) -> Any:
+    """A cheaper `load`, for an array that does not end within the group."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_access(context, builder, array, *values)[0], align=8)
+
+    return (_LANES(array, types.int64), generate) if _is_vector(array) else None
+
+
+@intrinsic
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     """array[start : start + WIDTH] = lanes, dropping those past the end."""
 
@@ -235,8 +282,7 @@ def _reduction(combine: Callable[..., Any]) -> Any:
         lanes, width = values[0], WIDTH
         while width > 1:
             width //= 2
-            halves = [ir.VectorType(_INT32, width)(list(range(k, k + width))) for k in (0, width)]
-            lanes = combine(builder, *(builder.shuffle_vector(lanes, lanes, half) for half in halves))
+            lanes = combine(builder, *(_select(builder, range(k, k + width), lanes) for k in (0, width)))
         return builder.extract_element(lanes, _INT32(0))
 
     return types.float64(_LANES), generate

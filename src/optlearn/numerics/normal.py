@@ -9,8 +9,8 @@ z. Here L = φ × ratio, and the ratio is a polynomial in 1/(z + 4), accurate on
 import math
 
 from optlearn.numerics.compiled import compiled, inlined
-from optlearn.numerics.elementary import exp, fit_polynomial
-from optlearn.numerics.lanes import Lanes, multiply_add, polynomial
+from optlearn.numerics.elementary import exp, fit_polynomial, rough_exp
+from optlearn.numerics.lanes import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
 
 LOG_DENSITY_AT_0 = -0.5 * math.log(2 * math.pi)
 _PIVOT = 4.0
@@ -55,6 +55,21 @@ def rough_loss_ratio(z: Lanes) -> Lanes:
 def scaled_loss(z: Lanes, log_scale: float) -> Lanes:
     """L(z) exp(log_scale) for z ≥ 0. The scale lifts values that would underflow."""
     return exp(multiply_add(z * -0.5, z, log_scale + LOG_DENSITY_AT_0)) * loss_ratio(z)
+
+
+@inlined
+def rough_improvement(gap: Lanes, variance: Lanes, log_scale: float) -> Lanes:
+    """s L(gap/s) exp(log_scale) with s² = variance, for gap ≥ 0, at the cost of one division.
+
+    The error is smooth, so even the difference between two variances is right to a relative 4e-4.
+    """
+    sd = sqrt(variance)
+    shifted = multiply_add(sd, _PIVOT, gap)
+    reciprocal = 1.0 / (sd * shifted)
+    z, inverse = gap * shifted * reciprocal, variance * reciprocal
+    exponent = minimum(maximum(multiply_add(z * -0.5, z, log_scale + LOG_DENSITY_AT_0), -708.0), 708.0)
+    ratio = polynomial(multiply_add(inverse, -2 * _PIVOT, 1.0), _ROUGH_RATIO)
+    return maximum(rough_exp(exponent) * (ratio * (inverse * inverse * sd)), 0.0)  # 0/0 becomes 0
 
 
 @compiled

@@ -10,29 +10,36 @@ import math
 
 from optlearn.beliefs.state import State
 from optlearn.numerics import student
-from optlearn.numerics.arrays import Indices, Matrix, Vector, indices, zeros
+from optlearn.numerics.arrays import Indices, Vector, indices, zeros
 from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.lanes import (
     WIDTH,
     Lanes,
+    Mask,
     bits_of,
     largest,
     load,
+    load_padded,
     lowest_bit,
     maximum,
+    minimum,
     positions,
     repeated,
+    smallest,
     sqrt,
     store,
     total,
     where,
 )
-from optlearn.numerics.scans import fill, groups, largest_of
+from optlearn.numerics.scans import fill, groups, largest_of, sum_of
+from optlearn.numerics.structs import Struct
 from optlearn.policies.base import Policy
 from optlearn.policies.batches import Batched, leader_moved, take_pending
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
 from optlearn.spec import Count
+
+_SLACK = 1 - 1e-12  # rounding must not empty S
 
 
 class Lls(Policy):
@@ -47,194 +54,173 @@ class Lls(Policy):
 
     def chooser(self, state: State) -> Chooser:
         size = len(state.mean)
-        arrays = {name: zeros(size) for name in ("size", "noise_sd", "gamma", "weight", "share")}
-        return _Lls(state, _choose, self.batch, members=indices(size), work=zeros(3, size), **arrays)
+        everyone, listed = (_Table(**{name: zeros(size + WIDTH) for name in _Table.__annotations__}) for _ in range(2))
+        everyone.mean, everyone.variance, everyone.freedom = state.mean, state.variance, state.freedom
+        return _Lls(state, _choose, self.batch, everyone=everyone, listed=listed, members=indices(size))
+
+
+class _Table(Struct):
+    """What the rounds need to know of some alternatives. Past the last row, `ratio` is −1 to the end of the group."""
+
+    mean: Vector
+    variance: Vector
+    freedom: Vector
+    noise_sd: Vector
+    size: Vector
+    """Effective sample size, noise over posterior variance; inf for a value that is known."""
+    gamma: Vector
+    """γ, up to a common factor."""
+    weight: Vector
+    """√(noise γ)."""
+    ratio: Vector
+    """Weight over size. It is −1 for known values and for the leader, whose weight depends on S."""
 
 
 class _Lls(Batched):
-    size: Vector
-    """Effective sample size, noise over posterior variance; inf for a value that is known."""
-    noise_sd: Vector
-    gamma: Vector
-    """γ while the leader is in S, up to a common factor; 0 for the leader."""
-    weight: Vector
-    """√(noise γ). The leader's is 0 between decisions, since it depends on S."""
+    everyone: _Table
+    listed: _Table
+    """A few rounds leave few in S. Their rows are then copied here, so that they fill a group or two of lanes."""
+    members: Indices
+    """Whose rows those are, in increasing order."""
     log_scale: float
     noise_floor: float
-    members: Indices
-    """S in increasing order, once it is small enough to list."""
-    listed: int
-    share: Vector
-    """The allocation to each of `members`."""
-    work: Matrix
 
 
 @inlined
-def _root_gamma(state: State, mean: Lanes, own: Lanes, freedom: Lanes, lead: float) -> tuple[Lanes, Lanes]:
+def _passes(table: _Table, start: int, floor: float) -> Mask:
+    """S is always the rows whose ratio reaches some floor."""
+    return load_padded(table.ratio, start) >= floor
+
+
+@inlined
+def _root_gamma(state: State, table: _Table, start: int, lead: float) -> tuple[Lanes, Lanes]:
     """√γ as a factor and an exponent. `lead` is the leader's variance while it is in S, and then 0."""
-    precision, gap = 1.0 / (own + lead), state.mean[state.best] - mean
+    own, gap = load(table.variance, start, 1.0), state.mean[state.best] - load(table.mean, start, 0.0)
+    precision = 1.0 / (own + lead)
     z_squared, factor = gap * gap * precision, sqrt(precision)
     if len(state.freedom) == 0:
         return sqrt(factor), z_squared * -0.25
     share, lead_share = own * precision, lead * precision
-    welch = 1.0 / (share * share / freedom + lead_share * lead_share / state.freedom[state.best])
+    freedom, lead_freedom = load(table.freedom, start, 2.0), state.freedom[state.best]
+    welch = 1.0 / (share * share / freedom + lead_share * lead_share / lead_freedom)
     return sqrt(factor * student.first_term_at_0(welch)), 0.5 * student.log_decay(z_squared, welch)
 
 
 @inlined
-def _with_leader(state: State, start: int) -> tuple[Lanes, Lanes]:
-    """`_root_gamma` for a group of lanes; 0 for the leader and for values that are known."""
-    mean, own, freedom = load(state.mean, start, 0.0), load(state.variance, start, 0.0), load(state.freedom, start, 2.0)
-    factor, exponent = _root_gamma(state, mean, own, freedom, state.variance[state.best])
-    counts = (own > 0.0) & (positions(start) != state.best)
-    return where(counts, factor, 0.0), where(counts, exponent, -math.inf)
+def _set_weights(table: _Table, start: int, root_gamma: Lanes, counts: Mask) -> None:
+    weight = root_gamma * load_padded(table.noise_sd, start)
+    store(table.gamma, start, where(counts, root_gamma * root_gamma, 0.0))
+    store(table.weight, start, weight)
+    store(table.ratio, start, where(counts, weight / load_padded(table.size, start), -1.0))
+
+
+@inlined
+def _rivals(state: State, start: int) -> Mask:
+    return (load(state.variance, start, 0.0) > 0.0) & (positions(start) != state.best)
 
 
 @inlined
 def _reweigh(self: _Lls, state: State, everything: bool) -> None:
     for start in stale_groups(state, everything):
-        factor, exponent = _with_leader(state, start)
-        root = factor * exp(exponent + self.log_scale)
-        store(self.gamma, start, root * root)
-        store(self.weight, start, root * load(self.noise_sd, start, 0.0))
+        factor, exponent = _root_gamma(state, self.everyone, start, state.variance[state.best])
+        _set_weights(self.everyone, start, factor * exp(exponent + self.log_scale), _rivals(state, start))
 
 
 @compiled
 def _rescale(self: _Lls, state: State) -> None:
     """Only ratios of weights matter, so lift the largest near 1."""
     top = repeated(-math.inf)
-    for start in groups(len(self.gamma)):
-        top = maximum(_with_leader(state, start)[1], top)
+    for start in groups(len(state.mean)):
+        exponent = _root_gamma(state, self.everyone, start, state.variance[state.best])[1]
+        top = maximum(where(_rivals(state, start), exponent, -math.inf), top)
     self.log_scale = -largest(top) if largest(top) > -math.inf else 0.0
     _reweigh(self, state, True)
 
 
 @inlined
-def _sums(self: _Lls, floor: float) -> tuple[float, float, float]:
-    """Sums of weight, size and γ over the alternatives with weight/size ≥ floor, which is 1/level."""
-    weights, sizes, gammas = repeated(0.0), repeated(0.0), repeated(0.0)
-    for start in groups(len(self.weight)):
-        weight, size = load(self.weight, start, -1.0), load(self.size, start, 1.0)
-        kept = weight >= size * floor
-        weights += where(kept, weight, 0.0)
-        sizes += where(kept, size, 0.0)
-        gammas += where(kept, load(self.gamma, start, 0.0), 0.0)
-    return total(weights), total(sizes), total(gammas)
+def _weigh_without_leader(self: _Lls, state: State, rows: int, floor: float) -> None:
+    """New weights for the listed rows that pass `floor`, relative to the largest."""
+    table, top = self.listed, repeated(-math.inf)
+    for start in groups(rows):
+        factor, exponent = _root_gamma(state, table, start, 0.0)
+        store(table.weight, start, factor)
+        store(table.gamma, start, exponent)
+        top = maximum(where(_passes(table, start, floor), exponent, -math.inf), top)
+    for start in groups(rows):
+        root = load_padded(table.weight, start) * exp(load_padded(table.gamma, start) - largest(top))
+        _set_weights(table, start, root, _passes(table, start, floor))
 
 
 @inlined
-def _list_members(self: _Lls, floor: float, leader: int) -> None:
-    """Those that pass `floor`, and `leader` unless it is −1."""
-    listed = 0
-    for first in range(0, len(self.weight), 64):
-        waiting = 1 << (leader - first) if 0 <= leader - first < 64 else 0
-        for start in range(first, min(first + 64, len(self.weight)), WIDTH):
-            waiting |= bits_of(load(self.weight, start, -1.0) >= load(self.size, start, 1.0) * floor) << (start - first)
-        while waiting:
-            self.members[listed] = first + lowest_bit(waiting)
-            listed, waiting = listed + 1, waiting & (waiting - 1)
-    self.listed = listed
+def _rounds(
+    table: _Table, rows: int, batch: int, floor: float, lead_sd: float, lead_size: float, most: int
+) -> tuple[float, float, float]:
+    """Shrink S, the rows that pass `floor`, until it is stable or the leader leaves, or for `most` rounds.
 
-
-@inlined
-def _lead_weight(self: _Lls, best: int, weights: float, gammas: float) -> float:
-    return self.noise_sd[best] * math.sqrt(gammas) if weights > 0 else 1.0
-
-
-@inlined
-def _first_rounds(self: _Lls, state: State) -> bool:
-    """Two rounds over all alternatives, which leave few; list those, and say whether the leader is one."""
-    best, floor = state.best, 0.0
-    weights, sizes, gammas = _sums(self, floor)
-    if not 1e-200 < gammas < 1e200:
-        _rescale(self, state)
-        weights, sizes, gammas = _sums(self, floor)
-    stays = self.size[best] < math.inf
-    for turn in range(2 * stays):
-        if turn:  # with its weight of 0 the leader passed only the first floor
-            weights, sizes, gammas = _sums(self, floor)
-            sizes += self.size[best]
-        lead_weight = _lead_weight(self, best, weights, gammas)
-        share = (weights + lead_weight) / (self.batch + sizes)
-        stays, floor = lead_weight >= self.size[best] * share, max(floor, share)  # whoever has left stays out
-        if not stays:
+    Returns the new floor, the last level, and the leader's share of the stage, which is negative if it left.
+    For an S without the leader, its noise and size are 0.
+    """
+    for _ in range(most):
+        weights, sizes, gammas, least = repeated(0.0), repeated(0.0), repeated(0.0), repeated(math.inf)
+        for start in groups(rows):
+            kept = _passes(table, start, floor)
+            weights += where(kept, load_padded(table.weight, start), 0.0)
+            sizes += where(kept, load_padded(table.size, start), 0.0)
+            gammas += where(kept, load_padded(table.gamma, start), 0.0)
+            least = where(kept, minimum(least, load_padded(table.ratio, start)), least)
+        lead_weight = lead_sd * math.sqrt(total(gammas)) if total(weights) > 0 else 1.0
+        all_weights, all_sizes = total(weights) + lead_weight, batch + lead_size + total(sizes)
+        needed = all_weights * (_SLACK / all_sizes)  # the ratio at which a share is 0
+        floor = max(floor, needed)  # whoever has left stays out
+        stays = lead_weight >= lead_size * needed
+        if not stays or smallest(least) >= needed:
             break
-    _list_members(self, floor, best if stays else -1)
-    return stays
+    level = all_sizes / all_weights
+    return floor, level, max(lead_weight * level - lead_size, 0.0) if stays else -1.0
 
 
 @inlined
-def _drop_below(self: _Lls, weights: Vector, floor: float) -> bool:
-    """Drop the members that would get a negative allocation, and say whether there were any."""
-    before, kept = self.listed, 0
-    for place in range(before):
-        x = self.members[place]
-        self.members[kept] = x
-        kept += weights[x] >= self.size[x] * floor
-    self.listed = max(kept, 1)  # rounding must not empty S
-    return self.listed < before
+def _list_members(self: _Lls, floor: float, leader: int) -> tuple[int, int]:
+    """Copy the rows that pass `floor`, and the leader's. Return their number, and the leader's place."""
+    source, target, rows, place = self.everyone, self.listed, 0, 0
+    size = len(source.mean)
+    for first in range(0, size, 64):
+        waiting = 1 << (leader - first) if 0 <= leader - first < 64 else 0
+        for start in range(first, min(first + 64, size), WIDTH):
+            waiting |= bits_of(_passes(source, start, floor)) << (start - first)
+        while waiting:
+            x = first + lowest_bit(waiting)
+            target.mean[rows], target.variance[rows] = source.mean[x], source.variance[x]
+            target.noise_sd[rows], target.size[rows] = source.noise_sd[x], source.size[x]
+            target.gamma[rows], target.weight[rows] = source.gamma[x], source.weight[x]
+            target.ratio[rows], self.members[rows] = source.ratio[x], x
+            if len(source.freedom):
+                target.freedom[rows] = source.freedom[x]
+            rows, place, waiting = rows + 1, place + (x < leader), waiting & (waiting - 1)
+    store(target.ratio, rows, repeated(-1.0))
+    return rows, place
 
 
 @inlined
-def _allocate(self: _Lls, weights: Vector, floor: float) -> None:
-    level = 1 / floor
-    for place in range(self.listed):
-        self.share[place] = weights[self.members[place]] * level - self.size[self.members[place]]
-
-
-@inlined
-def _rounds_with_leader(self: _Lls, best: int) -> bool:
-    """Shrink S until it is stable or the leader leaves, and say whether it stayed."""
-    while True:
-        weights, sizes, gammas = 0.0, float(self.batch), 0.0
-        for place in range(self.listed):
-            x = self.members[place]
-            weights, sizes, gammas = weights + self.weight[x], sizes + self.size[x], gammas + self.gamma[x]
-        lead_weight = _lead_weight(self, best, weights, gammas)
-        floor, self.weight[best] = (weights + lead_weight) / sizes, lead_weight
-        stable = not _drop_below(self, self.weight, floor)
-        if stable:
-            _allocate(self, self.weight, floor)
-        self.weight[best] = 0.0
-        if stable or lead_weight < self.size[best] * floor:
-            return stable
-
-
-@inlined
-def _weigh_without_leader(self: _Lls, state: State) -> None:
-    """The members' new weights, in `score`, relative to the largest."""
-    listed, top = self.listed, repeated(-math.inf)
-    first, second, third = self.work[0][:listed], self.work[1][:listed], self.work[2][:listed]
-    for place in range(listed):
-        x = self.members[place]
-        first[place], second[place], third[place] = (
-            state.mean[x],
-            state.variance[x],
-            state.freedom[x] if len(state.freedom) else 2.0,
-        )
-    for start in groups(listed):
-        factor, exponent = _root_gamma(
-            state, load(first, start, 0.0), load(second, start, 1.0), load(third, start, 2.0), 0.0
-        )
-        store(first, start, factor)
-        store(second, start, exponent)
-        top = maximum(where(positions(start) < listed, exponent, -math.inf), top)
-    for start in groups(listed):
-        store(first, start, load(first, start, 0.0) * exp(load(second, start, 0.0) - largest(top)))
-    for place in range(listed):
-        self.score[self.members[place]] = first[place] * self.noise_sd[self.members[place]]
-
-
-@inlined
-def _rounds_without_leader(self: _Lls, state: State) -> None:
-    _weigh_without_leader(self, state)
-    while True:
-        weights, sizes = 0.0, float(self.batch)
-        for place in range(self.listed):
-            weights, sizes = weights + self.score[self.members[place]], sizes + self.size[self.members[place]]
-        if not _drop_below(self, self.score, weights / sizes):
-            _allocate(self, self.score, weights / sizes)
-            return
+def _allocate(self: _Lls, state: State) -> int:
+    """Put each member's share of the stage in `score`, and return the number of members."""
+    everyone, listed, best = self.everyone, self.listed, state.best
+    lead_sd, lead_size = everyone.noise_sd[best], everyone.size[best]
+    floor, level, lead_share = 0.0, 0.0, -1.0
+    if lead_size < math.inf:
+        floor, level, lead_share = _rounds(everyone, len(state.mean), self.batch, floor, lead_sd, lead_size, 3)
+    rows, place = _list_members(self, floor, best)
+    if lead_share >= 0:
+        floor, level, lead_share = _rounds(listed, rows, self.batch, floor, lead_sd, lead_size, rows)
+    if lead_share < 0:
+        _weigh_without_leader(self, state, rows, floor)
+        floor, level, _ = _rounds(listed, rows, self.batch, 0.0, 0.0, 0.0, rows)
+        lead_share = -math.inf
+    for start in groups(rows):
+        share = load_padded(listed.weight, start) * level - load_padded(listed.size, start)
+        share = where(_passes(listed, start, floor), share, -math.inf)
+        store(self.score, start, where(positions(start) == place, lead_share, share))
+    return rows
 
 
 @kernel
@@ -246,20 +232,17 @@ def _choose(self: _Lls, state: State) -> int:
         self.noise_floor = 1e-30 * largest_of(state.variance)
     for x in stale(state):
         noise = max(state.noise_variance[x], self.noise_floor)
-        self.size[x] = noise / state.variance[x] if state.variance[x] > 0 else math.inf
-        self.noise_sd[x] = math.sqrt(noise)
-    if state.changed < 0:
-        _rescale(self, state)
-    else:
+        self.everyone.size[x] = noise / state.variance[x] if state.variance[x] > 0 else math.inf
+        self.everyone.noise_sd[x] = math.sqrt(noise)
+    if state.changed >= 0:
         _reweigh(self, state, everything)
-    if not (_first_rounds(self, state) and _rounds_with_leader(self, state.best)):
-        if self.listed == 0:  # every value is known
-            return 0
-        _rounds_without_leader(self, state)
+    if state.changed < 0 or not 1e-200 < sum_of(self.everyone.gamma) < 1e200:
+        _rescale(self, state)
+    rows = _allocate(self, state)
     if self.batch == 1:
-        return self.members[pick(self.share[: self.listed], state)]
+        return self.members[pick(self.score[:rows], state)]
     fill(self.pending, -math.inf)
-    for place in range(self.listed):
-        self.pending[self.members[place]] = self.share[place]
+    for place in range(rows):
+        self.pending[self.members[place]] = self.score[place]
     self.left = self.batch
     return take_pending(self)

@@ -5,17 +5,31 @@ from typing import Self
 
 from pydantic import model_validator
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.state import EVERYTHING, State
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector, zeros
+from optlearn.numerics.arrays import Indices, Vector, indices, zeros
 from optlearn.numerics.compiled import compiled, inlined, kernel
-from optlearn.numerics.lanes import Lanes, load, maximum, sqrt, store
-from optlearn.numerics.normal import scaled_loss
-from optlearn.numerics.scans import largest_of, max_except, sum_of
+from optlearn.numerics.lanes import (
+    Lanes,
+    bits_of,
+    joined,
+    load,
+    maximum,
+    minimum,
+    parted,
+    positions,
+    sqrt,
+    store,
+    where,
+)
+from optlearn.numerics.normal import rough_improvement, scaled_loss
+from optlearn.numerics.scans import fill, groups, max_except, sum_of, top_two
 from optlearn.policies.base import Policy
 from optlearn.policies.batches import Batched, leader_moved, take_pending
-from optlearn.policies.chooser import Chooser, pick, stale_groups
+from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
 from optlearn.spec import Count
+
+_MARGIN = 1e-3  # more than twice the relative error of a rough score
 
 
 class Ocba(Policy):
@@ -42,42 +56,63 @@ class Ocba(Policy):
             raise InputError(f"should not exceed the {len(state.mean)} alternatives", "spread")
 
     def chooser(self, state: State) -> Chooser:
-        each = self.batch // self.spread
-        return _Ocba(state, _choose, self.batch, each=each, for_leader=zeros(len(state.mean)))
+        size, each = len(state.mean), self.batch // self.spread
+        return _Ocba(
+            state, _choose, self.batch, each=each, after=zeros(size), for_leader=zeros(size), exact=indices(size)
+        )
 
 
 class _Ocba(Batched):
+    """Each pair with the leader has two terms: how far its loss falls if the leader is measured, in
+    `for_leader`, and if the other member is, in `score`. The leader's score is the sum of the former."""
+
     each: int
+    after: Vector
+    """The variance that each alternative would have after its share of a stage."""
     for_leader: Vector
-    """The fall in each pair's loss if the leader is measured; `score` has it for the other member."""
+    exact: Indices
+    """At the first index of each group of lanes, whether its terms are exact or rough."""
     log_scale: float
 
 
 @inlined
-def _pair_loss(gap: Lanes, variance: Lanes, log_scale: float) -> Lanes:
+def _pair_loss(gap: Lanes, variance: Lanes, log_scale: float, exact: bool) -> Lanes:
+    if not exact:
+        return rough_improvement(gap, variance, log_scale)
     sd = sqrt(variance)
     return sd * scaled_loss(maximum(gap / sd, 0.0), log_scale)  # 0/0 becomes 0
 
 
 @inlined
-def _after(variance: Lanes, noise_variance: Lanes, measurements: int) -> Lanes:
-    return variance * maximum(noise_variance / (noise_variance + variance * measurements), 0.0)
+def _score_group(self: _Ocba, state: State, start: int, exact: bool) -> None:
+    best = state.best
+    gap, own, lead = (
+        state.mean[best] - load(state.mean, start, 0.0),
+        load(state.variance, start, 1.0),
+        state.variance[best],
+    )
+    variances = joined(own + lead, load(self.after, start, 1.0) + lead, own + self.after[best])
+    now, after_own, after_lead = parted(_pair_loss(joined(gap, gap, gap), variances, self.log_scale, exact))
+    store(self.score, start, where(positions(start) == best, -math.inf, now - after_own))
+    store(self.for_leader, start, where(positions(start) == best, 0.0, now - after_lead))
+    self.exact[start] = exact
 
 
-@inlined
-def _rescore(self: _Ocba, state: State, everything: bool) -> None:
-    """A pair's terms depend on its two members alone, so the other pairs keep theirs."""
-    best, scale = state.best, self.log_scale
-    lead, lead_variance = state.mean[best], state.variance[best]
-    lead_after = _after(lead_variance, state.noise_variance[best], self.each)
-    for start in stale_groups(state, everything):
-        gap, variance = lead - load(state.mean, start, 0.0), load(state.variance, start, 1.0)
-        after = _after(variance, load(state.noise_variance, start, 1.0), self.each)
-        now = _pair_loss(gap, variance + lead_variance, scale)
-        store(self.score, start, now - _pair_loss(gap, after + lead_variance, scale))
-        store(self.for_leader, start, now - _pair_loss(gap, variance + lead_after, scale))
-    self.for_leader[best] = 0.0
-    self.score[best] = sum_of(self.for_leader)
+@compiled
+def _settle(self: _Ocba, state: State, floor: float) -> None:
+    """Make exact every score from `floor` up, and enter the leader's."""
+    leader_contends = sum_of(self.for_leader) >= floor
+    for start in groups(len(self.score)):
+        if not self.exact[start] and (leader_contends or bits_of(load(self.score, start, -math.inf) >= floor)):
+            _score_group(self, state, start, True)
+    self.score[state.best] = sum_of(self.for_leader)
+
+
+@compiled
+def _score_afresh(self: _Ocba, state: State) -> None:
+    self.log_scale = closest_pair_exponent(state)
+    fill(self.exact, 0)
+    _settle(self, state, -math.inf)
 
 
 @compiled
@@ -91,20 +126,39 @@ def closest_pair_exponent(state: State) -> float:
     return least if least < math.inf else 0.0
 
 
+@inlined
+def _choose_one(self: _Ocba, state: State, everything: bool) -> int:
+    """Rank on rough scores. A pair's terms depend on its two members alone, so most pairs keep theirs."""
+    if state.changed == EVERYTHING:
+        self.log_scale = closest_pair_exponent(state)
+    for start in stale_groups(state, everything):
+        _score_group(self, state, start, False)
+    first, second_score = top_two(self.score)
+    own, lead = self.score[first], sum_of(self.for_leader)
+    floor = maximum(own, lead) * (1 - _MARGIN)
+    in_range = 1e-200 < floor < 1e200
+    if in_range and maximum(second_score, minimum(own, lead)) < floor:
+        return first if own > lead else state.best
+    if in_range:
+        _settle(self, state, floor)
+    else:
+        _score_afresh(self, state)
+    choice = pick(self.score, state)
+    self.score[state.best] = -math.inf
+    return choice
+
+
 @kernel
 def _choose(self: _Ocba, state: State) -> int:
     if self.left:
         return take_pending(self)
     everything = leader_moved(self, state)
-    if state.changed < 0:
-        self.log_scale = closest_pair_exponent(state)
-    for _ in range(2):
-        _rescore(self, state, everything)
-        if 1e-200 < largest_of(self.score) < 1e200:
-            break
-        self.log_scale, everything = closest_pair_exponent(state), True
+    for x in stale(state):
+        variance, noise = state.variance[x], state.noise_variance[x]
+        self.after[x] = variance * maximum(noise / (noise + variance * self.each), 0.0)
     if self.batch == 1:
-        return pick(self.score, state)
+        return _choose_one(self, state, everything)
+    _score_afresh(self, state)
     for _ in range(self.batch // self.each):
         x = pick(self.score, state)
         self.pending[x], self.score[x] = self.each, -math.inf

@@ -1,15 +1,17 @@
 """Baselines that explore, exploit, or mix the two by chance."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.state import State
 from optlearn.errors import InputError
+from optlearn.numerics.arrays import Vector, zeros
 from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.lanes import WIDTH, load, store, total
-from optlearn.numerics.scans import groups, sum_of
+from optlearn.numerics.scans import sum_of
 from optlearn.numerics.streams import integer, uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, leader, pick, stale_groups
@@ -130,7 +132,8 @@ class Boltzmann(Policy):
             raise InputError("a falling temperature needs to know how many measurements remain", "decay")
 
     def chooser(self, state: State) -> Chooser:
-        return _SoftMax(state, _by_weight, temperature=self.temperature, decay=self.decay)
+        totals = zeros(math.ceil(len(state.mean) / WIDTH))
+        return _SoftMax(state, _by_weight, temperature=self.temperature, decay=self.decay, totals=totals)
 
 
 class _SoftMax(Chooser):
@@ -138,6 +141,8 @@ class _SoftMax(Chooser):
     decay: float
     origin: float
     """The mean whose weight is 1."""
+    totals: Vector
+    """The weight of each group of lanes."""
 
 
 @inlined
@@ -151,21 +156,23 @@ def _reweigh(self: _SoftMax, state: State) -> None:
     if moved:
         self.origin = lead
     for start in stale_groups(state, moved):
-        store(self.score, start, exp((load(state.mean, start, 0.0) - self.origin) * coldness))
+        weights = exp((load(state.mean, start, -math.inf) - self.origin) * coldness)
+        store(self.score, start, weights)
+        self.totals[start // WIDTH] = total(weights)
+
+
+@inlined
+def _locate(weights: Vector, point: float) -> tuple[int, float]:
+    """With the weights laid end to end: which one covers `point`, and how far into it that is."""
+    index, before, reached = 0, 0.0, 0.0
+    for place in range(len(weights) - 1):
+        reached += weights[place]
+        index, before = index + (reached <= point), reached if reached <= point else before
+    return index, point - before
 
 
 @kernel
 def _by_weight(self: _SoftMax, state: State) -> int:
     _reweigh(self, state)
-    weights = self.score
-    left = uniform(state.random) * sum_of(weights)
-    for start in groups(len(weights)):
-        group = total(load(weights, start, 0.0))
-        if left < group:
-            x, reached = start, 0.0
-            for lane in range(start, min(start + WIDTH, len(weights)) - 1):
-                reached += weights[lane]
-                x += reached <= left
-            return x
-        left -= group
-    return state.best  # rounding carried `left` past the end
+    group, left = _locate(self.totals, uniform(state.random) * sum_of(self.totals))
+    return group * WIDTH + _locate(self.score[group * WIDTH : (group + 1) * WIDTH], left)[0]
