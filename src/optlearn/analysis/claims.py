@@ -112,7 +112,8 @@ class Level(_AboutPolicy):
 
     def finding(self, results: Results) -> Finding:
         what = f"{self.metric.replace('_', ' ')} of {results.labels['policies'][self.policy]}"
-        above, below = (-math.inf if self.above is None else self.above, math.inf if self.below is None else self.below)
+        above = -math.inf if self.above is None else self.above
+        below = math.inf if self.below is None else self.below
         measures = (
             replace(
                 self._level(results, self.metric, self.policy, problem, step),
@@ -152,7 +153,8 @@ class Falls(_AboutPolicy):
                 )
                 share = "" if self.factor == 1 else f"1/{self.factor:g} of "
                 what = f"{results.labels['policies'][self.policy]}: {share}the cost at {start:g} minus the cost{place}"
-                gain, error = (before.estimate / self.factor - after.estimate, before.error / self.factor + after.error)
+                gain = before.estimate / self.factor - after.estimate
+                error = before.error / self.factor + after.error
                 measures.append(Measure(what, gain, error, after.samples, above=0))
         return judge_all(measures, results.confidence)
 

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from optlearn.analysis.intervals import critical_value, mean_columns, ratio, share_columns
-from optlearn.simulation.loop import QUANTITIES
+from optlearn.numerics.arrays import Matrix
+from optlearn.simulation.loop import BATCHES, QUANTITIES
 
 
 def curve(sums: np.ndarray, replications: int, confidence: float) -> pd.DataFrame:
-    """A row per point, from sums[instance, point, column] as laid out in `Run.sums`."""
+    """A row per point, from sums[instance, point, column] with the columns in SUMS."""
     instances, count = len(sums), len(QUANTITIES)
-    means, squares, product = np.split(sums / replications, [count, 2 * count], axis=2)
+    means, squares, product = np.split(sums[..., :-BATCHES] / replications, [count, 2 * count], axis=2)
     scale = max(replications - 1, 1) * instances**2
     mean = dict(zip(QUANTITIES, means.mean(axis=0).T, strict=True))
     error = dict(zip(QUANTITIES, np.sqrt(np.maximum(squares - means**2, 0).sum(axis=0) / scale).T, strict=True))
@@ -29,6 +30,21 @@ def curve(sums: np.ndarray, replications: int, confidence: float) -> pd.DataFram
     for name in ("correct", "capped"):
         columns |= share_columns(f"p_{name}", mean[name], error[name], multiplier, samples)
     return pd.DataFrame(columns)
+
+
+def batch_losses(sums: np.ndarray) -> Matrix:
+    """The total loss of each batch of replications at each point, averaged over the instances."""
+    return sums[..., -BATCHES:].mean(axis=0)
+
+
+def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> dict[str, Any]:
+    """The rival's loss minus one's own at each point, paired by the method of batch means."""
+    sizes = np.array([len(range(batch, replications, BATCHES)) for batch in range(min(BATCHES, replications))])
+    totals = (rival - own)[:, : len(sizes)]
+    mean = totals.sum(axis=1) / replications
+    variance = ((totals - np.outer(mean, sizes)) ** 2 / sizes).sum(axis=1) / max(len(sizes) - 1, 1)
+    columns = mean_columns("advantage", mean, np.sqrt(variance / replications), critical_value(confidence, len(sizes)))
+    return {"point": np.arange(len(mean))} | columns
 
 
 def read_off(points: pd.DataFrame, metric: str, measurements: float) -> tuple[float, float]:

@@ -53,11 +53,9 @@ class _Maker:
             )
             return Chart(data, layout.x_label, layout.y_label, layout.note, log_x=layout.log_x, log_y=layout.log_y)
         metrics = {"curves": self.study.loss, "ratio": "opportunity_cost_ratio", "reward": "reward"}
-        return (
-            self._curves(metrics[self.plan.kind])
-            if self.plan.kind in metrics
-            else getattr(self, f"_{self.plan.kind}")()
-        )
+        if self.plan.kind in metrics:
+            return self._curves(metrics[self.plan.kind])
+        return getattr(self, f"_{self.plan.kind}")()
 
     @property
     def _level(self) -> str:
@@ -90,24 +88,22 @@ class _Maker:
         return Chart(self._tidy(rows, metric, x=x), x_label, _AXES[metric], note, log_y=self.study.log_scale)
 
     def _difference(self) -> Chart:
-        loss, reference = self.study.loss, self.study.baseline
-        rows = self._rows("curves").query("threshold.isna()")
-        own = rows[rows.policy == reference].set_index(["problem", "point"])
-        rows = rows[rows.policy != reference].join(
-            own[[loss, f"{loss}_se"]].add_prefix("own_"), on=["problem", "point"]
-        )
-        lead = rows[loss] - rows[f"own_{loss}"]
-        half = np.hypot(rows[f"{loss}_se"], rows[f"own_{loss}_se"]) * critical_value(
-            self.study.confidence, rows.samples
-        )
+        reference = self.study.baseline
+        leads = self._rows("leads").drop(columns="policy").rename(columns={"rival": "policy"})
+        rows = self._rows("curves").query("policy != @reference").merge(leads, how="left")
         x, x_label = self._horizontal(rows)
-        data = self._tidy(rows.assign(lead=lead, lead_low=lead - half, lead_high=lead + half), "lead", x=x)
         name = self.results.labels["policies"][reference]
-        note = f"Above 0, {name} is ahead. {self._size}; the {self._level} bands ignore the pairing, so they are wide."
-        return Chart(data, x_label, f"{_AXES[loss]} minus that of {name}", note, zero_line=True)
+        note = (
+            f"Above 0, {name} is ahead. {self._size}, paired by common random numbers; bands are pointwise "
+            f"{self._level} intervals from batch means."
+        )
+        y_label = f"{_AXES[self.study.loss]} minus that of {name}"
+        return Chart(self._tidy(rows, "advantage", x=x), x_label, y_label, note, zero_line=True)
 
     def _histograms(self) -> Chart:
-        (problem,), labels, reference = (self.plan.problems, self.results.labels["policies"], self.study.baseline)
+        (problem,) = self.plan.problems
+        labels = self.results.labels["policies"]
+        reference = self.study.baseline
         rows = self.results.rows("histograms", problem=problem, rival=list(self.plan.policies))
         means = self.results.rows("differences", problem=problem, policy=reference).set_index("rival")
         half = means.advantage_high - means.advantage

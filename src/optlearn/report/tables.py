@@ -74,10 +74,8 @@ def readable_targets(study: Study, results: Results) -> pd.DataFrame:
 def readable_summary(study: Study, results: Results) -> pd.DataFrame:
     """The summary as text, without the columns that say nothing in this study."""
     summary, labels = results.table("summary"), results.labels
-    online, adaptive = (
-        study.loss == "regret",
-        any(policy.stop.sweep() or policy.stops for policy in study.policies.values()),
-    )
+    online = study.loss == "regret"
+    adaptive = any(policy.stop.sweep() or policy.stops for policy in study.policies.values())
 
     def means(name: str, rows: pd.DataFrame = summary) -> list[str]:
         return [with_error(*pair) for pair in zip(rows[name], rows[f"{name}_high"] - rows[name], strict=True)]

@@ -18,11 +18,12 @@ from optlearn.numerics.arrays import Matrix, indices, zeros
 from optlearn.policies.base import Policy, require_budget
 from optlearn.policies.stopping.base import FixedBudget
 from optlearn.problems.base import Instance, Problem
-from optlearn.simulation.loop import OUTCOMES, QUANTITIES, Run, replicate
+from optlearn.simulation.loop import OUTCOMES, SUMS, Run, replicate
 
 _CHUNK_VALUES = 2**21  # keeps a job's memory flat, whatever its replications
 _STEP_POINTS = 1000
 _FAMILY_POINTS = 20
+_LARGE_FAMILY = 200  # instances
 
 
 @dataclass
@@ -76,9 +77,10 @@ class Experiment:
 
     @cached_property
     def points(self) -> int:
-        """Points on the curve: one per step, or fractions of the budget where budgets differ or are long."""
+        """Points on the curve: one per step, or fractions of the budget if it is long or the family large or varied."""
         budgets = {self.problem.budget_of(self.problem.instances[index]) for index in self._indices}
-        steps = min(self.longest, _STEP_POINTS) if len(budgets) == 1 else _FAMILY_POINTS
+        most = _STEP_POINTS if len(self._indices) <= _LARGE_FAMILY else _FAMILY_POINTS
+        steps = min(self.longest, most) if len(budgets) == 1 else _FAMILY_POINTS
         return steps + 1 if self.curves else 1
 
     def state(self, instance: Instance) -> State:
@@ -144,9 +146,10 @@ class Experiment:
             observations=streams.new_stream(streams.OBSERVATION),
             pilot_observations=streams.new_stream(streams.PILOT),
             blocks=indices(instance.size, 4),
+            online=self.problem.objective == "online",
             cheapest=state.cost.min(),
             allowance=state.budget * SLACK,
-            sums=self.sums.setdefault(index, zeros(len(rule.thresholds), 2 * len(QUANTITIES) + 1)),
+            sums=self.sums.setdefault(index, zeros(len(rule.thresholds), len(SUMS))),
         )
         for stream in (world.random, state.random, state.design, run.observations, run.pilot_observations):
             stream.seed, stream.instance = self.seed, index + streams.TUNING * self.tuning

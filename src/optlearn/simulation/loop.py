@@ -15,6 +15,14 @@ from optlearn.problems.world import World
 QUANTITIES = ("opportunity_cost", "best_value", "correct", "measurements", "spent", "capped", "regret", "reward")
 """What is summed over replications at each point of the curve, and kept at the last point."""
 OUTCOMES = (*QUANTITIES, "choice", "estimate")
+BATCHES = 32
+"""Replication r also adds its loss to batch r mod 32. Two policies' batches pair up at every point of the curve."""
+SUMS = (
+    *QUANTITIES,
+    *(f"{name}_squared" for name in QUANTITIES),
+    "opportunity_cost_times_best_value",
+    *(f"loss_in_batch_{batch}" for batch in range(BATCHES)),
+)
 _COUNT = len(QUANTITIES)
 
 
@@ -27,6 +35,8 @@ class Run(Struct):
     pilot_observations: Stream
     blocks: IndexMatrix
     """The current block of random words of each alternative."""
+    online: int
+    """Whether the loss is the regret, and not the opportunity cost."""
     policy_failed: int
     cheapest: float
     allowance: float
@@ -37,7 +47,7 @@ class Run(Struct):
     weight: float
     """The discount on the next reward."""
     sums: Matrix
-    """Per point of the curve: the quantities, their squares, and opportunity cost × best value."""
+    """A row of SUMS per point of the curve."""
 
 
 @inlined
@@ -76,14 +86,15 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
     """Score the present recommendation, and add it to one point of the curve."""
     state, sums = run.state, run.sums[point]
     choice = run.chooser.recommend(run.chooser, state)
-    loss = run.best_value - run.world.worth(run.world, state, choice)
-    correct, steps = 1.0 * (loss <= 0), 1.0 * state.step
-    quantities = (loss, run.best_value, correct, steps, state.spent, 1.0 * capped, run.regret, run.reward)
+    cost = run.best_value - run.world.worth(run.world, state, choice)
+    correct, steps = 1.0 * (cost <= 0), 1.0 * state.step
+    quantities = (cost, run.best_value, correct, steps, state.spent, 1.0 * capped, run.regret, run.reward)
     for place in range(_COUNT):
         outcome[place] = quantities[place]
         sums[place] += quantities[place]
         sums[_COUNT + place] += quantities[place] * quantities[place]
-    sums[2 * _COUNT] += loss * run.best_value
+    sums[2 * _COUNT] += cost * run.best_value
+    sums[2 * _COUNT + 1 + run.observations.replication % BATCHES] += run.regret if run.online else cost
     outcome[_COUNT], outcome[_COUNT + 1] = choice, state.mean[choice]
 
 

@@ -9,12 +9,13 @@ import pandas as pd
 import pyarrow as pa
 
 from optlearn.analysis.comparison import COLUMNS, Comparison, Outcomes
-from optlearn.analysis.curves import curve
+from optlearn.analysis.curves import batch_losses, curve, lead
+from optlearn.simulation.loop import SUMS
 from optlearn.simulation.tuning import chosen_values
 from optlearn.study.layout import SUMMARIES
-from optlearn.study.producing import SUM_COLUMNS
 
 if TYPE_CHECKING:
+    from optlearn.study.config import Study
     from optlearn.study.results import StudyFiles
 
 _PIECE_ROWS = 2**15
@@ -52,12 +53,17 @@ def _problem_tables(files: "StudyFiles", problem: str) -> dict[str, pd.DataFrame
     for pieces in zip(*(_pieces(files, problem, policy) for policy in policies), strict=True):
         comparison.add(list(pieces))
     chosen = [json.dumps(_tuned_values(files, problem, policy)) for policy in policies]
+    curves, batches = {}, {}
+    for policy in policies:
+        sums = _sums(files, problem, policy)
+        curves[policy], batches[policy] = _curve(study, policy, sums), batch_losses(sums)
     return {
         "summary": comparison.summary().assign(tuned=chosen),
         "differences": comparison.differences(),
         "instances": comparison.instances(),
         "histograms": comparison.histograms(),
-        "curves": pd.concat(_curve(files, problem, policy) for policy in policies),
+        "curves": pd.concat(curves.values()),
+        "leads": _leads(study, batches),
         "timing": pd.DataFrame([_timing(files, problem, policy) for policy in policies]),
     }
 
@@ -82,13 +88,27 @@ def _pieces(files: "StudyFiles", problem: str, policy: str) -> Iterator[Outcomes
         yield columns(pa.concat_tables(waiting))
 
 
-def _curve(files: "StudyFiles", problem: str, policy: str) -> pd.DataFrame:
-    study, sums = files.study, np.zeros(1)
+def _sums(files: "StudyFiles", problem: str, policy: str) -> np.ndarray:
+    sums = np.zeros(1)
     for file in files.block_files("sums", problem, policy):
         table = file.read()
-        sums = sums + np.column_stack([table[name] for name in SUM_COLUMNS])
-    shape = (len(study.problems[problem].instances), -1, len(SUM_COLUMNS))
-    points = curve(sums.reshape(shape), study.replications, study.confidence)
+        sums = sums + np.column_stack([table[name] for name in SUMS])
+    return sums.reshape(len(files.study.problems[problem].instances), -1, len(SUMS))
+
+
+def _leads(study: "Study", batches: dict[str, np.ndarray]) -> pd.DataFrame:
+    """Points of two curves match only under the same stopping rule."""
+    stop, own = study.policies[study.baseline].stop, batches[study.baseline]
+    tables = []
+    for name, rival in study.policies.items():
+        if rival.stop == stop:
+            table = lead(own, batches[name], study.replications, study.confidence)
+            tables.append(pd.DataFrame({"policy": study.baseline, "rival": name} | table))
+    return pd.concat(tables).query("policy != rival")
+
+
+def _curve(study: "Study", policy: str, sums: np.ndarray) -> pd.DataFrame:
+    points = curve(sums, study.replications, study.confidence)
     points.insert(0, "policy", policy)
     points.insert(2, "threshold", study.policies[policy].stop.sweep() or np.nan)
     if study.loss != "regret":

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "timing")
+SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "leads", "timing")
 """The tables that aggregation writes."""
 
 

@@ -8,13 +8,12 @@ import pyarrow as pa
 
 from optlearn.simulation import outcomes, tuning
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.loop import QUANTITIES
+from optlearn.simulation.loop import SUMS
 from optlearn.study.storage import Stored
 
 if TYPE_CHECKING:
     from optlearn.study.jobs import Block, Cell, CheckJob
 
-SUM_COLUMNS = [*QUANTITIES, *(f"{name}_squared" for name in QUANTITIES), "opportunity_cost_times_best_value"]
 _TEXT, _FLOAT = pa.string(), pa.float64()
 _TRIALS = pa.schema(
     {"values": pa.map_(_TEXT, _FLOAT), "loss": _FLOAT, "loss_se": _FLOAT, "chosen": pa.bool_(), "samples": pa.int64()}
@@ -67,7 +66,7 @@ def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_fil
     sums = np.stack(list(experiment.sums.values()))
     instance, point = np.indices(sums.shape[:2]).reshape(2, -1)
     columns = {"instance": instance, "point": point, "replications": np.full(len(point), block.stop - block.first)}
-    columns |= dict(zip(SUM_COLUMNS, sums.reshape(len(point), -1).T, strict=True))
+    columns |= dict(zip(SUMS, sums.reshape(len(point), -1).T, strict=True))
     _write(sum_file, _named(pa.table(columns), **names), cpu_seconds=experiment.cpu_seconds, **details)
 
 
