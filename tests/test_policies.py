@@ -109,6 +109,15 @@ def test_successive_rejects_follows_its_phases(size, budget):
         assert run.measurements <= budget
 
 
+@pytest.mark.parametrize("kind", ["successive_rejects", "sequential_halving"])
+def test_elimination_reaches_its_last_phase_after_a_first_stage(kind):
+    problem = {"type": "monotone_means", "belief": {"type": "normal_gamma", "first_stage": 4}, "budget": 50}
+    for run in ol.simulate(problem, kind, 5, traces=True).itertuples():
+        *_, third, second, first = np.sort(np.bincount(run.measured))
+        assert third < second == first
+        assert run.measurements <= 50
+
+
 def test_ucb_e_recommends_the_highest_sample_mean():
     for run in ol.simulate(PROBLEMS["many"], "ucb_e", 20, traces=True).itertuples():
         assert run.choice == np.argmax([run.observed[run.measured == x].mean() for x in range(21)])

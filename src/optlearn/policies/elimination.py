@@ -1,6 +1,8 @@
 """Policies that measure all survivors equally often and drop the worst after each phase."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,8 +28,11 @@ class SuccessiveRejects(Policy):
     def chooser(self, state: State) -> Chooser:
         survivors = np.arange(len(state.mean), 1, -1)
         log_bar = 0.5 + math.fsum(1 / survivors)
-        # The tolerance keeps a share that is a whole number from being rounded up by float error.
-        targets = np.ceil((state.horizon - len(state.mean)) / (log_bar * survivors) * (1 - 1e-13))
+
+        def targets(budget: int) -> np.ndarray:
+            # The tolerance keeps a share that is a whole number from being rounded up by float error.
+            return np.ceil((budget - len(state.mean)) / (log_bar * survivors) * (1 - 1e-13))
+
         return _phased(state, targets, survivors - 1)
 
 
@@ -44,12 +49,17 @@ class SequentialHalving(Policy):
         require_budget(state, int(_halves(len(state.mean))[:-1].sum()), "one for each survivor of each round")
 
     def chooser(self, state: State) -> Chooser:
-        sizes, left, each = _halves(len(state.mean)), state.horizon, []
-        for turn, size in enumerate(sizes[:-1]):
-            fair, spare = left // (len(sizes) - 1 - turn), left - sizes[turn + 1 : -1].sum()
-            each.append(max(min(fair, spare) // size, 1))
-            left -= each[-1] * size
-        return _phased(state, np.cumsum(each), sizes[1:])
+        sizes = _halves(len(state.mean))
+
+        def targets(budget: int) -> np.ndarray:
+            left, each = budget, []
+            for turn, size in enumerate(sizes[:-1]):
+                fair, spare = left // (len(sizes) - 1 - turn), left - sizes[turn + 1 : -1].sum()
+                each.append(max(min(fair, spare) // size, 1))
+                left -= each[-1] * size
+            return np.cumsum(each)
+
+        return _phased(state, targets, sizes[1:])
 
 
 def _halves(size: int) -> np.ndarray:
@@ -98,8 +108,16 @@ class _Phases(Survivors):
     phase: int
 
 
-def _phased(state: State, target: np.ndarray, keep: np.ndarray) -> Chooser:
-    room = indices(len(state.mean))
+def _phased(state: State, targets: Callable[[int], np.ndarray], keep: np.ndarray) -> Chooser:
+    """`targets` plans for a budget. If the belief's first stage takes more of each alternative than the plan's
+    first phase, the plan is made for a smaller budget, so that its last phase is still reached."""
+    size, room = len(state.mean), indices(len(state.mean))
+    given, entering = len(state.first_stage) // size, np.r_[size, keep][:-1]
+
+    def overspends(budget: int) -> bool:
+        return given * size + entering @ np.diff(targets(budget).clip(given), prepend=given) > state.horizon
+
+    target = targets(bisect_left(range(state.horizon + 1), True, key=overspends) - 1)
     return _Phases(state, _choose, start=_start, recommend=best_survivor, target=target, keep=keep, survivors=room)
 
 
