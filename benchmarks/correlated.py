@@ -50,7 +50,8 @@ def _scipy_refits(points: np.ndarray, values: np.ndarray) -> int:
         ones, whitened = np.linalg.solve(root, np.c_[np.ones(n), values[:n]]).T
         return np.log(root.diagonal()).sum() + 0.5 * (whitened @ whitened - (ones @ whitened) ** 2 / (ones @ ones))
 
-    squares, logs = (points[:, None] - points) ** 2, np.array([0, 0, 0, -4.0])
+    squares = (points[:, None] - points) ** 2
+    logs = np.array([0, 0, 0, -4.0])
     for n in range(22, len(values)):
         logs = minimize(minus_log_likelihood, logs, (n,), "L-BFGS-B", bounds=[(-8, 8)] * 4).x
     return len(values) - 22

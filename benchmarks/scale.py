@@ -64,10 +64,8 @@ def correlated_run(levels: int) -> float:
 
 
 def linear_decision(shortlist: int | None) -> float:
-    belief, generator = (
-        PROBLEMS.parse({"type": "substituents", "budget": 1}).instances[0].prior,
-        np.random.default_rng(0),
-    )
+    belief = PROBLEMS.parse({"type": "substituents", "budget": 1}).instances[0].prior
+    generator = np.random.default_rng(0)
     for x in generator.integers(len(belief), size=20):
         belief = belief.update(x, generator.normal(0, 2))
     ol.next_measurement(ol.LinearNormal(np.eye(2), [0, 0], np.eye(2), 1), {"type": "kg", "shortlist": shortlist})

@@ -63,10 +63,8 @@ def test_known_variance_indices_match_the_table(discount):
 
 def brute_force_index(n, discount, unknown):
     """Plain backward induction on a fixed grid, in the reward itself, with linear interpolation."""
-    z, t = (
-        0.05 * np.sinh(np.linspace(-7, 7, 1201)),
-        np.sinh(np.linspace(-11, 11, 701) if unknown else np.linspace(-3, 3, 301)),
-    )
+    z = 0.05 * np.sinh(np.linspace(-7, 7, 1201))
+    t = np.sinh(np.linspace(-11, 11, 701) if unknown else np.linspace(-3, 3, 301))
     worth = np.maximum(z, 0) / (1 - discount)
     for count in n + np.arange(45)[::-1]:
         weights = (stats.t.pdf(t, count - 1) if unknown else stats.norm.pdf(t)) * np.hypot(1, t)

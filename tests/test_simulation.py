@@ -63,10 +63,8 @@ def test_noninformative_beliefs_measure_everything_once_and_then_use_sample_mean
 
 
 def test_tuning_finds_the_best_value_on_other_random_numbers():
-    problem, policy = (
-        PROBLEMS.parse(PROBLEM),
-        POLICIES.parse({"type": "interval_estimation", "tune": {"z": [0, 2, 3]}}),
-    )
+    problem = PROBLEMS.parse(PROBLEM)
+    policy = POLICIES.parse({"type": "interval_estimation", "tune": {"z": [0, 2, 3]}})
     trials = tuning.tune(problem, policy, 3000, seed=1)
     best = min(trials, key=lambda trial: trial["loss"])
     assert [trial for trial in trials if trial["chosen"]] == [best]

@@ -124,9 +124,7 @@ def count_disagreements(kind, replications, seed):
     instances, wrong = PROBLEMS.parse("frazier_random").instances, 0
     runs = ol.simulate({"type": "frazier_random"}, kind, replications, seed, traces=True)
     for run in runs.itertuples():
-        prior, coins = (
-            instances[run.instance].prior,
-            uniforms(seed, run.replication, POLICY, run.measurements, 0, run.instance),
-        )
+        prior = instances[run.instance].prior
+        coins = uniforms(seed, run.replication, POLICY, run.measurements, 0, run.instance)
         wrong += disagreements(POLICIES.index(kind), prior.mean, prior.variance, run.measured, run.observed, coins)
     return wrong, int(runs.measurements.sum())

@@ -52,10 +52,8 @@ def gather(columns: Columns, table: Source, candidates: Source | None, prior: So
     moments = None
     if beliefs:
         place = {name: x for x, name in enumerate(names)}
-        moments, listed = (
-            (np.zeros(len(names)), np.full(len(names), np.inf)),
-            [place[name] for name in beliefs[0].names],
-        )
+        moments = (np.zeros(len(names)), np.full(len(names), np.inf))
+        listed = [place[name] for name in beliefs[0].names]
         moments[0][listed], moments[1][listed] = sign * beliefs[1], beliefs[2] ** 2
     notes = [f"Skipped {data.skipped:,} empty or NA value{'s' * (data.skipped > 1)}."] * bool(data.skipped)
     spellings = Counter(name.casefold() for name in names)

@@ -6,14 +6,13 @@ from collections.abc import Hashable, Sequence
 from numpy.typing import ArrayLike
 
 from optlearn.beliefs.base import Belief, as_vector
-from optlearn.beliefs.independent import change_sd, condition
-from optlearn.beliefs.state import State, all_moved, new_state
+from optlearn.beliefs.independent import UnrelatedState, change_sd, independent_state
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Vector, copy_of, indices
+from optlearn.numerics.arrays import Indices, Vector, indices
 from optlearn.numerics.compiled import kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.paths import NO_EDGE, Network, length_of, measure_to_target, new_network, shortest, trace_path
-from optlearn.numerics.scans import copy_into, fill
+from optlearn.numerics.scans import fill
 
 
 class GraphNormal(Belief):
@@ -51,23 +50,19 @@ class GraphNormal(Belief):
         return new_network(*self._graph)
 
     def _state(self) -> "GraphState":
-        return new_state(
+        return independent_state(
             GraphState,
-            len(self),
-            **{
-                "prior_mean": self.mean,
-                "prior_variance": self.variance,
-                "noise_variance": copy_of(self.noise_variance),
-            },
-            **{"network": self._network(), "path": indices(len(self))},
-            **{"reset": _reset, "update": _update, "gradients": _gradients},
+            self.noise_variance,
+            prior_mean=self.mean,
+            prior_variance=self.variance,
+            network=self._network(),
+            path=indices(len(self)),
+            gradients=_gradients,
             gradient_seconds=1e-7 * len(self),
         )
 
 
-class GraphState(State):
-    prior_mean: Vector
-    prior_variance: Vector
+class GraphState(UnrelatedState):
     network: Network
     path: Indices
 
@@ -76,18 +71,6 @@ class GraphState(State):
 def _best_path(network: Network, lengths: Vector, path: Indices) -> int:
     shortest(network, lengths, NO_EDGE)
     return len(trace_path(network, path))
-
-
-@kernel
-def _reset(state: GraphState) -> None:
-    copy_into(state.mean, state.prior_mean)
-    copy_into(state.variance, state.prior_variance)
-    all_moved(state)
-
-
-@kernel
-def _update(state: GraphState, edge: int, observation: float) -> None:
-    condition(state, edge, observation)
 
 
 @kernel
@@ -104,6 +87,5 @@ def _gradients(state: GraphState, log_gradient: Vector) -> None:
     for edge in trace_path(network, state.path):
         gap[edge] = shortest(network, state.mean, edge) - best
     for edge in range(len(gap)):
-        log_gradient[edge] = log_improvement(
-            max(gap[edge], 0.0), change_sd(state.variance[edge], state.noise_variance[edge])
-        )
+        sd = change_sd(state.variance[edge], state.noise_variance[edge])
+        log_gradient[edge] = log_improvement(max(gap[edge], 0.0), sd)

@@ -43,12 +43,18 @@ class IndependentNormal(Belief):
         )
 
 
-class IndependentState(State):
+class UnrelatedState(State):
+    """An observation changes the normal belief about one alternative alone."""
+
     prior_mean: Vector
     prior_variance: Vector
 
 
-S = TypeVar("S", bound=IndependentState)
+class IndependentState(UnrelatedState):
+    """The final choice is the highest mean, so a knowledge gradient depends on the gap to it."""
+
+
+S = TypeVar("S", bound=UnrelatedState)
 
 
 def independent_state(cls: type[S], noise_variance: Vector, **fields: Any) -> S:
@@ -82,7 +88,7 @@ def condition(state: State, alternative: int, observation: float) -> None:
 
 
 @kernel
-def _reset(state: IndependentState) -> None:
+def _reset(state: UnrelatedState) -> None:
     copy_into(state.mean, state.prior_mean)
     copy_into(state.variance, state.prior_variance)
     all_moved(state)

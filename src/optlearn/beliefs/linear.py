@@ -66,19 +66,16 @@ class LinearNormal(Belief):
 
     def _state(self) -> "LinearState":
         (size, count), rank, entries = self.features.shape, len(self._root), self.features.nnz
+        prior = {"prior_weights": self.weight_mean, "prior_root": self._root, "prior_variance": self.variance}
+        room = {"weights": zeros(count), "root": zeros(rank, count), "loadings": zeros(rank), "product": zeros(count)}
+        rows = {"products": zeros(count * WIDTH), "block": zeros(WIDTH, size), "single": zeros(size)}
+        methods = {"reset": _reset, "update": _update, "row": _row, "draw": _draw}
         return joint_state(
             LinearState,
             self.noise_variance,
+            **prior | room | rows | methods,
             features=sparse_rows(self.features),
-            **{"prior_weights": self.weight_mean, "prior_root": self._root, "prior_variance": self.variance},
-            **{"weights": zeros(count), "root": zeros(rank, count), "loadings": zeros(rank), "product": zeros(count)},
-            **{
-                "products": zeros(count * WIDTH),
-                "block": zeros(WIDTH, size),
-                "single": zeros(size),
-                "floor": self._floor,
-            },
-            **{"reset": _reset, "update": _update, "row": _row, "draw": _draw},
+            floor=self._floor,
             update_seconds=2e-9 * entries + 1e-9 * rank * count,
             gradient_seconds=size * (5e-10 * entries + 2e-10 * rank * count),
         )

@@ -71,7 +71,10 @@ class NormalGamma(Belief):
             prior=np.stack([np.where(self.weight > 0, self.mean, -np.inf), self.weight, 2 * self.shape, self.rate]),
             first_stage=np.nonzero(np.arange(needed.max())[:, None] < needed)[1],
             **{name: zeros(len(self)) for name in ("freedom", "weight", "rate")},
-            **{"reset": _reset, "update": _update, "gradients": _gradients, "draw": _draw},
+            reset=_reset,
+            update=_update,
+            gradients=_gradients,
+            draw=_draw,
             gradient_seconds=2e-8 * len(self),
         )
 

@@ -136,10 +136,8 @@ def _student_average(z: Vector, n: float, stage: _Stage, annuity: float) -> Vect
     cos^(n − 3) θ, and z′ is a sinusoid in θ, so the region of quitting has closed-form ends."""
     along, across = z * math.sqrt(n / (n - 1)), 1 / math.sqrt(n + 1)
     amplitude, trough = np.hypot(along, across), np.arctan2(-across, -along)
-    width, limit = (
-        np.arccos(np.minimum(stage.index / amplitude, 1)),
-        min(math.pi / 2, _REACH / math.sqrt(max(n - 3, 1))),
-    )
+    width = np.arccos(np.minimum(stage.index / amplitude, 1))
+    limit = min(math.pi / 2, _REACH / math.sqrt(max(n - 3, 1)))
     ends = [
         np.full(len(z), -limit),
         (trough - width).clip(-limit, limit),

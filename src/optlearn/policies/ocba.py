@@ -86,11 +86,9 @@ def _pair_loss(gap: Lanes, variance: Lanes, log_scale: float, exact: bool) -> La
 @inlined
 def _score_group(self: _Ocba, state: State, start: int, exact: bool) -> None:
     best = state.best
-    gap, own, lead = (
-        state.mean[best] - load(state.mean, start, 0.0),
-        load(state.variance, start, 1.0),
-        state.variance[best],
-    )
+    gap = state.mean[best] - load(state.mean, start, 0.0)
+    own = load(state.variance, start, 1.0)
+    lead = state.variance[best]
     variances = joined(own + lead, load(self.after, start, 1.0) + lead, own + self.after[best])
     now, after_own, after_lead = parted(_pair_loss(joined(gap, gap, gap), variances, self.log_scale, exact))
     store(self.score, start, where(positions(start) == best, -math.inf, now - after_own))

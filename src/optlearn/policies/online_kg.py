@@ -88,10 +88,8 @@ def _choose_by_averages(self: _Online, state: State) -> int:
 def _choose_independent(self: _Online, state: State) -> int:
     lead, runner_up, weight = state.mean[state.best], max_except(state.mean, state.best), _weight(self, state)
     for start in groups(len(self.score)):
-        mean, sd = (
-            load(state.mean, start, 0.0),
-            change_sd(load(state.variance, start, 1.0), load(state.noise_variance, start, 1.0)),
-        )
+        mean = load(state.mean, start, 0.0)
+        sd = change_sd(load(state.variance, start, 1.0), load(state.noise_variance, start, 1.0))
         gap = lead - where(positions(start) == state.best, runner_up, mean)
         store(self.score, start, mean + weight * sd * scaled_loss(maximum(gap / sd, 0.0), 0.0))
     return pick(self.score, state)

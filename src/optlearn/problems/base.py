@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from optlearn import limits
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, Prior, Setting, as_vector
+from optlearn.beliefs.base import Belief, BeliefModel, Prior, Setting, as_vector
 from optlearn.errors import InputError
 from optlearn.numerics.arrays import Vector
 from optlearn.problems.world import World
@@ -28,6 +28,11 @@ class Instance(Setting):
     """Whether the alternatives are the edges of a graph, and the final choice is a path."""
     budget: float | None = None
     """The budget to use if the problem is given none."""
+
+    @classmethod
+    def with_prior(cls, prior: Belief, world: Callable[[], World], **fields: Any) -> Self:
+        """An instance with the size and the noise of its prior."""
+        return cls(size=len(prior), prior=prior, noise_variance=prior.noise_variance, world=world, **fields)
 
 
 class Budget(Spec):

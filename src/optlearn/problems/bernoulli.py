@@ -103,17 +103,7 @@ class DrawnBernoulli(Problem):
 
     def build(self) -> list[Instance]:
         prior = BetaBernoulli(as_vector("successes", self.successes, self.alternatives), self.failures)
-        world = partial(_drawn_world, prior)
-        return [
-            Instance(
-                size=len(prior),
-                prior=prior,
-                noise_variance=prior.noise_variance,
-                binary=True,
-                world=world,
-                bayesian=True,
-            )
-        ]
+        return [Instance.with_prior(prior, partial(_drawn_world, prior), binary=True, bayesian=True)]
 
 
 class _Drawn(World):

@@ -41,14 +41,8 @@ def _world(prior: CorrelatedNormal, truth_seed: int | None) -> World:
 
 
 def _instance(prior: CorrelatedNormal, coordinates: Matrix | None = None, truth_seed: int | None = None) -> Instance:
-    return Instance(
-        size=len(prior),
-        prior=prior,
-        noise_variance=prior.noise_variance,
-        coordinates=coordinates,
-        world=partial(_world, prior, truth_seed),
-        bayesian=truth_seed is None,
-    )
+    world = partial(_world, prior, truth_seed)
+    return Instance.with_prior(prior, world, coordinates=coordinates, bayesian=truth_seed is None)
 
 
 class Correlated(Problem):

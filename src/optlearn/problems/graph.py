@@ -62,15 +62,7 @@ class _OnGraph(Problem):
     objective: Literal["offline"] = "offline"
 
     def _instances(self, prior: GraphNormal) -> list[Instance]:
-        return [
-            Instance(
-                size=len(prior),
-                prior=prior,
-                noise_variance=prior.noise_variance,
-                world=partial(_world, prior),
-                paths=True,
-            )
-        ]
+        return [Instance.with_prior(prior, partial(_world, prior), paths=True)]
 
 
 class Graph(FromFile, _OnGraph):

@@ -44,15 +44,7 @@ def _world(prior: LinearNormal) -> World:
 
 
 def _instances(prior: LinearNormal) -> list[Instance]:
-    return [
-        Instance(
-            size=len(prior),
-            prior=prior,
-            noise_variance=prior.noise_variance,
-            world=partial(_world, prior),
-            bayesian=True,
-        )
-    ]
+    return [Instance.with_prior(prior, partial(_world, prior), bayesian=True)]
 
 
 def indicators(columns: IndexMatrix, count: int) -> Any:

@@ -52,9 +52,7 @@ def drawn_world(mean: Vector, variance: Vector, noise_variance: Vector) -> World
 def drawn_from(prior: IndependentNormal, budget: float | None = None) -> Instance:
     """An instance whose truths come from the prior that policies start with."""
     world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
-    return Instance(
-        size=len(prior), prior=prior, noise_variance=prior.noise_variance, world=world, bayesian=True, budget=budget
-    )
+    return Instance.with_prior(prior, world, bayesian=True, budget=budget)
 
 
 def fixed_at(truth: Vector, noise_variance: Vector | float, coordinates: Matrix | None = None) -> Instance:
@@ -78,7 +76,8 @@ class Normal(Problem):
 
     def build(self) -> list[Instance]:
         mean = as_vector("mean", self.mean, self.alternatives)
-        variance, noise = (as_variances("sd", self.sd, len(mean)), as_variances("noise_sd", self.noise_sd, len(mean)))
+        variance = as_variances("sd", self.sd, len(mean))
+        noise = as_variances("noise_sd", self.noise_sd, len(mean))
         return [drawn_from(IndependentNormal(mean, variance, noise))]
 
 

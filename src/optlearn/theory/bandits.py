@@ -93,10 +93,8 @@ class Batters(Check):
     def run(self, seed: int) -> Evidence:
         evidence, belief, trials = Evidence(), BetaBernoulli(self.successes, self.failures), np.arange(self.budget + 1)
         for x in range(len(belief)):
-            name, rival = (
-                f"{self.successes[x]:g} hits in {belief.alpha[x] + belief.beta[x] - 2:g}",
-                np.delete(belief.mean, x).max(),
-            )
+            name = f"{self.successes[x]:g} hits in {belief.alpha[x] + belief.beta[x] - 2:g}"
+            rival = np.delete(belief.mean, x).max()
             values = [value_of_trials(belief.alpha[x], belief.beta[x], rival, n) for n in trials.tolist()]
             evidence.plot("batters", "", name, trials, values)
             evidence.compare("One more trial is worth nothing", name, values[1], "=", 0, 0)

@@ -94,7 +94,8 @@ def expected_maxima(mean: Vector, spreads: Matrix) -> tuple[Vector, Vector]:
     for order in (14, 10):
         nodes, weights = np.polynomial.legendre.leggauss(order)
         half = np.diff(edges)[:, None] / 2
-        nodes, weights = (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
+        nodes = (edges[:-1, None] + half * (1 + nodes)).ravel()
+        weights = (half * weights).ravel()
         results.append(lowest + _tail_integrals(mean, levels, nodes, weights))
     return results[0].clip(0), np.abs(results[0] - results[1]) + 1e-14 * np.ptp(edges)
 

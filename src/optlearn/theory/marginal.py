@@ -49,10 +49,8 @@ class MarginalValue(Check):
             "marginal", "", f"mean of {self.replications} runs", steps, logs.mean(axis=0), scale * logs.std(axis=0)
         )
         early, late = logs[:, : len(steps) // 4].mean(axis=1), logs[:, -(len(steps) // 4) :].mean(axis=1)
-        statement, note = (
-            "Mean log₁₀ KG: last quarter ≤ first quarter",
-            f"it falls in {(late < early).mean():.1%} of runs",
-        )
+        statement = "Mean log₁₀ KG: last quarter ≤ first quarter"
+        note = f"it falls in {(late < early).mean():.1%} of runs"
         evidence.compare(
             statement, self.problem.kind, late.mean(), "≤", early.mean(), scale * (late - early).std(ddof=1), note=note
         )

@@ -98,7 +98,8 @@ def _compare_ratio(
     if low <= 0:
         evidence.compare(_THEOREM, where, 1, "≥", bound, 1, assumption, "F* is 0 to within the numerical error")
         return
-    lowest, highest = (prior[0] - prior[1]) / high, min((prior[0] + prior[1]) / low, 1)
+    lowest = (prior[0] - prior[1]) / high
+    highest = min((prior[0] + prior[1]) / low, 1)
     ratio, error = (lowest + highest) / 2, abs(highest - lowest) / 2 + 1e-12
     method = (
         f"F* = {high:.5g} by enumeration"

@@ -136,11 +136,9 @@ class AdaptiveSubmodularity(_NoisyIndependent):
         for case in self.cases():
             belief = case.belief
             leader, second = np.argsort(-belief.mean, kind="stable")[:2].tolist()
-            gap, variance, noise = (
-                belief.mean[leader] - belief.mean[second],
-                belief.variance[second],
-                belief.noise_variance[second],
-            )
+            gap = belief.mean[leader] - belief.mean[second]
+            variance = belief.variance[second]
+            noise = belief.noise_variance[second]
             levelling = belief.mean[leader] + gap * noise / variance
             before, after = (knowledge_gradient(one)[leader] for one in (belief, belief.update(second, levelling)))
             note = f"x = {leader}, before and after observing {levelling:.4g} for alternative {second}"
@@ -183,11 +181,9 @@ class SCurve(_NoisyIndependent):
         from scipy.optimize import brentq  # slow to import
 
         belief, x = case.belief, self.alternative
-        gap, variance, noise = (
-            abs(belief.mean[x] - np.delete(belief.mean, x).max()),
-            belief.variance[x],
-            belief.noise_variance[x],
-        )
+        gap = abs(belief.mean[x] - np.delete(belief.mean, x).max())
+        variance = belief.variance[x]
+        noise = belief.noise_variance[x]
         counts = np.unique(np.linspace(0, case.budget, 201).round())
         values, errors = allocation_values(belief, counts[:, None] * (np.arange(len(belief)) == x))
         steepest = 1 + (values[1:] / counts[1:]).argmax()
