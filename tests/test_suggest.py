@@ -133,6 +133,28 @@ def test_features_predict_a_combination_that_was_never_measured():
     assert result.alternatives["mean"].max() == pytest.approx(15, abs=0.05)
 
 
+def test_a_vague_prior_adds_no_certainty():
+    table = frame({"a": [1, 2], "b": [2, 2.5], "c": [0]})
+    vague = advise(table, prior=pd.DataFrame({"name": list("abc"), "mean": 0, "sd": 1e4}))
+    columns = ["mean", "low", "high", "knowledge_gradient"]
+    np.testing.assert_allclose(vague.alternatives[columns], advise(table).alternatives[columns], rtol=1e-6, atol=1e-9)
+
+
+def test_a_prior_may_know_one_value_and_be_silent_on_another():
+    result = advise(frame(), prior=pd.DataFrame({"name": ["z"], "mean": 99, "sd": 0}), candidates=["y"], batch=3)
+    assert (result.next, result.best, result.p_best) == ("y", "z", 1)
+
+
+def test_a_table_read_by_columns_says_so():
+    assert "Each column was taken" in ol.suggest(pd.DataFrame({"heat": [20, 30, 25], "y": [1, 4, 2]})).notes[0]
+
+
+def test_a_learner_on_a_graph_names_no_best_edge():
+    learner = ol.Learner(ol.GraphNormal([("a", "b")], [1], 1, 1, source="a", target="b"))
+    with pytest.raises(ol.InputError, match="best_path"):
+        _ = learner.best
+
+
 def test_an_ask_tell_loop():
     learner, truth = ol.Learner(ol.IndependentNormal([0, 0, 0], np.inf, 0.01), budget=8), [-3, -1, -2]
     learner.tell(0, -3)

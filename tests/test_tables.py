@@ -82,6 +82,9 @@ def test_missing_values_are_counted_and_their_alternatives_kept(tmp_path):
         ("name,value\na,1e400\n", "row 2.*not a usable number"),
         ("name,value\na,1,5\n", "row 2: has more cells"),
         ("name\tvalue\na\t1,234\n", "row 2.*ambiguous"),
+        ("name;value\na;1,234\nb;980\n", "row 2.*ambiguous"),
+        ("name;value\na;1.234\nb;980\n", "row 2.*ambiguous"),
+        ("name;heat;value\na;20,5;1.234\n", "row 2.*ambiguous"),
         ("name;value\na;1,5\nb;2.5\n", "row 2.*comma where others have a point"),
         ("name,value\n,1\n", "row 2, column 'name': a value has no alternative"),
         ("name,value\na,1\nb,2\nTotal,3\n", "row 4.*summary row"),
@@ -101,6 +104,18 @@ def test_anything_doubtful_is_refused_with_its_place(tmp_path, text, message):
 def test_the_decimal_mark_can_be_given(tmp_path):
     path = saved(tmp_path, "name\tvalue\na\t1,234\n")
     assert [read(path, LONG.replace(decimal=mark))[0][1] for mark in ".,"] == [1234, 1.234]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_three_decimals_between_semicolons_are_decimals(tmp_path, mark):
+    assert LONG.read(saved(tmp_path, f"name;value\na;1{mark}234\nb;2\n")).values.tolist() == [1.234, 2]
+
+
+@pytest.mark.parametrize("belief", [{"type": "normal", "sd": 1}, {"type": "normal_gamma", "weight": 1, "shape": 2}])
+def test_a_prior_is_in_the_tables_units_when_minimising(tmp_path, belief):
+    table = {"type": "table", "file": str(saved(tmp_path, "a,b\n59,61\n57,63\n")), "minimize": True, "budget": 0}
+    run = ol.simulate(table | {"belief": belief | {"mean": [58, 62]}}, "kg", 1).iloc[0]
+    assert (run.choice, run.estimate) == (0, -58)
 
 
 def test_a_table_problem_replays_its_rows(tmp_path):

@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from optlearn.data.measurements import Columns, Listing, statistics
+from optlearn.data.measurements import WIDE_LAYOUT, Columns, Listing, statistics
 from optlearn.data.table import Source, read_table
 from optlearn.errors import InputError
 from optlearn.numerics.arrays import Matrix, Vector
@@ -36,10 +37,12 @@ class Evidence:
         return float(self.count.sum() - self.measured.sum())
 
 
-def gather(columns: Columns, table: Source, candidates: Source | None, prior: Source | None) -> Evidence:
-    data, sign = columns.read(table), -1 if columns.minimize else 1
+def gather(columns: Columns, table: Source, candidates: Source | list[str] | None, prior: Source | None) -> Evidence:
+    data, sign = columns.read(table), columns.sign
     side = columns if columns.identity else Columns(alternative="alternative", value="value")
     listings = [data.listing]
+    if isinstance(candidates, list):
+        candidates = pd.DataFrame({side.identity[0]: candidates})
     if candidates is not None:
         listings.append(side.listing(read_table(candidates, side.identity, decimal=columns.decimal)))
     beliefs = None if prior is None else _read_prior(side, prior)
@@ -56,6 +59,7 @@ def gather(columns: Columns, table: Source, candidates: Source | None, prior: So
         listed = [place[name] for name in beliefs[0].names]
         moments[0][listed], moments[1][listed] = sign * beliefs[1], beliefs[2] ** 2
     notes = [f"Skipped {data.skipped:,} empty or NA value{'s' * (data.skipped > 1)}."] * bool(data.skipped)
+    notes += [WIDE_LAYOUT] * (columns.value is None)
     spellings = Counter(name.casefold() for name in names)
     if alike := [name for name in names if spellings[name.casefold()] > 1]:
         notes.append(f"These names differ only by case, and count as different alternatives: {', '.join(alike[:6])}.")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from optlearn.beliefs.base import Belief, checked
+from optlearn.beliefs.graph import GraphNormal
 from optlearn.errors import InputError
 from optlearn.simulation.library import next_measurement
 
@@ -42,5 +43,7 @@ class Learner:
     @property
     def best(self) -> int:
         """The alternative with the highest posterior mean, among those about which anything is known."""
+        if isinstance(self.belief, GraphNormal):
+            raise InputError("on a graph the final choice is a path; use belief.best_path()")
         known = np.isfinite(self.belief.variance) | (self.belief._current().count > 0)
         return int(np.where(known, self.belief.mean, -np.inf).argmax())

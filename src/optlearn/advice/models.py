@@ -44,6 +44,10 @@ def choose_model(data: Evidence, noise_sd: float | None) -> Model:
     return _unrelated(data, noise_sd)
 
 
+def _on_freedom(data: Evidence) -> str:
+    return f"on {data.replicates:,.0f} degrees of freedom"
+
+
 def _flat_means(data: Evidence) -> np.ndarray:
     """An alternative about which nothing is known must not pass for a rival."""
     return np.where(data.measured, data.mean, data.mean[data.measured].min() if data.measured.any() else 0)
@@ -74,9 +78,7 @@ def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
             )
         sd = np.sqrt(pooled / data.replicates)
         return Model(
-            "pooled_noise",
-            f"Independent beliefs with one noise SD, estimated at {sd:.3g} from {data.replicates:,.0f} replicates.",
-            belief,
+            "pooled_noise", f"Independent beliefs with one noise SD, estimated at {sd:.3g} {_on_freedom(data)}.", belief
         )
     guess = (np.var(mean[data.measured], ddof=1) / 2 if data.measured.sum() > 1 else 0) or pooled or 1.0
     description = (
@@ -103,12 +105,13 @@ def _with_prior(data: Evidence, noise_sd: float | None) -> Model:
         variance = np.where(data.measured, gain * noise / data.count, variance)
     mean = mean + gain * (data.mean - mean)
     mean = np.where(np.isinf(variance), mean[np.isfinite(variance)].min(initial=np.inf).clip(max=mean.max()), mean)
-    how = "given" if noise_sd is not None else f"estimated from {data.replicates:,.0f} replicates"
-    return Model(
-        "prior",
-        f"Your independent normal prior, with a noise SD of {np.sqrt(noise):.3g} ({how}).",
-        IndependentNormal(mean, variance, noise),
-    )
+    description = f"Your independent normal prior, with a noise SD of {np.sqrt(noise):.3g}"
+    if noise_sd is not None:
+        return Model("prior", f"{description}, as given.", IndependentNormal(mean, variance, noise))
+    with np.errstate(divide="ignore"):
+        weight = np.minimum(noise / variance, 1e100)
+    belief = NormalGamma(mean, weight, data.replicates / 2, data.squares.sum() / 2)  # the doubt in the noise counts
+    return Model("prior", f"{description}, estimated {_on_freedom(data)}.", belief)
 
 
 def _gaussian_process(data: Evidence, noise_sd: float | None) -> Model:

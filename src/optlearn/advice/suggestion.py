@@ -73,7 +73,7 @@ def suggest(
     minimize: bool = False,
     noise_sd: float | None = None,
     prior: Source | None = None,
-    candidates: Source | None = None,
+    candidates: Source | list[str] | None = None,
     coordinates: Sequence[str] | None = None,
     features: Sequence[str] | None = None,
     batch: int = 1,
@@ -85,9 +85,9 @@ def suggest(
     """What to measure next, by the knowledge gradient, given a DataFrame or a file of measurements.
 
     The table has a row per measurement, with the columns `alternative` and `value`; or, if neither is
-    named, a column per alternative. `candidates` is a table of further alternatives, and `prior` one with
-    the columns mean and sd. `coordinates` (numbers) or `features` (categories) name columns that relate the
-    alternatives. `cost` is the price of a measurement in units of the value.
+    named, a column per alternative. `candidates` is a table or a list of further alternatives, and `prior` a
+    table with the columns mean and sd. `coordinates` (numbers) or `features` (categories) name columns that
+    relate the alternatives. `cost` is the price of a measurement in units of the value.
     """
     options = _Options.parse({"noise_sd": noise_sd, "cost": cost, "batch": batch})
     lists = {"coordinates": coordinates, "features": features, "ignore": ignore}
@@ -109,7 +109,7 @@ def suggest(
     if not gradients.any():
         data.notes.append("By this model, no further measurement can change the choice.")
 
-    mean, (sd, half) = np.where(known, -belief.mean if columns.minimize else belief.mean, np.nan) + 0, _spread(belief)
+    mean, (sd, half) = np.where(known, columns.sign * belief.mean, np.nan) + 0, _spread(belief)
     estimates = {
         "mean": mean,
         "sd": sd,

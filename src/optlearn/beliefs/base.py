@@ -135,6 +135,8 @@ class Setting:
     coordinates: Matrix | None = None
     binary: bool = False
     """Whether every observation is 0 or 1."""
+    sign: float = 1.0
+    """−1 if the values are the user's own, negated to make lower ones better."""
 
     def known_noise(self) -> Vector:
         if self.noise_variance is None:

@@ -142,7 +142,7 @@ class GivenNormal(BeliefModel):
         size = setting.size
         noise = setting.known_noise() if self.noise_sd is None else as_variances("noise_sd", self.noise_sd, size)
         variance = as_variances("sd", self.sd, size, infinite=True)
-        return IndependentNormal(as_vector("mean", self.mean, size), variance, noise)._state()
+        return IndependentNormal(setting.sign * as_vector("mean", self.mean, size), variance, noise)._state()
 
 
 class Noninformative(BeliefModel):

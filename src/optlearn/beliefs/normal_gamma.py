@@ -162,7 +162,8 @@ class UnknownVariance(BeliefModel):
     """Of the precision's gamma prior."""
 
     def state(self, setting: Setting) -> State:
-        prior = NormalGamma(as_vector("mean", self.mean, setting.size), self.weight, self.shape, self.rate)
+        mean = setting.sign * as_vector("mean", self.mean, setting.size)
+        prior = NormalGamma(mean, self.weight, self.shape, self.rate)
         needed = -(-len(prior._state().first_stage) // setting.size)
         if self.first_stage is not None and self.first_stage < needed:
             raise InputError(f"should be at least {needed}: with fewer, the posterior has no mean", "first_stage")

@@ -15,6 +15,10 @@ from optlearn.numerics.arrays import Indices, Matrix, Vector
 from optlearn.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]
+WIDE_LAYOUT = (
+    "Each column was taken for an alternative. For a table with a row per measurement, name the columns with the "
+    "options alternative and value."
+)
 _FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
@@ -53,7 +57,7 @@ class Columns(Spec):
     ignore: Names | None = None
     """Where each column is an alternative: those that are not."""
     minimize: bool = False
-    """Whether lower values are better."""
+    """Whether lower values are better. Give prior means as in the table; results hold the negated values."""
     sheet: str | None = None
     """Which sheet of a workbook, if several fit."""
     decimal: DecimalMark | None = None
@@ -74,6 +78,10 @@ class Columns(Spec):
     @property
     def identity(self) -> list[str]:
         return [self.alternative] * bool(self.alternative) + (self.coordinates or []) + (self.features or [])  # type: ignore[return-value]
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.minimize else 1
 
     def read(self, source: Source) -> Measurements:
         if self.value is None:
@@ -133,11 +141,12 @@ class Columns(Spec):
         try:
             columns = [table.numbers(name) for name in names]
         except InputError as error:
-            raise InputError(f"{error}. As no columns were named, each was taken for an alternative") from None
+            raise InputError(f"{error}. {WIDE_LAYOUT}") from None
         for name, values in zip(names, columns, strict=True):
             if len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all():
                 raise InputError(
-                    f"{table.name}: the column {name!r} counts the rows; if it is no alternative, ignore it (ignore)"
+                    f"{table.name}: the column {name!r} counts the rows; if it is no alternative, give it to the "
+                    "option ignore"
                 )
         grid = np.reshape(columns, (len(names), len(table.cells)))
         alternative, row = np.nonzero(~np.isnan(grid))

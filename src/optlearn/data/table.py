@@ -74,30 +74,43 @@ class Table:
         return values
 
     def _with_decimal_point(self, written: pd.Series, column: str) -> pd.Series:
-        """1,234 may be either of two numbers. The column's other cells, or semicolons, must settle it."""
-        if self.decimal != "," and not written.str.contains(",", regex=False).any():
+        if self.decimal != "," and not self.semicolons and not written.str.contains(",", regex=False).any():
             return written
-
-        def grouped(separator: str, decimal: str) -> pd.Series:
-            return written.str.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}([{separator}][0-9]{{3}})+([{decimal}][0-9]*)?")
-
-        by_commas, by_points = grouped(",", "."), grouped(".", ",")
-        commas, points = (
-            written.str.contains(mark, regex=False) & ~written.str.contains("[a-df-zA-DF-Z]") for mark in ",."
-        )
-        mark, both = self.decimal, commas & points
-        if mark is None and both.any():
-            mark = "." if by_commas[both].iloc[0] else ","
-        elif mark is None and commas.any():
-            row = int(np.flatnonzero(commas)[0])
-            if points.any() or not (self.semicolons or (commas & ~by_commas).any()):
-                cause = "has a comma where others have a point" if points.any() else "is ambiguous"
-                raise self.error(row, column, f"{written.iloc[row]!r} {cause}; say which is the decimal mark (decimal)")
-            return written.str.replace(",", ".")
-        if mark == ",":
-            plain = written.where(~by_points, written.str.replace(".", ""))
+        if (self.decimal or self._decimal_mark(written, column)) == ",":
+            plain = written.where(~_grouped(written, "."), written.str.replace(".", ""))
             return plain.str.replace(".", "?").str.replace(",", ".")
-        return written.where(~by_commas, written.str.replace(",", ""))
+        return written.where(~_grouped(written, ","), written.str.replace(",", ""))
+
+    def _decimal_mark(self, written: pd.Series, column: str) -> str:
+        """1,234 and 1.234 may each be either of two numbers. Other cells, or semicolons, must settle it."""
+        numeric = ~written.str.contains("[a-df-zA-DF-Z]")
+        commas, points = (written.str.contains(mark, regex=False) & numeric for mark in ",.")
+        if (commas & points).any():
+            return "." if _grouped(written, ",")[commas & points].iloc[0] else ","
+        mark, marked = (",", commas) if commas.any() else (".", points)
+        if commas.any() and points.any():
+            cause = "has a comma where others have a point"
+        elif marked.any() and _grouped(written, mark)[marked].all() and self._may_be_thousands(written, mark):
+            cause = "is ambiguous"
+        else:
+            return mark
+        row = int(np.flatnonzero(marked)[0])
+        raise self.error(
+            row, column, f"{written.iloc[row]!r} {cause}; say which is the decimal mark, with the option decimal"
+        )
+
+    def _may_be_thousands(self, written: pd.Series, mark: str) -> bool:
+        if not self.semicolons:
+            return mark == ","
+        other_mark = rf"\s*[-+]?[0-9]+[{',.'.replace(mark, '')}][0-9]+\s*"
+        used_elsewhere = any(self.cells[place].str.fullmatch(other_mark).any() for place in self.cells)
+        return used_elsewhere or bool(written.str.fullmatch(r"[-+]?[1-9][0-9]{2}").any())  # as 980 beside 1.234
+
+
+def _grouped(written: pd.Series, separator: str) -> pd.Series:
+    """Which cells could have `separator` between thousands."""
+    decimal = ",.".replace(separator, "")
+    return written.str.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}([{separator}][0-9]{{3}})+([{decimal}][0-9]*)?")
 
 
 def read_table(
@@ -155,7 +168,9 @@ def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Rea
         matches = [(reading, row) for reading, row, _ in sorted(guesses, key=lambda guess: -_regularity(guess[2]))]
     sheets = [reading.sheet for reading, _ in matches if reading.sheet]
     if len(sheets) > 1:
-        raise InputError(f"{name}: the sheets {', '.join(map(repr, sheets))} all fit; say which to read (sheet)")
+        raise InputError(
+            f"{name}: the sheets {', '.join(map(repr, sheets))} all fit; say which to read, with the option sheet"
+        )
     if matches:
         return matches[0]
     if not guesses or len(heads) < len(found):

@@ -33,7 +33,7 @@ class Replay(FromFile, Columns, Problem):
         present, alternative = np.unique(data.alternative, return_inverse=True)
         if len(present) == 0:
             raise InputError(f"{self.file}: has no values")
-        values = -data.values if self.minimize else data.values
+        values = self.sign * data.values
         count, truth, squares = statistics(alternative, values, len(present))
         rows = {"values": values[alternative.argsort(kind="stable")], "first": np.r_[0, count.cumsum()]}
         return [
@@ -41,6 +41,7 @@ class Replay(FromFile, Columns, Problem):
                 size=len(present),
                 noise_variance=np.full(len(present), (squares / count).mean()),
                 coordinates=data.listing.coordinates[present] if self.coordinates else None,
+                sign=self.sign,
                 binary=bool(np.isin(values, (0, 1)).all()),
                 world=partial(_Rows, truth, observe=_random_row, **rows),
             )
