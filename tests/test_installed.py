@@ -40,7 +40,8 @@ def test_init_check_and_run(optlearn, tmp_path):
 
 
 def test_the_examples_run(optlearn, tmp_path):
-    optlearn(tmp_path, "init", "inside", "--examples")
+    optlearn(tmp_path, "init", "inside")
+    assert "Kept your inside/study.yaml" in optlearn(tmp_path, "init", "inside", "--examples")
     optlearn(
         tmp_path, "run", "inside/own_code.yaml", "results/inventory/summary.parquet", "results/replay/summary.parquet"
     )

@@ -27,6 +27,26 @@ def test_a_users_policy_gets_the_common_random_numbers_and_tuning(tmp_path, head
         )
 
 
+def test_an_array_of_one_number_is_an_observation(tmp_path):
+    problem = plugin(tmp_path, "def f(point, rng):\n    return rng.normal() - (point - 1) ** 2", coordinates=[0, 1, 5])
+    runs = ol.simulate(problem | {"budget": 200, "truth_replications": 10}, "kg", 3)
+    assert runs.choice.tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("code", "settings", "message"),
+    [
+        ("def f():\n    import helper", {}, "at its top"),
+        ("def f(z):\n    return 0", {"parameters": {"z": "high"}}, r"parameters\.z: should be a number"),
+        (COMPILED + "def f(rng):\n    return rng.normal(0, 1, 3).argmax()", {}, "one number at a time"),
+    ],
+)
+def test_usual_mistakes_get_a_hint(tmp_path, code, settings, message):
+    (tmp_path / "helper.py").touch()
+    with pytest.raises(ol.InputError, match=message):
+        ol.simulate(SMALL, plugin(tmp_path, code, **settings), 1)
+
+
 @BOTH
 def test_memory_and_coins_belong_to_one_replication(tmp_path, head):
     code = (

@@ -146,6 +146,8 @@ class Registry(Generic[S]):
             return cast(S, given)
         if isinstance(given, str):
             given = {"type": given}
+        if callable(given) and "custom" in self.classes:
+            raise InputError("save the function in a file, and give {type: custom, file: ..., function: ...}")
         if not isinstance(given, Mapping) or "type" not in given:
             example = next(iter(self.classes))
             raise InputError(f"a {self.noun} is a mapping with a type, such as {{type: {example}}}")

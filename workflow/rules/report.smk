@@ -53,3 +53,8 @@ rule page:
         fingerprint=plan.text_fingerprint(*plan.studies),
     run:
         plan.write_page(output, log)
+
+
+onsuccess:
+    if (plan.reports / "index.html").exists():
+        logger.info(f"The report is {plan.reports / 'index.html'}")

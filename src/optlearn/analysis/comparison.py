@@ -103,6 +103,8 @@ class Comparison:
 def _bin_edges(values: np.ndarray, centred: bool) -> np.ndarray:
     """Equal bins with 0 on an edge, or in the middle of a bin where exact ties are common."""
     low, high = min(values.min(), 0), max(values.max(), 0)
-    width = (high - low) / (_BINS if centred else _BINS // 2) or 1.0
+    if low == high:  # all ties, which should show as a spike
+        low, high = -0.5, 0.5
+    width = (high - low) / (_BINS if centred else _BINS // 2)
     offset = 0.5 if centred else 0.0
     return width * (np.arange(np.floor(low / width + offset), np.floor(high / width + offset) + 2) - offset)

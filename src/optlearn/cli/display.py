@@ -104,8 +104,9 @@ def show_estimate(config: "Config") -> None:
 def show_types(name: str | None) -> None:
     from optlearn.cli.reference import SECTIONS, keys, summary
 
-    if name is None:
-        for title, (registry, base) in SECTIONS.items():
+    sections = {title: section for title, section in SECTIONS.items() if name in (None, title.lower())}
+    if name is None or sections:
+        for title, (registry, base) in sections.items():
             rows = (
                 (kind, ", ".join(f"{key.name}={key.default}" for key in keys(cls, base)))
                 for kind, cls in registry.classes.items()

@@ -54,7 +54,7 @@ def _study_file(study: str) -> Path:
         return bundle.studies()[study]
     if Path(study).suffix in (".yaml", ".yml") or os.sep in study:
         raise InputError(f"{study}: there is no such file")
-    raise InputError(unknown("study", study, bundle.studies()))
+    raise InputError(unknown("study", study, [*map(str, Path().glob("*.y*ml")), *bundle.studies()]))
 
 
 @app.command()
@@ -64,13 +64,14 @@ def init(
 ) -> None:
     """Write a commented starter study, study.yaml."""
     sources = sorted(path for path in (bundle.ROOT / "examples").glob("*.*" if examples else "study.yaml"))
-    for source in sources:
-        if os.path.lexists(folder / source.name):
-            raise InputError(f"{folder / source.name}: exists already, so nothing was written")
+    present = [source for source in sources if os.path.lexists(folder / source.name)]
+    if present == sources:
+        raise InputError(f"{folder / 'study.yaml'}: exists already, so nothing was written")
     folder.mkdir(parents=True, exist_ok=True)
     for source in sources:
-        shutil.copyfile(source, folder / source.name)
-        print(f"Wrote {folder / source.name}")
+        if source not in present:
+            shutil.copyfile(source, folder / source.name)
+        print(f"{'Kept your' if source in present else 'Wrote'} {folder / source.name}")
     print(f"Next: optlearn run {folder / 'study.yaml'} --cores 2")
 
 
@@ -82,7 +83,8 @@ def run(
     profile: Annotated[str | None, typer.Option(help="`slurm`, `generic`, or a Snakemake profile of yours.")] = None,
 ) -> None:
     """Run a study into results/ and reports/. Further options go to Snakemake, such as --dry-run."""
-    flags = ["--snakefile", optlearn.snakefile()]
+    plain = not (profile or context.args)  # dry runs and clusters need Snakemake's account of each job
+    flags = [*["--quiet", "rules", "host"] * plain, "--snakefile", optlearn.snakefile()]
     if profile:
         flags += ["--profile", str(bundle.profiles().get(profile, profile))]
     if cores or not profile:
@@ -105,7 +107,7 @@ def check(study: Study) -> None:
 
 
 @app.command("list")
-def list_(name: Annotated[str | None, typer.Argument(help="One type, to see it in full.")] = None) -> None:
+def list_(name: Annotated[str | None, typer.Argument(help="One type, such as kg, to see it in full.")] = None) -> None:
     """Show the policies, problems and other types with their parameters, and the bundled studies."""
     from optlearn.cli.display import show_types
 

@@ -9,13 +9,14 @@ import traceback
 import types
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
 import numba
 import numpy as np
 from numba.extending import is_jitted
+from pydantic import BeforeValidator
 
 from optlearn.errors import InputError, unknown
 from optlearn.files import read_bytes
@@ -74,7 +75,15 @@ def describe(error: BaseException, path: Path) -> str:
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
     line = error.lineno if isinstance(error, SyntaxError) else next(reversed(lines), None)
     text = error.msg if isinstance(error, SyntaxError) else " ".join(_BOILERPLATE.sub("", str(error)).split())[:300]
+    if isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").is_file():
+        text += "; import a module beside the file at its top, not inside a function"
     return f"{path}{f', line {line}' if line else ''}: {type(error).__name__}: {text}"
+
+
+def _number(given: Any) -> Any:
+    if not isinstance(given, Real):
+        raise InputError(f"should be a number; got {given!r:.60}")
+    return given
 
 
 class UserCode(FromFile):
@@ -82,7 +91,7 @@ class UserCode(FromFile):
     """A Python file, from the folder of the study that names it. Loading the study runs it."""
     function: str
     """The name of a function in it: plain Python, or compiled with `numba.njit`."""
-    parameters: dict[str, int | float] = {}
+    parameters: dict[str, Annotated[int | float, BeforeValidator(_number)]] = {}
     """Numbers to pass to it by name."""
 
     @cached_property
@@ -121,6 +130,8 @@ class Plugin:
         self._failure = ""
         try:
             result: Any = self.function(**arguments, **self.parameters)
+            if isinstance(result, np.ndarray) and result.size == 1:
+                result = result.item()
             if isinstance(result, returns | np.bool_):
                 return float(cast(float, result))
             self._failure = (
@@ -155,7 +166,8 @@ class Plugin:
         try:
             _ = guarded.address
         except Exception as error:
-            raise InputError(f"{self} does not compile. {describe(error, self.path)}") from None
+            hint = " Here `rng` draws one number at a time." * ("Stream" in str(error))
+            raise InputError(f"{self} does not compile.{hint} {describe(error, self.path)}") from None
         return guarded, bare
 
 

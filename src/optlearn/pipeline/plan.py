@@ -183,4 +183,4 @@ class JobError(WorkflowError):
 
 def _run(task: str, log: Any, *arguments: Any) -> None:
     if failure := workers.call(f"optlearn.{task}", str(log[0]), *arguments):
-        raise JobError(failure)
+        raise JobError(f"{failure}\nThe job's log is {log[0]}")

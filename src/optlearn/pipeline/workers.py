@@ -63,7 +63,7 @@ def _perform(task: str, log: Path, arguments: tuple[Any, ...]) -> str | None:
         record = f"Done in {time.process_time() - started:.2f} s of CPU time.\n"
     except Exception as error:
         record = traceback.format_exc()
-        failure = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error} (details in {log})"
+        failure = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     with suppress(OSError):  # a full disk must not hide the message
         log.write_text(record, encoding="utf-8")
     return failure

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from optlearn.files import replacing
@@ -28,12 +29,14 @@ _SETTINGS: Any = {
     "axes.axisbelow": True,
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
+    "figure.constrained_layout.wspace": 0.05,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "lines.markersize": 3.5,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
+_EAST_ASIAN_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic")
 _WIDTH = 7.2  # inches: two columns of a journal
 
 
@@ -55,7 +58,9 @@ class Chart:
 
 def save(chart: Chart, *paths: Path) -> None:
     """Draw once, and write each file in the format of its suffix."""
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+    installed = fontManager.get_font_names()
+    fonts = {"font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]}
+    with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = _heat_map(chart) if chart.kind == "heat" else _panels(chart)
         for path in paths:

@@ -26,6 +26,7 @@ _AXES = {
     "p_correct": "P(correct selection)",
     "p_win": "P(winning)",
 }
+_CHOSEN = Style("#000000", "X", "-")
 
 
 def write_figure(
@@ -33,7 +34,7 @@ def write_figure(
 ) -> None:
     chart = _Maker(files.study, files.results(), plan).chart()
     labels = files.study.labels["policies"]
-    chart.styles = {labels[name]: styles[name] for name in plan.policies}
+    chart.styles = {labels[name]: styles[name] for name in plan.policies} | dict(chart.styles)
     save(chart, png, pdf)
     data = chart.data.drop(columns="mark", errors="ignore")
     write_csv(csv, data.assign(panel=data.panel.str.replace("\n", ": ")))
@@ -152,7 +153,7 @@ class _Maker:
         )
         spread = trials.x.min() > 0 and trials.x.max() > 30 * trials.x.min()
         log_x = self.study.policies[policy].tune[parameter].log or spread
-        return Chart(data, parameter, _AXES[self.study.loss], note, log_x=log_x)
+        return Chart(data, parameter, _AXES[self.study.loss], note, log_x=log_x, styles={"chosen value": _CHOSEN})
 
     def _league(self) -> Chart:
         """Loss over the worst policy's. Intervals hold for all cells at once, and so do the `best` marks."""

@@ -65,9 +65,8 @@ def readable_targets(study: Study, results: Results) -> pd.DataFrame:
     columns["Target opportunity cost"] = rows.target.map(number)
     for name in ("threshold", "measurements"):
         cells = rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-        columns[name.capitalize()] = [
-            "{} [{}, {}]".format(*(number(float(f"{v:.3g}")) for v in cell)) for cell in cells
-        ]
+        texts = ["{} [{}, {}]".format(*(number(float(f"{value:.3g}")) for value in cell)) for cell in cells]
+        columns[name.capitalize()] = pd.Series(texts).where(rows[name].notna(), "outside the sweep")
     return pd.DataFrame(columns)
 
 
