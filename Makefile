@@ -16,8 +16,7 @@ PUBLISHED := frazier_2_1/histograms-random frazier_2_1/curves frazier_3/curves f
 	wang_bounds/check-bound-prior_value frazier_bounds/check-gap-gap tutorial_5_to_7/curves tutorial_8/curves \
 	gittins/check-table-gittins_error powell_online/histograms-bandits drug_discovery/ratio league/league
 
-publish: $(READY)  ## the findings and figures that are kept in reports/published
-	$(BIN)/snakemake --cores $(CORES) --configfile config/published.yaml $(ARGS)
+publish: paper  ## the findings and figures that are kept in reports/published
 	mkdir -p reports/published
 	cp reports/paper/findings.csv reports/published/
 	for name in $(PUBLISHED); do cp reports/paper/$$name.png reports/published/$$(echo $$name | tr / -).png; done

@@ -16,8 +16,8 @@ studies:
   shortlist: {replications: 1000}
   subsets: {replications: 400}
   league:
-    replications: 500
-    tuning_replications: 100
+    replications: 2000
+    tuning_replications: 400
     # Functions are on coarse grids, so that a budget of 10M stays affordable for 23 policies.
     problems:
       equal_small: &equal {type: equal_prior, label: "Equal-prior, 3M", budget: &small {per_alternative: 3}}
