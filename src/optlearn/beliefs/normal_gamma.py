@@ -133,9 +133,8 @@ def _gradients(state: NormalGammaState, log_gradient: Vector) -> None:
         if state.variance[x] == math.inf:
             log_gradient[x] = math.inf if len(log_gradient) > 1 else -math.inf
         else:
-            log_gradient[x] = log_student_improvement(
-                gap(state, x, runner_up), change_scale(state, x), state.freedom[x]
-            )
+            scale = change_scale(state, x)
+            log_gradient[x] = log_student_improvement(gap(state, x, runner_up), scale, state.freedom[x])
 
 
 @kernel

@@ -43,11 +43,8 @@ def show_suggestion(result: "Suggestion") -> None:
     if result.best is not None:
         _say(f"Looks best:   {result.best}, with probability {result.p_best:.1%} ± {196 * result.p_best_se:.1f}")
     if result.stop is not None:
-        _say(
-            "Stop: no single measurement is worth its cost."
-            if result.stop
-            else "Continue: a measurement is worth its cost."
-        )
+        worth = "Stop: no single measurement is" if result.stop else "Continue: a measurement is"
+        _say(f"{worth} worth its cost.")
     _say()
     rows = shortlist(result, 10)
     _table(
@@ -58,10 +55,9 @@ def show_suggestion(result: "Suggestion") -> None:
         ),
     )
     hidden = len(result.alternatives) - len(rows)
-    for line in [f"{hidden:,} more are listed by --json."] * bool(hidden) + [
-        f"Model: {result.description}",
-        *result.notes,
-    ]:
+    if hidden:
+        _say(f"{hidden:,} more are listed by --json.")
+    for line in (f"Model: {result.description}", *result.notes):
         _say(line)
 
 
@@ -82,17 +78,11 @@ def show_estimate(config: "Config") -> None:
         )
         for name, study in config.studies.items()
     }
-    _table(
-        ["study", "problems", "policies", "checks", "jobs", "CPU time"],
-        (
-            (
-                name,
-                *map(str, (len(study.problems), len(study.policies), len(study.checks), jobs.count_jobs(study))),
-                _duration(seconds[name]),
-            )
-            for name, study in config.studies.items()
-        ),
-    )
+    rows = []
+    for name, study in config.studies.items():
+        counts = (len(study.problems), len(study.policies), len(study.checks), jobs.count_jobs(study))
+        rows.append((name, *map(str, counts), _duration(seconds[name])))
+    _table(["study", "problems", "policies", "checks", "jobs", "CPU time"], rows)
     total = sum(map(jobs.count_jobs, config.studies.values()))
     _say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
     _say(
@@ -107,14 +97,13 @@ def show_types(name: str | None) -> None:
     sections = {title: section for title, section in SECTIONS.items() if name in (None, title.lower())}
     if name is None or sections:
         for title, (registry, base) in sections.items():
-            rows = (
+            rows = [
                 (kind, ", ".join(f"{key.name}={key.default}" for key in keys(cls, base)))
                 for kind, cls in registry.classes.items()
-            )
-            _table(
-                [title, "parameters"],
-                [*rows, ("(all of them)", ", ".join(key.name for key in keys(base)))][: None if keys(base) else -1],
-            )
+            ]
+            if keys(base):
+                rows.append(("(all of them)", ", ".join(key.name for key in keys(base))))
+            _table([title, "parameters"], rows)
         _console.print(f"Bundled studies: {', '.join(bundle.studies())}\n\n`optlearn list NAME` explains one type.")
         return
     found = [registry for registry, _ in SECTIONS.values() if name in registry.classes]

@@ -103,14 +103,10 @@ class Columns(Spec):
         rows = len(table.cells)
         named = table.texts(self.alternative) if self.alternative else None
         # Adding 0 turns −0 into 0.
-        places = np.reshape(
-            [table.numbers(name, required=True) + 0 for name in self.coordinates or []], (-1, rows) if rows else (0, 0)
-        ).T
-        kinds = (
-            np.array([table.texts(name) for name in self.features or []], dtype=object)
-            .reshape(len(self.features or []), rows)
-            .T
-        )
+        numbers = [table.numbers(name, required=True) + 0 for name in self.coordinates or []]
+        texts = [table.texts(name) for name in self.features or []]
+        places = np.reshape(numbers, (-1, rows) if rows else (0, 0)).T
+        kinds = np.array(texts, dtype=object).reshape(len(texts), rows).T
         for row, column in np.argwhere(kinds == "")[:1]:
             raise table.error(row, (self.features or [])[column], "the category is missing")
         described, columns = (places, self.coordinates) if self.coordinates else (kinds, self.features)

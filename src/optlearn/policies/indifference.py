@@ -117,9 +117,8 @@ def _two_stages(self: _Zone, state: State) -> int:
         if x != STOP:
             return x
         for x in range(len(self.score)):
-            self.score[x] = (
-                self.h_squared * _variance_of_difference(state.earliest[x], state.earliest[x], 0.0) / self.delta**2
-            )
+            variance = _variance_of_difference(state.earliest[x], state.earliest[x], 0.0)
+            self.score[x] = self.h_squared * variance / self.delta**2
         self.rounds, self.turn = 1, 0
     while self.turn < len(self.score) and state.count[self.turn] >= self.score[self.turn]:
         self.turn += 1
@@ -133,9 +132,8 @@ def _screen(self: _Zone, state: State) -> bool:
     for x in survivors:
         self.score[x] = 1.0
         for other in survivors:
-            if state.sample_mean[other] - state.sample_mean[x] > max(
-                self.reach[x, other] / self.rounds - self.delta / 2, 0.0
-            ):
+            allowance = max(self.reach[x, other] / self.rounds - self.delta / 2, 0.0)
+            if state.sample_mean[other] - state.sample_mean[x] > allowance:
                 self.score[x] = 0.0
     self.alive, self.turn = 0, 0
     for x in survivors:

@@ -49,9 +49,8 @@ class KnowledgeGradient(Policy):
         return Chooser(state, _choose_exhaustively)
 
     def seconds_per_decision(self, state: State) -> float:
-        return super().seconds_per_decision(state) + state.gradient_seconds * min(
-            10 * (self.shortlist or math.inf) / len(state.mean), 1
-        )
+        share = min(10 * (self.shortlist or math.inf) / len(state.mean), 1)
+        return super().seconds_per_decision(state) + state.gradient_seconds * share
 
 
 class KgPerCost(Policy):

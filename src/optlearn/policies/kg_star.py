@@ -117,11 +117,9 @@ def best_bernoulli_average(alpha: float, beta: float, rival: float, fewest: floa
     size = alpha + beta
     gap, proxy = abs(alpha / size - rival), 0.25 / (size + 1)
     # Until this many trials, no outcome can reach the rival.
-    trials = (
-        max(math.floor(gap * size / (1 - rival if alpha / size < rival else rival)) - 1.0, 0.0)
-        if 0 < rival < 1
-        else most
-    )
+    trials = most
+    if 0 < rival < 1:
+        trials = max(math.floor(gap * size / (1 - rival if alpha / size < rival else rival)) - 1.0, 0.0)
     # A beta variable is sub-Gaussian, which bounds v(n) for every n.
     log_ceiling = math.log(min(math.sqrt(proxy), proxy / gap)) - gap * gap / (2 * proxy)
     value, best, best_n, chance, log_unit, successes, ceiling = 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, math.inf

@@ -38,9 +38,8 @@ def _bracket(self: _Brackets, state: NormalGammaState, runner_up: float) -> None
         if not (everything or start == state.changed & -WIDTH or start == state.best & -WIDTH):
             continue
         scale, freedom = load(self.scale, start, 0.0), load(state.freedom, start, 2.0)
-        s = minimum(
-            (lead - where(positions(start) == state.best, runner_up, load(state.mean, start, 0.0))) / scale, 1e20
-        )
+        other = where(positions(start) == state.best, runner_up, load(state.mean, start, 0.0))
+        s = minimum((lead - other) / scale, 1e20)
         low, high = student.loss_share_bounds(s * s, freedom)
         score = rough_log(scale * load(self.first_term, start, 1.0) * high) + student.log_decay(s * s, freedom)
         store(self.score, start, where(scale > 0.0, score, -math.inf))

@@ -204,9 +204,8 @@ def _normal_quantiles(self: _Quantiles, state: State) -> int:
 @kernel
 def _student_quantiles(self: _Quantiles, state: State) -> int:
     for x in range(len(self.score)):
-        self.score[x] = state.mean[x] + math.sqrt(state.variance[x]) * self.student_quantile(
-            state.freedom[x], _quantile_level(state), 0
-        )
+        multiple = self.student_quantile(state.freedom[x], _quantile_level(state), 0)
+        self.score[x] = state.mean[x] + math.sqrt(state.variance[x]) * multiple
     return pick(self.score, state)
 
 

@@ -42,11 +42,9 @@ def with_error(value: float, error: float) -> str:
 
 def with_interval(value: float, low: float, high: float) -> str:
     half = (high - low) / 2
-    return (
-        number(value)
-        if not half > 1e-9 * abs(value)
-        else f"{number(value, half)} [{number(low, half)}, {number(high, half)}]"
-    )
+    if not half > 1e-9 * abs(value):
+        return number(value)
+    return f"{number(value, half)} [{number(low, half)}, {number(high, half)}]"
 
 
 def latex(text: str) -> str:

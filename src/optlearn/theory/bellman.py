@@ -79,19 +79,8 @@ class Lattice:
                 for x in range(len(mean) if later else 0):
                     after = tuple(sorted((*measured, x)))
                     child, weights = self.stages[depth + 1][after], _weights(shape.step_sd[x] / self.spacing)
-                    last = _back_up(
-                        mean,
-                        self.spacing,
-                        shape.half,
-                        x,
-                        weights,
-                        child.pin,
-                        child.half,
-                        *later[after],
-                        choice,
-                        best,
-                        by_kg,
-                    )
+                    ahead = (child.pin, child.half, *later[after])
+                    last = _back_up(mean, self.spacing, shape.half, x, weights, *ahead, choice, best, by_kg)
                     firsts += [last] * (depth == 0)
                 tables[measured] = (best, by_kg)
             later = tables

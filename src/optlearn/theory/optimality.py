@@ -14,7 +14,7 @@ from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.tuning import mean_loss
-from optlearn.theory.base import SAMPLING_ERRORS, Evidence
+from optlearn.theory.base import SAMPLING_ERRORS, Evidence, Mark
 from optlearn.theory.information import Estimate, expected_maxima, perfect_information
 from optlearn.theory.optimal import exact_gains, require_solvable
 from optlearn.theory.priors import Case, PriorCheck
@@ -51,16 +51,9 @@ class OptimalityGap(PriorCheck):
                 name = theorem or "KG is optimal, where no theorem says so"
                 evidence.compare(name, where, by_kg, "=", optimal, error, "holds" if theorem else "fails")
                 if budget > 1:
-                    evidence.plot(
-                        "gap",
-                        "",
-                        case.panel,
-                        budget,
-                        gap / (bound or 1),
-                        error / (bound or 1),
-                        "line" if case.alone else "points",
-                    )
-
+                    unit = bound or 1
+                    mark: Mark = "line" if case.alone else "points"
+                    evidence.plot("gap", "", case.panel, budget, gap / unit, error / unit, mark)
         return evidence
 
 

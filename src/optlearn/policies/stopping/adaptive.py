@@ -56,9 +56,9 @@ def _log_worth(rule: _Worth, state: State) -> float:
     state.gradients(state, rule.log_gradient)
     top = -math.inf
     for x in range(len(state.mean)):
-        price = (
-            state.cost[x] if rule.power == 1 else (state.spent + state.cost[x]) ** rule.power - state.spent**rule.power
-        )
+        price = state.cost[x]
+        if rule.power != 1:
+            price = (state.spent + price) ** rule.power - state.spent**rule.power
         top = max(top, rule.log_gradient[x] - math.log(price))
     return top
 
