@@ -208,6 +208,11 @@ def test_intervals_from_batch_means_cover(replications):
     assert np.mean((columns["advantage_low"] < 3) & (columns["advantage_high"] > 3)) == pytest.approx(0.95, abs=0.012)
 
 
+def test_rounding_is_no_lead():
+    own = np.full((1, 32), 0.3)
+    assert lead(own, np.nextafter(own, 1), 64, 0.95)["advantage_low"] == 0
+
+
 def test_every_figure_is_drawn_with_its_data_and_the_page_shows_it(files, tmp_path):
     study_files, styles = files
     for name, plan in figure_plans(study_files.study).items():

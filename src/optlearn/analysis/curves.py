@@ -40,7 +40,8 @@ def batch_losses(sums: np.ndarray) -> Matrix:
 def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> dict[str, Any]:
     """The rival's loss minus one's own at each point, paired by the method of batch means."""
     sizes = np.array([len(range(batch, replications, BATCHES)) for batch in range(min(BATCHES, replications))])
-    totals = (rival - own)[:, : len(sizes)]
+    tied = np.isclose(rival, own, rtol=1e-12, atol=0)  # sums over other blocks round differently
+    totals = np.where(tied, 0, rival - own)[:, : len(sizes)]
     mean = totals.sum(axis=1) / replications
     variance = ((totals - np.outer(mean, sizes)) ** 2 / sizes).sum(axis=1) / max(len(sizes) - 1, 1)
     columns = mean_columns("advantage", mean, np.sqrt(variance / replications), critical_value(confidence, len(sizes)))

@@ -125,10 +125,10 @@ def _power_of_ten(value: float) -> str:
     return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-def _log_axis(axis: Any) -> None:
+def _log_axis(axis: Any, short: bool = False) -> None:
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
-    if decades < 2.5:
+    if decades < (1.5 if short else 2.5):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.7 else MaxNLocator(5))
     powers = decades >= 2.5 and (low < 1e-4 or high > 1e5)
     axis.set_major_formatter(FuncFormatter(lambda value, _: _power_of_ten(value) if powers else f"{value:g}"))
@@ -163,7 +163,7 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
         _log_axis(axes.yaxis)
     if chart.log_x and (data.x > 0).all():
         axes.set_xscale("log")
-        _log_axis(axes.xaxis)
+        _log_axis(axes.xaxis, short=axes.get_position().width < 0.3)
     else:
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=bool((data.x % 1 == 0).all())))
     if data.y.isna().all():
