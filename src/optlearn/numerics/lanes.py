@@ -209,8 +209,8 @@ def positions(typing: Any, start: Any) -> Any:
 def joined(typing: Any, first: Any, second: Any, third: Any) -> Any:
     """Three groups as one, for elementwise work.
 
-    A long formula mostly waits for its own steps. Three evaluations then take little longer than one,
-    but only if their instructions alternate, as those of a joined group do.
+    A long formula mostly waits for its own steps. Three evaluations can fill each other's waits, but only
+    if their instructions alternate, as those of a joined group do.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
