@@ -36,6 +36,11 @@ class Evidence:
         """Degrees of freedom for the noise."""
         return float(self.count.sum() - self.measured.sum())
 
+    @property
+    def pooled_noise(self) -> float:
+        """The noise variance, if all alternatives share it. It needs replicates."""
+        return self.squares.sum() / self.replicates
+
 
 def gather(columns: Columns, table: Source, candidates: Source | list[str] | None, prior: Source | None) -> Evidence:
     data, sign = columns.read(table), columns.sign

@@ -76,7 +76,7 @@ def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
                 "Independent normal-gamma beliefs: each alternative's noise is learnt from its own replicates.",
                 belief,
             )
-        sd = np.sqrt(pooled / data.replicates)
+        sd = np.sqrt(data.pooled_noise)
         return Model(
             "pooled_noise", f"Independent beliefs with one noise SD, estimated at {sd:.3g} {_on_freedom(data)}.", belief
         )
@@ -96,7 +96,7 @@ def _with_prior(data: Evidence, noise_sd: float | None) -> Model:
         raise InputError(
             "weighing measurements against a prior takes the noise: give its SD, or replicate some measurements"
         )
-    noise = data.squares.sum() / data.replicates if noise_sd is None else noise_sd**2
+    noise = data.pooled_noise if noise_sd is None else noise_sd**2
     mean, variance = data.prior
     with np.errstate(all="ignore"):
         gain = (
@@ -157,8 +157,8 @@ def _additive(data: Evidence, noise_sd: float | None) -> Model:
         "by maximum likelihood. Interactions count as noise, and the certainty takes the model as exact."
     )
     misses = data.count * (data.mean - features @ weights) ** 2
-    own_noise = data.squares.sum() / data.replicates if noise_sd is None and data.replicates >= 2 else noise
-    if misses.max() > 25 * (own_noise if noise_sd is None else noise_sd**2) + 1e-6 * spread:
+    own_noise = noise_sd**2 if noise_sd is not None else data.pooled_noise if data.replicates >= 2 else noise
+    if misses.max() > 25 * own_noise + 1e-6 * spread:
         data.notes.append(
             f"The effects do not add up: the model misses {data.names[misses.argmax()]} by far more than the "
             "noise. Compare the advice without features."

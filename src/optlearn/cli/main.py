@@ -169,8 +169,8 @@ def suggest(
         "decimal": decimal,
     }
     for key, given in {"coordinates": coordinates, "features": features, "ignore": ignore}.items():
-        once = given and len(given) == 1  # repeating the option allows names with commas
-        options[key] = given[0].split(",") if given and once else given
+        # Repeating the option allows names with commas.
+        options[key] = given[0].split(",") if given and len(given) == 1 else given
     result = optlearn.suggest(table, alternative, value, prior=prior, candidates=candidates, **options)
     if figure:
         from optlearn.report.suggestion import draw_suggestion

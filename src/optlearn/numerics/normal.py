@@ -34,21 +34,21 @@ _ROUGH_RATIO = fit_polynomial(_scaled_ratio, 7)
 
 
 @inlined
-def _ratio(z: Lanes, coefficients: tuple[float, ...]) -> Lanes:
-    inverse = 1.0 / (z + _PIVOT)
+def _ratio(inverse: Lanes, coefficients: tuple[float, ...]) -> Lanes:
+    """`inverse` is 1/(z + pivot)."""
     return polynomial(multiply_add(inverse, -2 * _PIVOT, 1.0), coefficients) * (inverse * inverse)
 
 
 @inlined
 def loss_ratio(z: Lanes) -> Lanes:
     """L(z)/φ(z) for z ≥ 0, to a relative error of 1e-13."""
-    return _ratio(z, _RATIO)
+    return _ratio(1.0 / (z + _PIVOT), _RATIO)
 
 
 @inlined
 def rough_loss_ratio(z: Lanes) -> Lanes:
     """L(z)/φ(z) for z ≥ 0, to a relative error of 3e-5."""
-    return _ratio(z, _ROUGH_RATIO)
+    return _ratio(1.0 / (z + _PIVOT), _ROUGH_RATIO)
 
 
 @inlined
@@ -68,8 +68,7 @@ def rough_improvement(gap: Lanes, variance: Lanes, log_scale: float) -> Lanes:
     reciprocal = 1.0 / (sd * shifted)
     z, inverse = gap * shifted * reciprocal, variance * reciprocal
     exponent = minimum(maximum(multiply_add(z * -0.5, z, log_scale + LOG_DENSITY_AT_0), -708.0), 708.0)
-    ratio = polynomial(multiply_add(inverse, -2 * _PIVOT, 1.0), _ROUGH_RATIO)
-    return maximum(rough_exp(exponent) * (ratio * (inverse * inverse * sd)), 0.0)  # 0/0 becomes 0
+    return maximum(rough_exp(exponent) * (_ratio(inverse, _ROUGH_RATIO) * sd), 0.0)  # 0/0 becomes 0
 
 
 @compiled

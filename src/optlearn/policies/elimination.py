@@ -117,7 +117,10 @@ def _phased(state: State, targets: Callable[[int], np.ndarray], keep: np.ndarray
     def overspends(budget: int) -> bool:
         return given * size + entering @ np.diff(targets(budget).clip(given), prepend=given) > state.horizon
 
-    target = targets(bisect_left(range(state.horizon + 1), True, key=overspends) - 1)
+    budget = state.horizon
+    if overspends(budget):
+        budget = bisect_left(range(budget), True, key=overspends) - 1
+    target = targets(budget)
     return _Phases(state, _choose, start=_start, recommend=best_survivor, target=target, keep=keep, survivors=room)
 
 
