@@ -1,0 +1,34 @@
+import json
+
+import pytest
+
+from tests.release.record import HERE, answer
+
+ANSWERS = {path.parent.name: json.loads(path.read_text()) for path in HERE.glob("*/answers.json")}
+
+
+def assert_keeps(now, then, place):
+    """A mapping may gain keys. Nothing else may change, beyond rounding."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert key in now, f"{place} has lost {key}"
+            assert_keeps(now[key], value, f"{place}.{key}")
+    elif isinstance(then, list):
+        assert len(now) == len(then), place
+        for index, pair in enumerate(zip(now, then, strict=True)):
+            assert_keeps(*pair, f"{place}[{index}]")
+    elif isinstance(then, float):
+        assert now == pytest.approx(then, rel=1e-7, abs=1e-12, nan_ok=True), place
+    else:
+        assert now == then, place
+
+
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in ANSWERS for name in ANSWERS[release]])
+def test_a_program_gets_the_answers_of_its_release(release, name):
+    assert_keeps(answer(release, name), ANSWERS[release][name], name)
+
+
+@pytest.mark.parametrize("now", [{}, {"a": [1.0]}, {"a": [1.001, "x"]}, {"a": [1.0, "y"]}])
+def test_a_changed_answer_is_noticed(now):
+    with pytest.raises(AssertionError):
+        assert_keeps(now, {"a": [1.0, "x"]}, "case")

@@ -1,0 +1,5 @@
+studies:
+  compared:
+    policies:
+      greedy: {type: exploitation}
+      removed: {type: thompson}
