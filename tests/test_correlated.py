@@ -10,9 +10,9 @@ from scipy.spatial.distance import cdist
 
 import optlearn as ol
 from optlearn.beliefs.joint import JointState, predictive_sd
+from optlearn.compiler.arrays import Matrix
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics import envelope
-from optlearn.numerics.arrays import Matrix
-from optlearn.numerics.compiled import kernel
 from optlearn.problems import PROBLEMS
 from optlearn.theory.optimal import exact_gains
 from tests.helpers import assert_follows, process_twin, standard_errors_apart, state_after

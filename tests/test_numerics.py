@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.lanes import load, store
 from optlearn.numerics import elementary, normal, scans, streams, student
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
-from optlearn.numerics.lanes import load, store
 from tests.literal import draws
 
 

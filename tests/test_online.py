@@ -6,10 +6,10 @@ import pytest
 from scipy import optimize, special, stats
 
 import optlearn as ol
+from optlearn.checks import CHECKS
+from optlearn.checks.illustrations.bandits import value_of_trials
+from optlearn.checks.illustrations.secretary import optimal_threshold
 from optlearn.problems import PROBLEMS
-from optlearn.theory import CHECKS
-from optlearn.theory.bandits import value_of_trials
-from optlearn.theory.secretary import optimal_threshold
 from tests.helpers import assert_follows, process_twin, random_normal_problem, standard_errors_apart
 from tests.literal import policies as literal
 from tests.literal.beliefs import Beta, Student

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import optlearn as ol
-from optlearn.numerics import compiled
+from optlearn.compiler import kernels
 from optlearn.study import aggregation, producing
 from optlearn.study.layout import Layout
 from optlearn.study.loading import load_config
@@ -92,7 +92,7 @@ def test_a_failing_write_leaves_the_old_file(files):
 def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
     """The generic CPU has no wide vectors and no fused multiply-add, and must give the same outcomes."""
     code = (
-        "import optlearn as ol; from optlearn.numerics.compiled import cache_folder;"
+        "import optlearn as ol; from optlearn.compiler.kernels import cache_folder;"
         "runs = ol.simulate({'type': 'frazier_random', 'count': 3}, 'kg', 20);"
         "print(cache_folder('optlearn.policies.kg').parent.name, runs.opportunity_cost.sum().hex())"
     )
@@ -103,5 +103,5 @@ def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
         "NUMBA_CPU_FEATURES": "",
     }
     folder, total = run([BIN / "python", "-c", code], env=os.environ | foreign).split()
-    assert folder != compiled.cache_folder("optlearn.policies.kg").parent.name
+    assert folder != kernels.cache_folder("optlearn.policies.kg").parent.name
     assert total == ol.simulate({"type": "frazier_random", "count": 3}, "kg", 20).opportunity_cost.sum().hex()

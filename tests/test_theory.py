@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import optlearn as ol
-from optlearn.theory import CHECKS
+from optlearn.checks import CHECKS
+from optlearn.checks.base import verdict
 from optlearn.theory.allocations import Allocations, _ceiling
-from optlearn.theory.base import verdict
 from optlearn.theory.optimal import exact_gains
 from optlearn.theory.tree import Tree
 from tests.helpers import assert_follows, random_normal_problem, standard_errors_apart

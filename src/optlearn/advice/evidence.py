@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.data.measurements import WIDE_LAYOUT, Columns, Listing, statistics
 from optlearn.data.table import Source, read_table
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
 
 
 @dataclass(frozen=True)

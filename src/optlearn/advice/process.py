@@ -16,8 +16,8 @@ from optlearn.advice.evidence import Evidence
 from optlearn.beliefs.correlated import CorrelatedNormal, require_correlated_size
 from optlearn.beliefs.likelihood import Fit, evaluate, new_fit, refit
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
 
 _STEPS, _DRAWS = 4000, 40  # at most; large tables need fewer, as they leave less in doubt
 _JITTER = 1e-8

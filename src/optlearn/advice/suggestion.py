@@ -13,10 +13,10 @@ from optlearn.advice.evidence import gather
 from optlearn.advice.models import choose_model
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.data.measurements import Columns
 from optlearn.data.table import DecimalMark, Source
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.compiled import kernel
 from optlearn.simulation.library import knowledge_gradient, next_measurement
 from optlearn.spec import NonNegative, Spec
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from optlearn.analysis.intervals import critical_value, mean_columns, ratio, share_columns
-from optlearn.numerics.arrays import Matrix
+from optlearn.compiler.arrays import Matrix
 from optlearn.simulation.loop import BATCHES, QUANTITIES
 
 

@@ -13,8 +13,8 @@ from pydantic import Field
 
 from optlearn import limits
 from optlearn.beliefs.state import State, begin, observe, start_at_random
+from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Matrix, Vector
 from optlearn.spec import Spec
 
 _HISTORY = ("count", "sample_mean", "squares")

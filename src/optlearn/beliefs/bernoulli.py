@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_vector, frozen
 from optlearn.beliefs.state import State, all_moved, move_mean, new_state
+from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector, zeros
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.scans import max_except
 from optlearn.spec import NonNegative, OneOrMany
 

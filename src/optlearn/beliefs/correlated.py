@@ -17,12 +17,12 @@ from optlearn import limits
 from optlearn.beliefs.base import Belief, as_floats, as_vector, frozen
 from optlearn.beliefs.joint import JointState, as_covariance, floor_for, joint_state
 from optlearn.beliefs.state import State, all_moved, begin
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, unset, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import load, maximum, minimum, sqrt, store
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Matrix, Vector, indices, unset, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.covariance import Covariance, Family, covariance_row, new_covariance
 from optlearn.numerics.dense import draw_jointly, rank_one_root_update, scale_by, subtract_products
-from optlearn.numerics.lanes import load, maximum, minimum, sqrt, store
 from optlearn.numerics.scans import copy_into, fill, groups, largest_of
 from optlearn.spec import NonNegative, OneOrMany, Positive, Spec
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from optlearn.beliefs.base import Setting
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled
+from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, copy_into, fill
 from optlearn.numerics.streams import Stream, shuffle, uniform
-from optlearn.numerics.structs import Struct
 
 
 class Design(Struct):

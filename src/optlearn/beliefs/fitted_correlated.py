@@ -19,9 +19,9 @@ from optlearn.beliefs.design import Design, draw_points, new_design, plan_replic
 from optlearn.beliefs.joint import RESOLUTION
 from optlearn.beliefs.likelihood import Fit, new_fit, refit
 from optlearn.beliefs.state import State, all_moved, move_mean
+from optlearn.compiler.arrays import zeros
+from optlearn.compiler.kernels import compiled, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import zeros
-from optlearn.numerics.compiled import compiled, kernel
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.scans import fill
 from optlearn.spec import Count

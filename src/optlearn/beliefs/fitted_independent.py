@@ -9,7 +9,7 @@ from optlearn.beliefs.base import BeliefModel, Setting
 from optlearn.beliefs.design import Design, draw_points, new_design, plan_replicates
 from optlearn.beliefs.independent import IndependentState, condition, independent_state
 from optlearn.beliefs.state import State, all_moved
-from optlearn.numerics.compiled import compiled, kernel
+from optlearn.compiler.kernels import compiled, kernel
 from optlearn.numerics.scans import fill
 
 

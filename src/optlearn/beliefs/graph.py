@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from optlearn.beliefs.base import Belief, as_vector
 from optlearn.beliefs.independent import UnrelatedState, change_sd, independent_state
+from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Vector, indices
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.paths import NO_EDGE, Network, length_of, measure_to_target, new_network, shortest, trace_path
 from optlearn.numerics.scans import fill

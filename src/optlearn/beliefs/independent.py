@@ -9,9 +9,9 @@ from pydantic import Field
 
 from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_variances, as_vector
 from optlearn.beliefs.state import State, all_moved, move_mean, new_state, start_at_random
-from optlearn.numerics.arrays import Indices, Matrix, Vector, copy_of
-from optlearn.numerics.compiled import inlined, kernel
-from optlearn.numerics.lanes import Lanes, load, maximum, sqrt, store
+from optlearn.compiler.arrays import Indices, Matrix, Vector, copy_of
+from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.lanes import Lanes, load, maximum, sqrt, store
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.scans import copy_into, groups, max_except
 from optlearn.numerics.streams import fill_normals

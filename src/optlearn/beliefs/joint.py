@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from optlearn.beliefs.base import as_floats, frozen
 from optlearn.beliefs.state import State, new_state
+from optlearn.compiler.arrays import Matrix, Vector, copy_of, zeros
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector, copy_of, zeros
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.envelope import Lines, log_gain, new_lines, set_means
 
 RESOLUTION = 1e-12

@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Indices, Matrix, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import WIDTH, load, multiply_add, repeated, store, total
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.covariance import Covariance, Family, axis_term, correlation, new_covariance
 from optlearn.numerics.dense import dot, eliminate
-from optlearn.numerics.lanes import WIDTH, load, multiply_add, repeated, store, total
 from optlearn.numerics.scans import copy_into, fill, groups
-from optlearn.numerics.structs import Struct
 
 _JITTER = 1e-9  # of the variance, on the diagonal
 _TOLERANCE = 1e-3  # of log likelihood still to gain

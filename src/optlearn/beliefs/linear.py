@@ -15,11 +15,11 @@ from optlearn.beliefs.base import Belief, as_floats, as_vector, frozen
 from optlearn.beliefs.correlated import CorrelatedNormal
 from optlearn.beliefs.joint import JointState, floor_for, joint_state, predictive_sd
 from optlearn.beliefs.state import State, all_moved
+from optlearn.compiler.arrays import Indices, Matrix, Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import WIDTH, load, multiply_add, repeated, store
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Matrix, Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.dense import add_multiple, draw_jointly, rank_one_root_update
-from optlearn.numerics.lanes import WIDTH, load, multiply_add, repeated, store
 from optlearn.numerics.scans import copy_into, fill
 from optlearn.numerics.sparse import SparseRows, multiply, row_dot, sparse_rows
 

@@ -12,9 +12,9 @@ from optlearn import limits
 from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_floats, as_vector, frozen
 from optlearn.beliefs.independent import gap
 from optlearn.beliefs.state import State, all_moved, move_mean, new_state
+from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector, zeros
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.scans import max_except
 from optlearn.numerics.streams import gamma, normal
 from optlearn.numerics.student import log_student_improvement

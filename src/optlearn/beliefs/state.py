@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from optlearn.numerics.arrays import Indices, Matrix, Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Indices, Matrix, Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, fill
 from optlearn.numerics.streams import DESIGN, POLICY, Stream, new_stream
-from optlearn.numerics.structs import Struct
 
 EVERYTHING = -1
 SLACK = 1 + 1e-12

@@ -14,6 +14,8 @@ from optlearn.analysis import CLAIMS
 from optlearn.analysis.verdicts import Claim
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel
+from optlearn.checks import CHECKS
+from optlearn.checks.base import Check
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.stopping import STOPPING_RULES
@@ -22,8 +24,6 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.spec import Registry, Spec
 from optlearn.study.config import Config, Study
-from optlearn.theory import CHECKS
-from optlearn.theory.base import Check
 
 SECTIONS: dict[str, tuple[Registry[Any], type[Spec]]] = {
     "Policies": (POLICIES, Policy),

@@ -18,10 +18,10 @@ import numpy as np
 from numba.extending import is_jitted
 from pydantic import BeforeValidator
 
+from optlearn.compiler.kernels import Kernel
+from optlearn.data import generator  # noqa: F401  (gives compiled code its `rng` methods)
 from optlearn.errors import InputError, unknown
 from optlearn.files import read_bytes
-from optlearn.numerics import generator  # noqa: F401  (gives compiled code its `rng` methods)
-from optlearn.numerics.compiled import Kernel
 from optlearn.spec import Spec
 
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w, ]+))", re.MULTILINE)

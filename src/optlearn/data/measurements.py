@@ -9,9 +9,9 @@ import pandas as pd
 from pydantic import model_validator
 
 from optlearn import limits
+from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.data.table import DecimalMark, Source, Table, read_table, tidy
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Matrix, Vector
 from optlearn.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]

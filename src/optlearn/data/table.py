@@ -13,9 +13,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from optlearn.data.sources import Reading, Row, as_text, readings
+from optlearn.compiler.arrays import Vector
+from optlearn.data.formats import Reading, Row, as_text, readings
 from optlearn.errors import InputError, unknown
-from optlearn.numerics.arrays import Vector
 
 Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 DecimalMark = Literal[".", ","]

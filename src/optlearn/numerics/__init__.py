@@ -1,1 +1,1 @@
-"""Numerical building blocks, and the tools that compile them."""
+"""The mathematics that kernels are made of."""

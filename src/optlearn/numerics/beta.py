@@ -2,13 +2,13 @@
 
 import math
 
-from optlearn.numerics.arrays import Indices, Matrix, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import WIDTH, load, minimum, store, where
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.lanes import WIDTH, load, minimum, store, where
 from optlearn.numerics.scans import groups
 from optlearn.numerics.streams import Stream, fill_uniforms
-from optlearn.numerics.structs import Struct
 
 
 class BetaSampler(Struct):

@@ -7,12 +7,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optlearn.numerics.arrays import Matrix, Vector, copy_of
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.arrays import Matrix, Vector, copy_of
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import Lanes, load, maximum, repeated, sqrt, store, where
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.lanes import Lanes, load, maximum, repeated, sqrt, store, where
 from optlearn.numerics.scans import groups
-from optlearn.numerics.structs import Struct
 
 Family = Literal["power_exponential", "exponential", "matern32", "matern"]
 FAMILIES = get_args(Family)

@@ -2,9 +2,9 @@
 
 import math
 
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import compiled, inlined
-from optlearn.numerics.lanes import load, multiply_add, repeated, store, total
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import load, multiply_add, repeated, store, total
 from optlearn.numerics.scans import copy_into, groups
 from optlearn.numerics.streams import Stream, normal
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from optlearn.numerics.compiled import inlined
-from optlearn.numerics.lanes import (
+from optlearn.compiler.kernels import inlined
+from optlearn.compiler.lanes import (
     Lanes,
     exponent_as_low_bits,
     low_bits_as_exponent,

@@ -13,13 +13,13 @@ import math
 
 import numpy as np
 
-from optlearn.numerics.arrays import Indices, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.arrays import Indices, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import Lanes, largest, load, maximum, minimum, multiply_add, repeated, smallest, total
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp
-from optlearn.numerics.lanes import Lanes, largest, load, maximum, minimum, multiply_add, repeated, smallest, total
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, log_loss, loss_ratio
 from optlearn.numerics.scans import groups
-from optlearn.numerics.structs import Struct
 
 _TIED = 1e-150  # stands in for a gap of 0 in a bound, where 0 × inf must not arise
 _KNOTS = (0.5, 1.1, 1.9, 3.0)  # past the first corner, in lengths over which the normal tail decays

@@ -20,8 +20,8 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtr, poch, stdtr, stdtrit
 
+from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
 from optlearn.numerics.gittins_approximations import approximate_index
 from optlearn.spec import Spec
 

@@ -2,7 +2,7 @@
 
 import math
 
-from optlearn.numerics.compiled import compiled, kernel
+from optlearn.compiler.kernels import compiled, kernel
 
 
 @compiled

@@ -8,9 +8,9 @@ z. Here L = φ × ratio, and the ratio is a polynomial in 1/(z + 4), accurate on
 
 import math
 
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
 from optlearn.numerics.elementary import exp, fit_polynomial, rough_exp
-from optlearn.numerics.lanes import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
 
 LOG_DENSITY_AT_0 = -0.5 * math.log(2 * math.pi)
 _PIVOT = 4.0

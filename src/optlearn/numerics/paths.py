@@ -7,11 +7,11 @@ from graphlib import TopologicalSorter
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from optlearn.compiler.arrays import IndexMatrix, Indices, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.structs import Struct
 from optlearn.errors import InputError, unknown
-from optlearn.numerics.arrays import IndexMatrix, Indices, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined
 from optlearn.numerics.scans import fill
-from optlearn.numerics.structs import Struct
 
 NO_EDGE = -1
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.compiled import inlined
-from optlearn.numerics.lanes import (
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import inlined
+from optlearn.compiler.lanes import (
     WIDTH,
     largest,
     load,

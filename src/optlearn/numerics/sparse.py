@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from optlearn.numerics.arrays import Indices, Vector
-from optlearn.numerics.compiled import compiled, inlined
-from optlearn.numerics.structs import Struct
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.structs import Struct
 
 
 class SparseRows(Struct):

@@ -12,12 +12,12 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from optlearn.numerics.arrays import Indices, Vector, indices
-from optlearn.numerics.compiled import compiled, inlined
-from optlearn.numerics.lanes import bits_of, load, lowest_bit, store, where
+from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import bits_of, load, lowest_bit, store, where
+from optlearn.compiler.structs import Struct, StructType
 from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
 from optlearn.numerics.scans import groups
-from optlearn.numerics.structs import Struct, StructType
 
 # Purposes. Their numbers are part of every stored result.
 TRUTH, OBSERVATION, PILOT, DESIGN, POLICY = range(5)

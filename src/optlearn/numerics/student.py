@@ -7,9 +7,9 @@ Everything is written as a share of the first term, which stays between 1/d and 
 
 import math
 
-from optlearn.numerics.compiled import compiled, inlined
+from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.lanes import Lanes, maximum, multiply_add, repeated, where
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.lanes import Lanes, maximum, multiply_add, repeated, where
 from optlearn.numerics.normal import LOG_DENSITY_AT_0
 
 

@@ -12,12 +12,12 @@ from typing import Any
 
 from snakemake_interface_common.exceptions import WorkflowError
 
+from optlearn.code_hashes import source_hash
 from optlearn.errors import InputError
 from optlearn.pipeline import resources, workers
 from optlearn.report.catalogue import figure_plans
 from optlearn.report.palette import policy_styles
 from optlearn.report.tables import table_names
-from optlearn.sources import source_hash
 from optlearn.study import jobs
 from optlearn.study.config import Config
 from optlearn.study.layout import SUMMARIES, Layout

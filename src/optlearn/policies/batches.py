@@ -3,8 +3,8 @@
 from typing import Any
 
 from optlearn.beliefs.state import EVERYTHING, State
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser
 

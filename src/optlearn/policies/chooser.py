@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from optlearn.beliefs.state import EVERYTHING, State
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
-from optlearn.numerics.lanes import WIDTH
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import WIDTH
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax
 from optlearn.numerics.streams import integer
-from optlearn.numerics.structs import Struct
 
 STOP = -1
 """What `choose` returns to end the run."""

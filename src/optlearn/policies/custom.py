@@ -10,12 +10,12 @@ import numpy as np
 from pydantic import model_validator
 
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Callback
 from optlearn.data.code import UserCode
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.compiled import kernel
-from optlearn.numerics.generator import numpy_generator
+from optlearn.data.generator import numpy_generator
 from optlearn.numerics.scans import fill
-from optlearn.numerics.structs import Callback
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import FAILED, Chooser
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Indices, indices
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Indices, indices
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.policies.base import Policy, require_budget
 from optlearn.policies.chooser import STOP, Chooser
 

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.gittins import Method, exact_indices
 from optlearn.numerics.gittins_approximations import brezzi_lai, chick_gans
 from optlearn.policies.base import Policy

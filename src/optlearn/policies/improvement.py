@@ -6,10 +6,10 @@ from typing import Literal
 from optlearn.beliefs.independent import change_sd
 from optlearn.beliefs.joint import JointState
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import Lanes, bits_of, load, maximum, sqrt, store, where
 from optlearn.numerics.elementary import log
-from optlearn.numerics.lanes import Lanes, bits_of, load, maximum, sqrt, store, where
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, loss_ratio, scaled_loss
 from optlearn.numerics.scans import argmax, groups
 from optlearn.numerics.streams import uniform

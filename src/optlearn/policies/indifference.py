@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.scans import largest_of
 from optlearn.policies.base import Policy, require_budget
 from optlearn.policies.chooser import STOP, Chooser, highest_sample_mean

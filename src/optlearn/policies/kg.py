@@ -6,11 +6,11 @@ from optlearn.beliefs.independent import IndependentState, change_sd, gap
 from optlearn.beliefs.joint import JointState
 from optlearn.beliefs.normal_gamma import NormalGammaState
 from optlearn.beliefs.state import EVERYTHING, State, affordable
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import Lanes, bits_of, load, lowest_bit, multiply_add, positions, store, where
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.elementary import rough_log
-from optlearn.numerics.lanes import Lanes, bits_of, load, lowest_bit, multiply_add, positions, store, where
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, log_improvement, rough_loss_ratio
 from optlearn.numerics.scans import groups, max_except, top_two
 from optlearn.policies.base import Policy

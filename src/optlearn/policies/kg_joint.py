@@ -3,8 +3,8 @@
 import math
 
 from optlearn.beliefs.joint import JointState, predictive_sd
-from optlearn.numerics.arrays import Indices, indices
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Indices, indices
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.envelope import log_gain, log_loose_bound, log_tight_bound, set_means
 from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser, pick

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from optlearn.beliefs.bernoulli import BernoulliState, one_step_gain
 from optlearn.beliefs.independent import change_sd
 from optlearn.beliefs.state import State, affordable
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.scans import max_except
 from optlearn.policies.base import Policy

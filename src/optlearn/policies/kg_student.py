@@ -5,11 +5,11 @@ import math
 from optlearn.beliefs.independent import gap
 from optlearn.beliefs.normal_gamma import NormalGammaState, change_scale
 from optlearn.beliefs.state import EVERYTHING
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import WIDTH, load, minimum, positions, store, where
 from optlearn.numerics import student
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
 from optlearn.numerics.elementary import rough_log
-from optlearn.numerics.lanes import WIDTH, load, minimum, positions, store, where
 from optlearn.numerics.scans import groups, max_except, top_two
 from optlearn.policies.chooser import Chooser, pick, stale
 

@@ -9,11 +9,9 @@ weights and the level are computed again.
 import math
 
 from optlearn.beliefs.state import State
-from optlearn.numerics import student
-from optlearn.numerics.arrays import Indices, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
-from optlearn.numerics.elementary import exp
-from optlearn.numerics.lanes import (
+from optlearn.compiler.arrays import Indices, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import (
     WIDTH,
     Lanes,
     Mask,
@@ -32,8 +30,10 @@ from optlearn.numerics.lanes import (
     total,
     where,
 )
+from optlearn.compiler.structs import Struct
+from optlearn.numerics import student
+from optlearn.numerics.elementary import exp
 from optlearn.numerics.scans import fill, groups, largest_of, sum_of
-from optlearn.numerics.structs import Struct
 from optlearn.policies.base import Policy
 from optlearn.policies.batches import Batched, leader_moved, take_pending
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups

@@ -6,10 +6,9 @@ from typing import Self
 from pydantic import model_validator
 
 from optlearn.beliefs.state import EVERYTHING, State
-from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Vector, indices, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
-from optlearn.numerics.lanes import (
+from optlearn.compiler.arrays import Indices, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import (
     Lanes,
     bits_of,
     joined,
@@ -22,6 +21,7 @@ from optlearn.numerics.lanes import (
     store,
     where,
 )
+from optlearn.errors import InputError
 from optlearn.numerics.normal import rough_improvement, scaled_loss
 from optlearn.numerics.scans import fill, groups, max_except, sum_of, top_two
 from optlearn.policies.base import Policy

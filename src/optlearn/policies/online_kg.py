@@ -5,11 +5,11 @@ from typing import Literal
 
 from optlearn.beliefs.independent import IndependentState, change_sd
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.lanes import load, maximum, positions, store, where
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.elementary import exp
-from optlearn.numerics.lanes import load, maximum, positions, store, where
 from optlearn.numerics.normal import scaled_loss
 from optlearn.numerics.scans import groups, max_except
 from optlearn.policies.base import Policy

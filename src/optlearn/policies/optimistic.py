@@ -3,7 +3,7 @@
 import math
 
 from optlearn.beliefs.state import State
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.kernels import kernel
 from optlearn.policies.base import Policy, require_budget
 from optlearn.policies.chooser import Chooser, highest_sample_mean, pick, stale
 from optlearn.spec import NonNegative

@@ -6,11 +6,11 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.lanes import WIDTH, load, store, total
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import inlined, kernel
 from optlearn.numerics.elementary import exp
-from optlearn.numerics.lanes import WIDTH, load, store, total
 from optlearn.numerics.scans import sum_of
 from optlearn.numerics.streams import integer, uniform
 from optlearn.policies.base import Policy

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from optlearn.beliefs.state import State
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.streams import uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from optlearn.beliefs.bernoulli import BernoulliState
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import compiled, inlined, kernel
-from optlearn.numerics.lanes import load, sqrt, store, where
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.foreign import SpecialFunction
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.lanes import load, sqrt, store, where
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.scans import groups
-from optlearn.numerics.special import SpecialFunction
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale
 from optlearn.spec import NonNegative

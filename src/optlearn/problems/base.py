@@ -11,8 +11,8 @@ from pydantic import Field, model_validator
 from optlearn import limits
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import Belief, BeliefModel, Prior, Setting, as_vector
+from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector
 from optlearn.problems.world import World
 from optlearn.spec import NonNegative, OneOrMany, Positive, Spec
 

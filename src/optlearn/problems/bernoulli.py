@@ -9,9 +9,9 @@ from pydantic import Field
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel, as_vector
 from optlearn.beliefs.bernoulli import BetaBernoulli, BetaPrior, Tallies
-from optlearn.numerics.arrays import Indices, Vector, indices
+from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import shuffle, to_uniform
 from optlearn.problems.base import Instance, Problem

@@ -8,9 +8,9 @@ from pydantic import Field
 from optlearn import limits
 from optlearn.beliefs.base import as_variances
 from optlearn.beliefs.correlated import CorrelatedNormal, Power, as_coordinates, require_correlated_size
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.dense import draw_jointly
 from optlearn.numerics.scans import largest_of

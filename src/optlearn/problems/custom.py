@@ -13,13 +13,13 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
 from optlearn.beliefs.correlated import as_coordinates
 from optlearn.beliefs.normal_gamma import UnknownVariance
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Callback
 from optlearn.data.code import UserCode
+from optlearn.data.generator import numpy_generator
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
-from optlearn.numerics.generator import numpy_generator
 from optlearn.numerics.streams import OBSERVATION, TRUTH, Stream, new_stream, restart
-from optlearn.numerics.structs import Callback
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, Size
 from optlearn.problems.world import World

@@ -10,11 +10,11 @@ from pydantic import Field
 from optlearn.beliefs.base import as_variances
 from optlearn.beliefs.graph import GraphNormal
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.kernels import kernel
 from optlearn.data.code import FromFile
 from optlearn.data.table import read_table
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Vector, indices
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.paths import NO_EDGE, Network, length_of, shortest, trace_path
 from optlearn.numerics.streams import fill_normals
 from optlearn.problems.base import Instance, Problem

@@ -12,9 +12,9 @@ from scipy import sparse
 from optlearn import limits
 from optlearn.beliefs.base import as_variances
 from optlearn.beliefs.linear import LinearNormal
+from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector, zeros
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import IndexMatrix, Matrix, Vector, zeros
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.dense import draw_jointly
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.sparse import SparseRows, multiply, sparse_rows

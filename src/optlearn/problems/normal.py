@@ -10,9 +10,9 @@ from optlearn import limits
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
 from optlearn.beliefs.independent import IndependentNormal, Noninformative
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import fill_normals, uniform
 from optlearn.problems.base import Instance, Problem

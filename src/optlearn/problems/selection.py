@@ -11,7 +11,7 @@ from scipy.special import gammaincinv, ndtri
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
 from optlearn.beliefs.normal_gamma import NormalGamma, UnknownVariance
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import gamma, normal
 from optlearn.problems.base import Instance, Problem

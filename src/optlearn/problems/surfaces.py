@@ -11,8 +11,8 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel, as_variances
 from optlearn.beliefs.fitted_correlated import FittedCorrelated
 from optlearn.beliefs.fitted_independent import FittedIndependent
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem

@@ -8,11 +8,11 @@ import numpy as np
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.base import BeliefModel
 from optlearn.beliefs.independent import Noninformative
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.data.code import FromFile
 from optlearn.data.measurements import Columns, statistics
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Indices, Vector
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import World

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Matrix, Vector, copy_of
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.arrays import Matrix, Vector, copy_of
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import TRUTH, Stream, new_stream, to_uniform
-from optlearn.numerics.structs import Struct
 
 
 class World(Struct):

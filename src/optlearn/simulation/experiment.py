@@ -12,9 +12,9 @@ import numpy as np
 from optlearn import limits
 from optlearn.beliefs.base import BeliefModel
 from optlearn.beliefs.state import SLACK, State
+from optlearn.compiler.arrays import Matrix, indices, zeros
 from optlearn.errors import InputError
 from optlearn.numerics import streams
-from optlearn.numerics.arrays import Matrix, indices, zeros
 from optlearn.policies.base import Policy, require_budget
 from optlearn.policies.stopping.base import FixedBudget
 from optlearn.problems.base import Instance, Problem

@@ -11,8 +11,8 @@ from pydantic import Field
 from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
 from optlearn.beliefs.graph import GraphNormal
+from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.problems import PROBLEMS

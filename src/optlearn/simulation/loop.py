@@ -3,11 +3,11 @@
 import math
 
 from optlearn.beliefs.state import EVERYTHING, State, clear_history, record
-from optlearn.numerics.arrays import IndexMatrix, Matrix, Vector
-from optlearn.numerics.compiled import compiled, inlined, kernel
+from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import Stream, restart, shuffle, word_at
-from optlearn.numerics.structs import Struct
 from optlearn.policies.chooser import FAILED, STOP, Chooser
 from optlearn.policies.stopping.base import Rule
 from optlearn.problems.world import World

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optlearn.numerics.arrays import Matrix, Vector
+from optlearn.compiler.arrays import Matrix, Vector
 
 
 class Moments:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from optlearn.beliefs.state import State, clear_history, record
-from optlearn.numerics.arrays import Matrix
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.arrays import Matrix
+from optlearn.compiler.kernels import kernel
 from optlearn.simulation.experiment import Experiment
 
 

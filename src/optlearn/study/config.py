@@ -10,6 +10,8 @@ from optlearn import limits
 from optlearn.analysis import CLAIMS
 from optlearn.analysis.claims import AcrossInstances, TunedNear
 from optlearn.analysis.verdicts import Claim
+from optlearn.checks import CHECKS
+from optlearn.checks.base import Check
 from optlearn.errors import InputError, unknown
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
@@ -18,8 +20,6 @@ from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment, Needs
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
-from optlearn.theory import CHECKS
-from optlearn.theory.base import Check
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
 _RESERVED = ("index.html", "findings.csv", "published", "readme.md")

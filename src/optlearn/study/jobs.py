@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from optlearn.checks.base import Check
+from optlearn.code_hashes import source_hash
 from optlearn.policies.base import Policy
 from optlearn.problems.base import Problem
-from optlearn.sources import source_hash
 from optlearn.spec import Spec
 from optlearn.study.config import Study
-from optlearn.theory.base import Check
 
 _JOB_SECONDS = 60
 _ROW_SECONDS = 3e-7  # converting and writing one outcome

@@ -71,7 +71,7 @@ def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_fil
 
 
 def run_check(job: "CheckJob", row_file: Stored, point_file: Stored) -> None:
-    evidence = job.check.run(job.seed)
-    for file, records, schema in ((row_file, evidence.rows, _ROWS), (point_file, evidence.points, _POINTS)):
+    result = job.check.run(job.seed)
+    for file, records, schema in ((row_file, result.rows, _ROWS), (point_file, result.points, _POINTS)):
         table = _named(pa.Table.from_pylist(records, schema), check=job.name)
         _write(file, table, settings=job.settings, code=job.code)

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import pandas as pd
 
 from optlearn.analysis.verdicts import Results
-from optlearn.sources import source_hash
+from optlearn.code_hashes import source_hash
 from optlearn.study import jobs
 from optlearn.study.config import Study
 from optlearn.study.layout import SUMMARIES, Layout

@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import Literal
 
 import numpy as np
 
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.independent import IndependentNormal
-from optlearn.numerics.arrays import IndexMatrix, Vector
-from optlearn.theory.base import Assumption
+from optlearn.compiler.arrays import IndexMatrix, Vector
 from optlearn.theory.information import allocation_values, improvement
+
+Assumption = Literal["holds", "fails", "unknown", "none"]
 
 _MOST_INDEPENDENT, _MOST_CORRELATED = 100_000, 1_000
 _SAMPLES = 2**11

@@ -12,8 +12,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.numerics.arrays import Indices, Vector
-from optlearn.numerics.compiled import inlined, kernel
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.scans import max_except, top_two
 

@@ -9,12 +9,13 @@ from scipy.special import ndtr, ndtri
 
 from optlearn.beliefs.base import Belief, as_floats, as_vector, checked
 from optlearn.beliefs.independent import IndependentNormal
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.normal import log_improvement
-from optlearn.theory.base import SAMPLING_ERRORS
 
+SAMPLING_ERRORS = 4.0
+"""Standard errors in a stated sampling error. A study has hundreds of rows, and must not cry wolf."""
 _REACH = 9  # standard deviations
 _SCRAMBLINGS = 16
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.state import State
-from optlearn.numerics.arrays import Indices, Matrix, Vector
-from optlearn.numerics.compiled import kernel
+from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.scans import argmax, copy_into
 
 _REACH = 5.5

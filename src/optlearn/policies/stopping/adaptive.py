@@ -9,9 +9,9 @@ from pydantic import Field
 from optlearn.beliefs.independent import IndependentState
 from optlearn.beliefs.joint import JointState
 from optlearn.beliefs.state import State
+from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Vector, zeros
-from optlearn.numerics.compiled import kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.student import log_student_improvement
 from optlearn.policies.stopping.base import Rule, StoppingRule

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from optlearn.beliefs.state import SLACK, State
-from optlearn.numerics.arrays import Vector
-from optlearn.numerics.structs import Struct
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.structs import Struct
 from optlearn.spec import NonNegative, Spec
 
 

@@ -8,16 +8,16 @@ from pydantic import Field
 
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.independent import IndependentNormal
+from optlearn.checks.base import CheckResult, Mark
+from optlearn.checks.priors import Case, PriorCheck
 from optlearn.errors import InputError
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.tuning import mean_loss
-from optlearn.theory.base import SAMPLING_ERRORS, Evidence, Mark
-from optlearn.theory.information import Estimate, expected_maxima, perfect_information
+from optlearn.theory.information import SAMPLING_ERRORS, Estimate, expected_maxima, perfect_information
 from optlearn.theory.optimal import exact_gains, require_solvable
-from optlearn.theory.priors import Case, PriorCheck
 
 
 class OptimalityGap(PriorCheck):
@@ -32,8 +32,8 @@ class OptimalityGap(PriorCheck):
     def require(self, case: Case) -> None:
         require_solvable(case.belief, case.budget)
 
-    def run(self, seed: int) -> Evidence:
-        evidence = Evidence()
+    def run(self, seed: int) -> CheckResult:
+        result = CheckResult()
         for case in self.cases():
             independent = isinstance(case.belief, IndependentNormal)
             statement = f"Corollary {'2.5.2' if independent else '4.5.3'}: optimal − KG ≤ the bound"
@@ -41,20 +41,18 @@ class OptimalityGap(PriorCheck):
                 optimal, by_kg = exact_gains(case.belief, budget)
                 gap, error, where = optimal - by_kg, optimal.error + by_kg.error, f"{case.name}, N = {budget}"
                 bound = _bound(case.belief, budget) / math.sqrt(2 * math.pi)
-                evidence.compare(
-                    statement, where, gap, "≤", bound, error, note=f"optimal {optimal:.5f}, KG {by_kg:.5f}"
-                )
+                result.compare(statement, where, gap, "≤", bound, error, note=f"optimal {optimal:.5f}, KG {by_kg:.5f}")
                 if budget == 1 and independent:  # here both sides above come from one formula, so ask a quadrature
                     optimal = _one_step_by_quadrature(case.belief)
                     error = optimal.error + by_kg.error
                 theorem = _why_optimal(case.belief, budget)
                 name = theorem or "KG is optimal, where no theorem says so"
-                evidence.compare(name, where, by_kg, "=", optimal, error, "holds" if theorem else "fails")
+                result.compare(name, where, by_kg, "=", optimal, error, "holds" if theorem else "fails")
                 if budget > 1:
                     unit = bound or 1
                     mark: Mark = "line" if case.alone else "points"
-                    evidence.plot("gap", "", case.panel, budget, gap / unit, error / unit, mark)
-        return evidence
+                    result.plot("gap", "", case.panel, budget, gap / unit, error / unit, mark)
+        return result
 
 
 def _one_step_by_quadrature(belief: Belief) -> Estimate:
@@ -112,15 +110,15 @@ class Convergence(PriorCheck):
         for policy in self.policies.values():
             Experiment(case.problem, policy).check()
 
-    def run(self, seed: int) -> Evidence:
-        evidence = Evidence()
+    def run(self, seed: int) -> CheckResult:
+        result = CheckResult()
         for case in self.cases():
             gap = perfect_information(case.belief)
             budgets = np.unique(np.geomspace(1, case.budget, 10).round())
             for name, policy in self.policies.items():
                 costs, errors = np.transpose([self._cost(case, policy, int(budget), seed) for budget in budgets])
-                evidence.plot("convergence", case.panel, policy.label or name, budgets, costs, errors)
-                evidence.compare(
+                result.plot("convergence", case.panel, policy.label or name, budgets, costs, errors)
+                result.compare(
                     f"Theorem 2.4.3: E max θ − value ≤ {self.share:g} of its start",
                     f"{case.name}, {policy.label or name}, N = {case.budget}",
                     costs[-1],
@@ -130,7 +128,7 @@ class Convergence(PriorCheck):
                     "holds" if isinstance(policy, KnowledgeGradient) else "fails",
                     f"E max θ = {case.belief.mean.max() + gap:.5g}",
                 )
-        return evidence
+        return result
 
     def _cost(self, case: Case, policy: Policy, budget: int, seed: int) -> tuple[float, float]:
         cost, error = mean_loss(Experiment(case.problem.replace(budget=budget), policy, seed), self.replications)

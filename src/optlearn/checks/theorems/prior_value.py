@@ -7,16 +7,17 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.independent import IndependentNormal
+from optlearn.checks.base import CheckResult
+from optlearn.checks.priors import Case, PriorCheck, require_size
+from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
-from optlearn.numerics.arrays import Matrix, Vector
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.replay import choices_and_gradients
 from optlearn.theory.allocations import Allocations, values_of
-from optlearn.theory.base import SAMPLING_ERRORS, Evidence
-from optlearn.theory.priors import Case, PriorCheck, require_size
+from optlearn.theory.information import SAMPLING_ERRORS
 
 _THEOREM = "Theorem 4.14: prior value / best prior value ≥ 1 − ((N − 1)/N)^N"
 _FIRST = "Proposition 4.12, first: F* ≤ F(n steps, then the best allocation)"
@@ -44,12 +45,12 @@ class PriorValueBound(PriorCheck):
             raise InputError("the policy of this check can be neither tuned nor stopped early")
         Experiment(case.problem, self.policy).check()
 
-    def run(self, seed: int) -> Evidence:
-        evidence = Evidence()
+    def run(self, seed: int) -> CheckResult:
+        result = CheckResult()
         for case in self.cases():
             experiment = Experiment(case.problem, self.policy, seed, traces=True, only=case.index)
-            _compare(evidence, case, *choices_and_gradients(experiment, self.replications, case.belief._state()))
-        return evidence
+            _compare(result, case, *choices_and_gradients(experiment, self.replications, case.belief._state()))
+        return result
 
 
 def _mean(samples: Vector, numerical: Vector) -> tuple[float, float]:
@@ -58,7 +59,7 @@ def _mean(samples: Vector, numerical: Vector) -> tuple[float, float]:
     return float(samples.mean()), float(sampling + numerical.mean())
 
 
-def _compare(evidence: Evidence, case: Case, measured: Matrix, gains: Matrix) -> None:
+def _compare(result: CheckResult, case: Case, measured: Matrix, gains: Matrix) -> None:
     belief, budget = case.belief, case.budget
     allocations = Allocations(belief, 2 * budget)  # the proof adds a best allocation to KG's
     best_counts, best_low, best_high = allocations.best(budget)
@@ -72,21 +73,21 @@ def _compare(evidence: Evidence, case: Case, measured: Matrix, gains: Matrix) ->
         if budget <= allocations.depth:
             where = f"{case.name}, N = {budget}, n = {n - 1}"
             value, error = _mean(joined, joined_error)
-            evidence.compare(_FIRST, where, best, "≤", value, error + best_error)
+            result.compare(_FIRST, where, best, "≤", value, error + best_error)
             reach = before + budget * (after - before)
             _, error = _mean(joined - reach, joined_error + budget * (after_error + before_error))
-            evidence.compare(_SECOND, where, value, "≤", reach.mean(), error, allocations.assumption(2 * budget))
+            result.compare(_SECOND, where, value, "≤", reach.mean(), error, allocations.assumption(2 * budget))
         # The gradients along a run add up, on average, to its rise in the best mean, with far less noise.
         ordinary = _mean(gains[:, :n].sum(axis=1), np.zeros(1))
-        _compare_ratio(evidence, case, allocations, n, _mean(after, after_error), ordinary)
+        _compare_ratio(result, case, allocations, n, _mean(after, after_error), ordinary)
         before, before_error = after, after_error
     steps = np.arange(1, budget + 1)
     if case.index == 0:
-        evidence.plot("prior_value", case.panel, "bound", steps, 1 - (1 - 1 / steps) ** steps, mark="dashed")
+        result.plot("prior_value", case.panel, "bound", steps, 1 - (1 - 1 / steps) ** steps, mark="dashed")
 
 
 def _compare_ratio(
-    evidence: Evidence,
+    result: CheckResult,
     case: Case,
     allocations: Allocations,
     n: int,
@@ -96,7 +97,7 @@ def _compare_ratio(
     _, low, high = allocations.best(n)
     assumption, bound, where = allocations.assumption(2 * n), 1 - (1 - 1 / n) ** n, f"{case.name}, N = {n}"
     if low <= 0:
-        evidence.compare(_THEOREM, where, 1, "≥", bound, 1, assumption, "F* is 0 to within the numerical error")
+        result.compare(_THEOREM, where, 1, "≥", bound, 1, assumption, "F* is 0 to within the numerical error")
         return
     lowest = (prior[0] - prior[1]) / high
     highest = min((prior[0] + prior[1]) / low, 1)
@@ -107,8 +108,8 @@ def _compare_ratio(
         else f"F* is from {low:.4g} to an upper bound of {high:.4g}"
     )
     note = f"F = {prior[0]:.5g}; {method}; ordinary value {ordinary[0]:.4g} ± {ordinary[1]:.2g}"
-    evidence.compare(_THEOREM, where, ratio, "≥", bound, error, assumption, note)
-    evidence.plot("prior_value", case.panel, f"prior value, {_SERIES[assumption]}", n, ratio, error, "points")
+    result.compare(_THEOREM, where, ratio, "≥", bound, error, assumption, note)
+    result.plot("prior_value", case.panel, f"prior value, {_SERIES[assumption]}", n, ratio, error, "points")
     if case.alone:
         lowest, highest = (ordinary[0] - ordinary[1]) / high, (ordinary[0] + ordinary[1]) / low
-        evidence.plot("prior_value", case.panel, "ordinary value", n, (lowest + highest) / 2, (highest - lowest) / 2)
+        result.plot("prior_value", case.panel, "ordinary value", n, (lowest + highest) / 2, (highest - lowest) / 2)

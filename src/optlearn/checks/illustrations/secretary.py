@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.theory.base import SAMPLING_ERRORS, Check, Evidence
+from optlearn.checks.base import Check, CheckResult
+from optlearn.theory.information import SAMPLING_ERRORS
 
 
 def optimal_threshold(candidates: int) -> tuple[int, float]:
@@ -34,13 +35,13 @@ class Secretary(Check):
     replications: Annotated[int, Field(ge=100, le=10_000_000)] = 20_000
     """For each number."""
 
-    def run(self, seed: int) -> Evidence:
-        evidence, sizes = Evidence(), sorted(set(self.candidates))
+    def run(self, seed: int) -> CheckResult:
+        result, sizes = CheckResult(), sorted(set(self.candidates))
         for size in sizes:
             passed, chance = optimal_threshold(size)
             rate, where = self._success_rate(size, passed, seed), f"N = {size}"
             error = SAMPLING_ERRORS * math.sqrt(chance * (1 - chance) / self.replications)
-            evidence.compare(
+            result.compare(
                 "The simulated success rate is the exact one",
                 where,
                 rate,
@@ -49,7 +50,7 @@ class Secretary(Check):
                 error,
                 note=f"passing over {passed}",
             )
-            evidence.compare(
+            result.compare(
                 "Limit: the chance of success is within 1/N of 1/e",
                 where,
                 abs(chance - 1 / math.e),
@@ -57,7 +58,7 @@ class Secretary(Check):
                 1 / size,
                 1e-12,
             )
-            evidence.compare(
+            result.compare(
                 "Limit: the share passed over is within 1/N of 1/e",
                 where,
                 abs(passed / size - 1 / math.e),
@@ -65,12 +66,12 @@ class Secretary(Check):
                 1 / size,
                 1e-12,
             )
-            evidence.plot("secretary", "Chance of hiring the best", "exact", size, chance)
-            evidence.plot("secretary", "Chance of hiring the best", "simulated", size, rate, error, "points")
-            evidence.plot("secretary", "Share passed over", "exact", size, passed / size)
+            result.plot("secretary", "Chance of hiring the best", "exact", size, chance)
+            result.plot("secretary", "Chance of hiring the best", "simulated", size, rate, error, "points")
+            result.plot("secretary", "Share passed over", "exact", size, passed / size)
         for panel in ("Chance of hiring the best", "Share passed over"):
-            evidence.plot("secretary", panel, "1/e", [sizes[0], sizes[-1]], 1 / math.e, mark="dashed")
-        return evidence
+            result.plot("secretary", panel, "1/e", [sizes[0], sizes[-1]], 1 / math.e, mark="dashed")
+        return result
 
     def _success_rate(self, size: int, passed: int, seed: int) -> float:
         generator, successes, step = np.random.Generator(np.random.Philox(key=[seed, size])), 0, max(2**22 // size, 1)

@@ -6,13 +6,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from optlearn.checks.base import Check, CheckResult
 from optlearn.errors import InputError
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.replay import choices_and_gradients
-from optlearn.theory.base import SAMPLING_ERRORS, Check, Evidence
+from optlearn.theory.information import SAMPLING_ERRORS
 
 
 class MarginalValue(Check):
@@ -38,20 +39,20 @@ class MarginalValue(Check):
             raise InputError("the budget should leave KG from 4 to 5,000 measurements", "problem", "budget")
         return self
 
-    def run(self, seed: int) -> Evidence:
-        evidence, experiment = Evidence(), Experiment(self.problem, KnowledgeGradient(), seed, traces=True)
+    def run(self, seed: int) -> CheckResult:
+        result, experiment = CheckResult(), Experiment(self.problem, KnowledgeGradient(), seed, traces=True)
         state = experiment.state(self.problem.instances[0])
         _, gains = choices_and_gradients(experiment, self.replications, state)
         steps = np.arange(len(state.first_stage), state.horizon)
         logs, scale = np.log10(gains[:, steps].clip(1e-300)), SAMPLING_ERRORS / math.sqrt(self.replications)
-        evidence.plot("marginal", "", "the first run", steps, logs[0])
-        evidence.plot(
+        result.plot("marginal", "", "the first run", steps, logs[0])
+        result.plot(
             "marginal", "", f"mean of {self.replications} runs", steps, logs.mean(axis=0), scale * logs.std(axis=0)
         )
         early, late = logs[:, : len(steps) // 4].mean(axis=1), logs[:, -(len(steps) // 4) :].mean(axis=1)
         statement = "Mean log₁₀ KG: last quarter ≤ first quarter"
         note = f"it falls in {(late < early).mean():.1%} of runs"
-        evidence.compare(
+        result.compare(
             statement, self.problem.kind, late.mean(), "≤", early.mean(), scale * (late - early).std(ddof=1), note=note
         )
-        return evidence
+        return result

@@ -17,8 +17,8 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 
-from optlearn.numerics.structs import Struct, numba_type
-from optlearn.sources import source_hash
+from optlearn.code_hashes import source_hash
+from optlearn.compiler.structs import Struct, numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief
+from optlearn.checks.base import CheckResult
+from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.errors import InputError
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.library import knowledge_gradient, next_measurement
-from optlearn.theory.base import SAMPLING_ERRORS, Evidence
-from optlearn.theory.information import improvement
-from optlearn.theory.priors import Case, PriorCheck, require_size
+from optlearn.theory.information import SAMPLING_ERRORS, improvement
 
 _NEAR = 0.05  # of the domain
 
@@ -36,18 +36,18 @@ class Envelope(PriorCheck):
         if not case.alone or self.alternative >= len(case.belief):
             raise InputError(f"should be a single prior with an alternative {self.alternative}")
 
-    def run(self, seed: int) -> Evidence:
-        evidence, x, z = Evidence(), self.alternative, np.linspace(-3, 3, 121)
+    def run(self, seed: int) -> CheckResult:
+        result, x, z = CheckResult(), self.alternative, np.linspace(-3, 3, 121)
         for case in self.cases():
             belief, mean = case.belief, case.belief.mean
             slopes = belief.update(x, mean[x] + math.sqrt(belief.variance[x] + belief.noise_variance[x])).mean - mean
             on_top = set((mean + slopes * np.linspace(-40, 40, 80_001)[:, None]).argmax(axis=1).tolist())
             for line in range(len(belief)):
                 name = f"alternative {line}" + ("" if line in on_top else ", never on top")
-                evidence.plot("envelope", case.panel, name, z, mean[line] + slopes[line] * z)
+                result.plot("envelope", case.panel, name, z, mean[line] + slopes[line] * z)
             value, error = _expected_gain(mean - mean.max(), slopes)
             note = f"{len(belief) - len(on_top)} of {len(belief)} lines are never on top"
-            evidence.compare(
+            result.compare(
                 "Eq. 4.14 equals the quadrature",
                 case.name,
                 knowledge_gradient(belief)[x],
@@ -56,7 +56,7 @@ class Envelope(PriorCheck):
                 error + 1e-7,
                 note=note,
             )
-        return evidence
+        return result
 
 
 def _expected_gain(intercepts: np.ndarray, slopes: np.ndarray) -> tuple[float, float]:
@@ -91,19 +91,19 @@ class Walkthrough(PriorCheck):
             raise InputError("the policy of this check should use the whole budget, without tuning")
         Experiment(case.problem, self.policy).check()
 
-    def run(self, seed: int) -> Evidence:
-        evidence = Evidence()
+    def run(self, seed: int) -> CheckResult:
+        result = CheckResult()
         for case in self.cases():
             axis = np.ravel(case.problem.instances[0].coordinates)  # type: ignore[arg-type]
             chunks = Experiment(case.problem, self.policy, seed, traces=True).chunks(0, self.replications)
             runs = [run for chunk in chunks for run in zip(chunk.measured.astype(int), chunk.observed, strict=True)]
-            self._draw(evidence, case, axis, *runs[0])
+            self._draw(result, case, axis, *runs[0])
             for statement, shares, least in self._shares(case, (axis - axis.min()) / np.ptp(axis), runs):
                 error = SAMPLING_ERRORS * (np.std(shares, ddof=1) / math.sqrt(len(runs)) + 1 / len(runs))
-                evidence.compare(
+                result.compare(
                     statement, case.name, float(np.mean(shares)), "≥", least, error, note=f"{len(runs)} runs"
                 )
-        return evidence
+        return result
 
     def _shares(
         self, case: Case, place: np.ndarray, runs: list[tuple[np.ndarray, np.ndarray]]
@@ -120,23 +120,21 @@ class Walkthrough(PriorCheck):
         yield "At most steps KG would measure within 5% of the domain", [np.mean(d <= _NEAR) for d in apart], 0.5
 
     def _draw(
-        self, evidence: Evidence, case: Case, axis: np.ndarray, measured: np.ndarray, observed: np.ndarray
+        self, result: CheckResult, case: Case, axis: np.ndarray, measured: np.ndarray, observed: np.ndarray
     ) -> None:
         beliefs, order = _beliefs(case, measured, observed), axis.argsort()
         for step in self.after:
             belief, panel = beliefs[step], f"{case.panel}, after {step} measurements"
             sd = np.sqrt(belief.variance)
-            evidence.plot("posterior", panel, "posterior mean", axis[order], belief.mean[order], 2 * sd[order])
-            evidence.plot("posterior", panel, "observations", axis[measured[:step]], observed[:step], mark="points")
+            result.plot("posterior", panel, "posterior mean", axis[order], belief.mean[order], 2 * sd[order])
+            result.plot("posterior", panel, "observations", axis[measured[:step]], observed[:step], mark="points")
             best = belief.mean[measured[:step]].max()
             expected = np.array(
                 [improvement(best - mean, spread) for mean, spread in zip(belief.mean, sd, strict=True)]
             )
             for name, values in (("KG", knowledge_gradient(belief)), ("expected improvement", expected)):
-                evidence.plot("acquisition", panel, name, axis[order], values[order])
-                evidence.plot(
-                    "acquisition", panel, f"peak of {name}", axis[values.argmax()], values.max(), mark="points"
-                )
+                result.plot("acquisition", panel, name, axis[order], values[order])
+                result.plot("acquisition", panel, f"peak of {name}", axis[values.argmax()], values.max(), mark="points")
 
 
 def _beliefs(case: Case, measured: np.ndarray, observed: np.ndarray) -> list[Belief]:

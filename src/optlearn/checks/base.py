@@ -1,4 +1,4 @@
-"""Checks: computations that set the two sides of a statement against each other."""
+"""What every check has, and what it finds."""
 
 import math
 from dataclasses import dataclass, field
@@ -8,13 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optlearn.spec import Spec
+from optlearn.theory.allocations import Assumption
 
 Relation = Literal["≤", "≥", "="]
-Assumption = Literal["holds", "fails", "unknown", "none"]
 Mark = Literal["line", "dashed", "points"]
-
-SAMPLING_ERRORS = 4.0
-"""Standard errors in a stated sampling error. A study has hundreds of rows, and must not cry wolf."""
 
 
 def verdict(left: float, relation: Relation, right: float, error: float) -> str:
@@ -27,7 +24,7 @@ def verdict(left: float, relation: Relation, right: float, error: float) -> str:
 
 
 @dataclass
-class Evidence:
+class CheckResult:
     """What a check found: rows of a table, and the points of its charts."""
 
     rows: list[dict[str, Any]] = field(default_factory=list)
@@ -74,5 +71,5 @@ class Check(Spec):
     cosmetic = ("label", "comment")
     charts: ClassVar[tuple[str, ...]] = ()
 
-    def run(self, seed: int) -> Evidence:
+    def run(self, seed: int) -> CheckResult:
         raise NotImplementedError

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.bernoulli import BetaBernoulli
-from optlearn.numerics.compiled import kernel
+from optlearn.checks.base import Check, CheckResult
+from optlearn.compiler.kernels import kernel
 from optlearn.numerics.gittins import gittins_index
 from optlearn.policies.kg_star import best_bernoulli_average
 from optlearn.spec import NonNegative, Positive, Spec
-from optlearn.theory.base import Check, Evidence
 
 _APPROXIMATIONS = {"brezzi_lai": "Brezzi-Lai/Yao", "chick_gans": "Chick-Gans"}
 
@@ -40,36 +40,34 @@ class GittinsTable(Check):
     tolerance: Positive = 0.1
     """The relative error that counts as accurate."""
 
-    def run(self, seed: int) -> Evidence:
-        evidence = Evidence()
+    def run(self, seed: int) -> CheckResult:
+        result = CheckResult()
         for column in self.columns:
             statement = f"The printed index is right, {'unknown' if column.unknown_variance else 'known'} variance"
             for n, printed in column.printed.items():
                 exact = float(gittins_index(n, column.discount, unknown_variance=column.unknown_variance))
                 error = 0.5 * 10.0**-self.decimals + 1e-5 * printed
                 note = "the next reward has no mean" if exact == math.inf else ""
-                evidence.compare(
+                result.compare(
                     statement, f"n = {n:g}, discount {column.discount:g}", printed, "=", exact, error, note=note
                 )
         for discount in dict.fromkeys(column.discount for column in self.columns):
-            self._approximations(evidence, discount)
-        return evidence
+            self._approximations(result, discount)
+        return result
 
-    def _approximations(self, evidence: Evidence, discount: float) -> None:
+    def _approximations(self, result: CheckResult, discount: float) -> None:
         counts, panel = np.arange(1.0, 101), f"discount {discount:g}"
         exact = gittins_index(counts, discount)
         for method, name in _APPROXIMATIONS.items():
             values = gittins_index(counts, discount, method=method)  # type: ignore[arg-type]
             errors = np.asarray(values / exact - 1)
-            evidence.plot("gittins", panel, name, counts, values)
-            evidence.plot("gittins_error", panel, name, counts, 100 * errors)
+            result.plot("gittins", panel, name, counts, values)
+            result.plot("gittins_error", panel, name, counts, 100 * errors)
             statement = (
                 f"{name}: the largest relative error for n = {self.accurate_from} to 100 is at most {self.tolerance:g}"
             )
-            evidence.compare(
-                statement, panel, np.abs(errors[self.accurate_from - 1 :]).max(), "≤", self.tolerance, 1e-5
-            )
-        evidence.plot("gittins", panel, "exact", counts, exact, mark="dashed")
+            result.compare(statement, panel, np.abs(errors[self.accurate_from - 1 :]).max(), "≤", self.tolerance, 1e-5)
+        result.plot("gittins", panel, "exact", counts, exact, mark="dashed")
 
 
 class Batters(Check):
@@ -90,16 +88,16 @@ class Batters(Check):
         BetaBernoulli(self.successes, self.failures)
         return self
 
-    def run(self, seed: int) -> Evidence:
-        evidence, belief, trials = Evidence(), BetaBernoulli(self.successes, self.failures), np.arange(self.budget + 1)
+    def run(self, seed: int) -> CheckResult:
+        result, belief, trials = CheckResult(), BetaBernoulli(self.successes, self.failures), np.arange(self.budget + 1)
         for x in range(len(belief)):
             name = f"{self.successes[x]:g} hits in {belief.alpha[x] + belief.beta[x] - 2:g}"
             rival = np.delete(belief.mean, x).max()
             values = [value_of_trials(belief.alpha[x], belief.beta[x], rival, n) for n in trials.tolist()]
-            evidence.plot("batters", "", name, trials, values)
-            evidence.compare("One more trial is worth nothing", name, values[1], "=", 0, 0)
-            evidence.compare(f"{self.budget} more are worth something", name, values[-1], "≥", 0, 1e-12)
-        return evidence
+            result.plot("batters", "", name, trials, values)
+            result.compare("One more trial is worth nothing", name, values[1], "=", 0, 0)
+            result.compare(f"{self.budget} more are worth something", name, values[-1], "≥", 0, 1e-12)
+        return result
 
 
 @kernel

@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.base import Belief, Prior
+from optlearn.beliefs.independent import IndependentNormal
+from optlearn.checks.base import Check
 from optlearn.errors import InputError
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
-from optlearn.theory.base import Check
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,14 @@ class PriorCheck(Check):
             except InputError as error:
                 raise error.within("priors", case.panel) from None
         return self
+
+
+class NoisyIndependentCheck(PriorCheck):
+    def require(self, case: Case) -> None:
+        belief = case.belief
+        uncertain_and_noisy = (belief.variance * belief.noise_variance).all()
+        if not (case.alone and isinstance(belief, IndependentNormal) and uncertain_and_noisy):
+            raise InputError("should be one independent prior, with every SD and noise SD above 0")
 
 
 def require_size(case: Case, alternatives: int, budget: int) -> None:

@@ -1,0 +1,23 @@
+"""Checks: computations in a study that set the two sides of a statement against each other."""
+
+from optlearn.checks import base
+from optlearn.checks.illustrations import bandits, marginal, s_curve, secretary, walkthroughs
+from optlearn.checks.theorems import optimality, prior_value, shape
+from optlearn.spec import Registry
+
+CHECKS: Registry[base.Check] = Registry("check")
+CHECKS.add(
+    prior_value.PriorValueBound,
+    shape.Submodularity,
+    shape.TwoAlternatives,
+    shape.AdaptiveSubmodularity,
+    s_curve.SCurve,
+    optimality.OptimalityGap,
+    optimality.Convergence,
+    marginal.MarginalValue,
+    bandits.GittinsTable,
+    bandits.Batters,
+    secretary.Secretary,
+    walkthroughs.Envelope,
+    walkthroughs.Walkthrough,
+)

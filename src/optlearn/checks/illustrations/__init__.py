@@ -1,0 +1,1 @@
+"""The papers' worked examples, printed tables and pictures, made again."""

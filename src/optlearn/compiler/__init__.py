@@ -1,0 +1,1 @@
+"""How Python becomes machine code: kernels, the records that they share, and vector instructions."""
