@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run paper publish test test-cluster lint format docs benchmark
+.PHONY: run paper publish test test-bounds test-cluster lint format docs benchmark
 
 run: $(READY)  ## the quick run; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
@@ -23,6 +23,9 @@ publish: paper  ## the findings and figures that are kept in reports/published
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+test-bounds: $(READY)  ## every policy, belief and problem again, compiled with every index checked
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/*/test_conformance.py $(ARGS)
 
 test-cluster: $(READY)  ## needs root, and Debian's slurm-wlm, munge and iproute2
 	tests/cluster/with_slurm.sh $(BIN)/pytest tests/cluster/test_slurm.py $(ARGS)

@@ -29,7 +29,9 @@ def duration(seconds: float) -> str:
 def cells(row: Ratio | Usage) -> list[str]:
     if isinstance(row, Usage):
         return [row.what, duration(row.seconds), f"{row.megabytes:,.0f} MB"]
-    ours, theirs, ratios = np.median(row.ours), np.median(row.theirs), np.divide.outer(row.theirs, row.ours)
+    ours = np.median(row.ours)
+    theirs = np.median(row.theirs)
+    ratios = np.divide.outer(row.theirs, row.ours)
     digits = 1 if theirs / ours < 30 else 0
     ratio = f"{theirs / ours:,.{digits}f} ({ratios.min():,.{digits}f} to {ratios.max():,.{digits}f})"
     target = f"{row.target}: {'met' if theirs / ours >= row.target else 'missed'}" if row.target else ""

@@ -14,7 +14,9 @@ from tests.literal.policies import log_h
 
 def _algorithm_2(belief: ol.CorrelatedNormal, choice: int) -> float:
     """The seconds that it takes. It must agree with `choice`."""
-    covariance, scale, start = belief.covariance, np.sqrt(belief.variance + belief.noise_variance), time.process_time()
+    covariance = belief.covariance
+    scale = np.sqrt(belief.variance + belief.noise_variance)
+    start = time.process_time()
     scores = np.array([log_h(belief.mean, covariance[x] / scale[x]) for x in range(len(belief))])
     if scores[choice] < scores.max() - 1e-7:
         raise AssertionError(f"algorithm 2 chooses {scores.argmax()}, not {choice}")
@@ -23,7 +25,9 @@ def _algorithm_2(belief: ol.CorrelatedNormal, choice: int) -> float:
 
 def correlated() -> Iterator[Ratio]:
     grid = {"type": "gaussian_process", "levels": 30, "axes": 2, "length_scale": 0.25, "noise_sd": 0.1, "budget": 60}
-    run, belief, times = ol.simulate(grid, "kg", 1, traces=True).iloc[0], PROBLEMS.parse(grid).instances[0].prior, []
+    run = ol.simulate(grid, "kg", 1, traces=True).iloc[0]
+    belief = PROBLEMS.parse(grid).instances[0].prior
+    times = []
     for step, (x, observation) in enumerate(zip(run.measured, run.observed, strict=True)):
         if step % 10 == 5:
             times.append(_algorithm_2(belief, x))
@@ -59,7 +63,8 @@ def _scipy_refits(points: np.ndarray, values: np.ndarray) -> int:
 
 def refits() -> Iterator[Ratio]:
     problem = {"type": "camelback", "budget": 100}
-    run, points = ol.simulate(problem, "sko", 1, traces=True).iloc[0], PROBLEMS.parse(problem).instances[0].coordinates
+    run = ol.simulate(problem, "sko", 1, traces=True).iloc[0]
+    points = PROBLEMS.parse(problem).instances[0].coordinates
     theirs = timed(lambda: _scipy_refits(points[run.measured], run.observed), 2)
     yield Ratio(
         "Refit and SKO, camelback, to n = 100", engine(problem, "sko", 20) * 100 / 78, "SciPy, refit only", theirs

@@ -11,7 +11,8 @@ from tests.literal import loops
 
 
 def _gaps(mean: np.ndarray) -> np.ndarray:
-    rows, best = np.arange(len(mean)), mean.argmax(axis=1)
+    rows = np.arange(len(mean))
+    best = mean.argmax(axis=1)
     gaps = mean[rows, best][:, None] - mean
     gaps[rows, best] = np.inf
     gaps[rows, best] = gaps.min(axis=1)
@@ -19,9 +20,12 @@ def _gaps(mean: np.ndarray) -> np.ndarray:
 
 
 def batched_kg(size: int = 100, budget: int = 1000, replications: int = 200) -> int:
-    generator, rows = np.random.default_rng(0), np.arange(replications)
+    generator = np.random.default_rng(0)
+    rows = np.arange(replications)
     truth = generator.standard_normal((replications, size))
-    mean, variance, change = np.zeros_like(truth), np.ones_like(truth), np.full_like(truth, 0.5**0.5)
+    mean = np.zeros_like(truth)
+    variance = np.ones_like(truth)
+    change = np.full_like(truth, 0.5**0.5)
     for _ in range(budget):
         z = _gaps(mean) / change
         at = rows, (change * (np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi) - z * ndtr(-z))).argmax(axis=1)
@@ -32,11 +36,16 @@ def batched_kg(size: int = 100, budget: int = 1000, replications: int = 200) -> 
 
 
 def batched_ll1(size: int = 10, budget: int = 300, replications: int = 500) -> int:
-    generator, rows, truth = np.random.default_rng(0), np.arange(replications), -0.5 * np.arange(size)
+    generator = np.random.default_rng(0)
+    rows = np.arange(replications)
+    truth = -0.5 * np.arange(size)
     first = truth + generator.standard_normal((6, replications, size))
-    mean, squares, count = first.mean(axis=0), 6 * first.var(axis=0), np.full((replications, size), 6.0)
+    mean = first.mean(axis=0)
+    squares = 6 * first.var(axis=0)
+    count = np.full((replications, size), 6.0)
     for _ in range(budget - 6 * size):
-        freedom, scale = count - 1, np.sqrt(squares / ((count - 1) * count * (count + 1)))
+        freedom = count - 1
+        scale = np.sqrt(squares / ((count - 1) * count * (count + 1)))
         s = _gaps(mean) / scale
         log_density = gammaln(count / 2) - gammaln(freedom / 2) - count / 2 * np.log1p(s * s / freedom)
         psi = (freedom + s * s) / (freedom - 1) * np.exp(log_density) / np.sqrt(np.pi * freedom) - s * stdtr(
@@ -58,9 +67,12 @@ def independent() -> Iterator[Ratio]:
 
 
 def _literal_family(policy: str, replications: int) -> int:
-    problem, generator, decisions = PROBLEMS.parse("frazier_random"), np.random.default_rng(0), 0
+    problem = PROBLEMS.parse("frazier_random")
+    generator = np.random.default_rng(0)
+    decisions = 0
     for instance in problem.instances:
-        budget, prior = int(problem.budget_of(instance)), instance.prior
+        budget = int(problem.budget_of(instance))
+        prior = instance.prior
         loops.simulate(loops.POLICIES.index(policy), prior.mean, prior.variance, budget, replications, generator)
         decisions += budget * replications
     return decisions
@@ -68,7 +80,8 @@ def _literal_family(policy: str, replications: int) -> int:
 
 def frazier() -> Iterator[Ratio]:
     _literal_family("kg", 1)  # compiles
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for policy in loops.POLICIES:
         wrong, decisions = loops.count_disagreements(policy, 10, seed=2)
         ours.append(engine("frazier_random", policy, 100))

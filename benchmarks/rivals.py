@@ -21,7 +21,8 @@ def _installed(module: str) -> bool:
 def _mabwiser(policy: str, steps: int = 1000) -> int:
     from mabwiser.mab import MAB, LearningPolicy
 
-    generator, arms = np.random.default_rng(0), list(range(len(CHANCES)))
+    generator = np.random.default_rng(0)
+    arms = list(range(len(CHANCES)))
     bandit = MAB(arms, LearningPolicy.UCB1(1) if policy == "ucb1" else LearningPolicy.ThompsonSampling())
     bandit.fit(arms, generator.binomial(1, CHANCES))
     for _ in range(steps):

@@ -37,7 +37,8 @@ def _files(folder: str, *sizes: int) -> StudyFiles:
 
 def job(folder: str, *sizes: int) -> float:
     engine(_study(2, 2, 1)["studies"]["s"]["problems"]["p"], "kg", 1, 1)  # loads the kernels
-    files, key = _files(folder, *sizes), ("p", "kg")
+    files = _files(folder, *sizes)
+    key = ("p", "kg")
     outputs = files.block("outcomes", *key, 0), files.block("sums", *key, 0), files.tuning(*key)
     return _seconds(lambda: producing.run_block(files.blocks[key][0], *outputs))
 
@@ -78,7 +79,8 @@ def gittins_table() -> float:
 
 
 def advice(folder: str) -> float:
-    generator, path = np.random.default_rng(0), Path(folder, "table.csv")
+    generator = np.random.default_rng(0)
+    path = Path(folder, "table.csv")
     pd.DataFrame({"name": generator.integers(100, size=10**6), "y": generator.normal(size=10**6)}).to_csv(path)
     return _seconds(lambda: ol.suggest(path, "name", "y"))
 

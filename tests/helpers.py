@@ -2,6 +2,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import optlearn as ol
+from optlearn.numerics.streams import POLICY, new_stream
 from optlearn.policies import POLICIES
 from optlearn.problems import PROBLEMS
 from optlearn.simulation.experiment import Experiment
@@ -43,11 +44,18 @@ def standard_errors_apart(values, expected):
     return abs(values.mean() - expected) / (values.std(ddof=1) / np.sqrt(len(values)))
 
 
-def state_after(problem, replication, policy="kg", seed=3):
-    """The state at the end of one replication."""
+def run_after(problem, replication, policy="kg", seed=3):
+    """The run at the end of one replication."""
     run = Experiment(PROBLEMS.parse(problem), POLICIES.parse(policy), seed).assemble(0)
     replicate(run, replication, np.zeros((1, 16)), np.zeros((1, 0)), np.zeros((1, 0)))
-    return run.state
+    return run
+
+
+def posterior_draws(draw, count, size, stream=None):
+    stream, draws = stream or new_stream(POLICY), np.zeros((count, size))
+    for row in draws:
+        draw(stream, row)
+    return draws
 
 
 def stages(problem, policy, batch, twin=independent_twin, skip=0):

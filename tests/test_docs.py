@@ -4,10 +4,14 @@ A block that starts with `# name.ext` is saved under that name. Studies run for 
 the workflow itself has tests of its own.
 """
 
+import doctest
+import inspect
 import re
 import shlex
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -63,3 +67,21 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             assert re.search(rf"# {anchor.replace('-', ' ')}\??\n", target.read_text().lower()), anchor
+
+
+PUBLIC = {name: getattr(ol, name) for name in ol.__all__} | {
+    "update": ol.IndependentNormal.update,
+    "from_kernel": ol.CorrelatedNormal.from_kernel,
+    "from_samples": ol.NormalGamma.from_samples,
+    "best_path": ol.GraphNormal.best_path,
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_docstring_has_every_parameter_and_an_example_that_runs(name):
+    text = inspect.getdoc(PUBLIC[name])
+    described = re.findall(r"\w+", " ".join(re.findall(r"^([\w, *]+) : ", text, re.MULTILINE)))
+    assert set(inspect.signature(PUBLIC[name]).parameters) - {"self"} <= set(described)
+    examples = doctest.DocTestParser().get_doctest(text, {"ol": ol, "np": np, "pd": pd}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert (failed, attempted > 0) == (0, True)

@@ -1,11 +1,11 @@
 """Optimal learning: with a small budget of noisy, costly measurements, what should be measured next?
 
 The names listed here are the public interface. They load on first use, so that the command line
-starts quickly.
+starts quickly. Their examples assume `import optlearn as ol`, with NumPy as `np` and pandas as `pd`.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 __version__ = "1.0.0"
 
@@ -19,8 +19,8 @@ _MODULES = {
     "LinearNormal": "beliefs.linear",
     "NormalGamma": "beliefs.normal_gamma",
     "gittins_index": "numerics.gittins",
-    "knowledge_gradient": "simulation.library",
-    "next_measurement": "simulation.library",
+    "knowledge_gradient": "simulation.decisions",
+    "next_measurement": "simulation.decisions",
     "optimal_value": "theory.optimal",
     "simulate": "simulation.library",
     "snakefile": "bundle",
@@ -41,14 +41,14 @@ if TYPE_CHECKING:
     from optlearn.bundle import snakefile as snakefile
     from optlearn.errors import InputError as InputError
     from optlearn.numerics.gittins import gittins_index as gittins_index
-    from optlearn.simulation.library import knowledge_gradient as knowledge_gradient
-    from optlearn.simulation.library import next_measurement as next_measurement
+    from optlearn.simulation.decisions import knowledge_gradient as knowledge_gradient
+    from optlearn.simulation.decisions import next_measurement as next_measurement
     from optlearn.simulation.library import simulate as simulate
     from optlearn.theory.information import value_of_information as value_of_information
     from optlearn.theory.optimal import optimal_value as optimal_value
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _MODULES:
         raise AttributeError(f"module 'optlearn' has no attribute {name!r}")
     return getattr(import_module(f"optlearn.{_MODULES[name]}"), name)

@@ -8,7 +8,19 @@ ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.par
 
 
 def snakefile() -> str:
-    """The path of the workflow, for use as a Snakemake module."""
+    """The path of optlearn's workflow, for use as a module of your own Snakemake workflow.
+
+    Returns
+    -------
+    str
+        What ``snakefile:`` takes in a ``module`` block, or ``snakemake --snakefile``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path(ol.snakefile()).name
+    'Snakefile'
+    """
     return str(ROOT / "Snakefile")
 
 

@@ -5,9 +5,27 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is complete, so it is shown without a traceback.
+    """Input that cannot be used. It is a ValueError whose message is complete, so commands show no traceback.
 
-    `entry` leads from the thing being checked to the part at fault, as keys and list positions.
+    Parameters
+    ----------
+    cause : str
+        What is wrong, and what to do about it.
+    *entry : str or int
+        The keys and list positions that lead from the thing being checked to the part at fault.
+
+    Attributes
+    ----------
+    cause : str
+    entry : tuple
+
+    Examples
+    --------
+    >>> try:
+    ...     ol.IndependentNormal(mean=[0, 0], variance=[1, -1], noise_variance=1)
+    ... except ol.InputError as error:
+    ...     print(error.entry, error.cause)
+    ('variance', 1) should be at least 0; got -1
     """
 
     def __init__(self, cause: str, *entry: str | int) -> None:

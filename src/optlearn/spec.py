@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, cast, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from optlearn.errors import InputError, unknown
@@ -34,7 +42,7 @@ class Spec(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _screen(cls, given: Any) -> Any:
+    def _screen(cls, given: object) -> object:
         if not isinstance(given, Mapping):
             return given
         values = {key: _plain(value) for key, value in given.items()}
@@ -45,19 +53,20 @@ class Spec(BaseModel):
                 raise InputError(unknown("key", key, cls.model_fields), str(key))
             annotation = cls.model_fields[key].annotation
             items = value if isinstance(value, list) else [value]
-            if bool not in (annotation, *get_args(annotation)) and bool in map(type, items):
+            takes_truth_value = bool in (annotation, *get_args(annotation))
+            if not takes_truth_value and any(isinstance(item, bool) for item in items):
                 raise InputError("true or false makes no sense here", key)
         return values
 
     @classmethod
-    def parse(cls, given: Any) -> Self:
+    def parse(cls, given: object) -> Self:
         """Validate, raising an InputError that names the first bad entry."""
         try:
             return cls.model_validate(given)
         except ValidationError as error:
             raise _explain(error) from None
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A validated copy with some fields changed."""
         return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)
 
@@ -82,11 +91,11 @@ class Spec(BaseModel):
                     yield from part.parts()
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _settings(value: Any) -> Any:
+def _settings(value: object) -> object:
     if isinstance(value, Spec):
         return value.settings()
     if isinstance(value, list) and value and isinstance(value[0], Spec):
@@ -113,8 +122,8 @@ def _explain(error: ValidationError) -> InputError:
 class OneOrMany:
     """Annotates `list[T]` to accept a single T too."""
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        def listed(value: Any) -> Any:
+    def __get_pydantic_core_schema__(self, source: type, handler: GetCoreSchemaHandler) -> CoreSchema:
+        def listed(value: object) -> object:
             items = value if isinstance(value, list | tuple) else [value]
             if not items:
                 raise InputError("the list is empty")
@@ -122,7 +131,7 @@ class OneOrMany:
 
         return core_schema.no_info_before_validator_function(listed, handler(source))
 
-    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         many = handler(schema)
         return {"anyOf": [many["items"], many]}
 
@@ -140,7 +149,7 @@ class Registry(Generic[S]):
     def add(self, *classes: type[S]) -> None:
         self.classes |= {cls.kind: cls for cls in classes}
 
-    def parse(self, given: Any) -> S:
+    def parse(self, given: object) -> S:
         """Accept an instance, a mapping with a `type`, or the bare name of a type."""
         if isinstance(given, tuple(self.classes.values())):
             return cast(S, given)
@@ -155,8 +164,8 @@ class Registry(Generic[S]):
             raise InputError(unknown(self.noun, given["type"], self.classes), "type")
         return self.classes[given["type"]].parse(given)
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(self, source: type, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
-    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         return {"x-registry": self.noun}

@@ -13,3 +13,17 @@ rule summarize:
         fingerprint=lambda wildcards: plan.studies[wildcards.study].summary_fingerprint,
     run:
         plan.summarize(wildcards, log)
+
+
+rule retire:
+    input:
+        current=lambda wildcards: plan.evidence(wildcards.study),
+    output:
+        record=plan.logs / "{study}/retired.txt",
+    log:
+        plan.logs / "{study}/retire.log",
+    localrule: True
+    params:
+        fingerprint=plan.job_files_fingerprint,
+    run:
+        plan.retire(wildcards, output, log)

@@ -43,7 +43,8 @@ class Evidence:
 
 
 def gather(columns: Columns, table: Source, candidates: Source | list[str] | None, prior: Source | None) -> Evidence:
-    data, sign = columns.read(table), columns.sign
+    data = columns.read(table)
+    sign = columns.sign
     side = columns if columns.identity else Columns(alternative="alternative", value="value")
     listings = [data.listing]
     if isinstance(candidates, list):
@@ -62,9 +63,13 @@ def gather(columns: Columns, table: Source, candidates: Source | list[str] | Non
         place = {name: x for x, name in enumerate(names)}
         moments = (np.zeros(len(names)), np.full(len(names), np.inf))
         listed = [place[name] for name in beliefs[0].names]
-        moments[0][listed], moments[1][listed] = sign * beliefs[1], beliefs[2] ** 2
-    notes = [f"Skipped {data.skipped:,} empty or NA value{'s' * (data.skipped > 1)}."] * bool(data.skipped)
-    notes += [WIDE_LAYOUT] * (columns.value is None)
+        moments[0][listed] = sign * beliefs[1]
+        moments[1][listed] = beliefs[2] ** 2
+    notes = []
+    if data.skipped:
+        notes.append(f"Skipped {data.skipped:,} empty or NA {'value' if data.skipped == 1 else 'values'}.")
+    if columns.value is None:
+        notes.append(WIDE_LAYOUT)
     spellings = Counter(name.casefold() for name in names)
     if alike := [name for name in names if spellings[name.casefold()] > 1]:
         notes.append(f"These names differ only by case, and count as different alternatives: {', '.join(alike[:6])}.")
@@ -76,7 +81,9 @@ def _read_prior(columns: Columns, source: Source) -> tuple[Listing, Vector, Vect
     if columns.coordinates or columns.features:
         raise InputError("a prior table is for unrelated alternatives; leave out the coordinates or features")
     table = read_table(source, [*columns.identity, "mean", "sd"], decimal=columns.decimal)
-    listing, mean, sd = columns.listing(table), table.numbers("mean", required=True), table.numbers("sd", required=True)
+    listing = columns.listing(table)
+    mean = table.numbers("mean", required=True)
+    sd = table.numbers("sd", required=True)
     for column, bad, cause in (
         (columns.identity[0], listing.of_row != np.arange(len(sd)), "the name is missing or repeated"),
         ("sd", sd < 0, "should not be negative"),

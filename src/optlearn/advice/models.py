@@ -54,7 +54,9 @@ def _flat_means(data: Evidence) -> np.ndarray:
 
 
 def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
-    count, mean, pooled = data.count, _flat_means(data), data.squares.sum()
+    count = data.count
+    mean = _flat_means(data)
+    pooled = data.squares.sum()
 
     def with_noise(variance: float) -> Belief:
         return IndependentNormal(mean, np.where(data.measured, variance / np.maximum(count, 1), np.inf), variance)
@@ -66,11 +68,13 @@ def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
             with_noise(noise_sd**2),
         )
     if data.replicates >= 2 and pooled > 0:  # replicates that all agree may be luck or rounding
-        own = data.measured & ((count >= 3) & (data.squares > 0))[data.measured].all()
-        belief = NormalGamma(
-            mean, count, np.where(own, count - 1, data.replicates) / 2, np.where(own, data.squares, pooled) / 2
-        )
-        if own.any():
+        knows_own_noise = (count >= 3) & (data.squares > 0)
+        separate_noise = knows_own_noise[data.measured].all()
+        uses_own = data.measured & separate_noise
+        freedom = np.where(uses_own, count - 1, data.replicates)
+        squares = np.where(uses_own, data.squares, pooled)
+        belief = NormalGamma(mean, count, freedom / 2, squares / 2)
+        if separate_noise:
             return Model(
                 "separate_noise",
                 "Independent normal-gamma beliefs: each alternative's noise is learnt from its own replicates.",
@@ -129,11 +133,13 @@ def _additive(data: Evidence, noise_sd: float | None) -> Model:
     codes = np.array([pd.factorize(column)[0] for column in data.features.T]).T
     sizes = np.r_[1, codes.max(axis=0) + 1]
     features = as_features(indicators(np.c_[np.zeros(len(codes), dtype=int), codes + sizes.cumsum()[:-1]], sizes.sum()))
-    total, level = data.count.sum(), np.average(data.mean, weights=data.count)
+    total = data.count.sum()
+    level = np.average(data.mean, weights=data.count)
     shape = np.r_[np.sqrt(_MEAN_VARIANCE), np.ones(sizes.sum() - 1)]
     gram = shape[:, None] * (features.T @ features.multiply(data.count[:, None])).toarray() * shape
     eigenvalues, axes = np.linalg.eigh(gram)
-    eigenvalues, loadings = eigenvalues.clip(0), axes.T @ (shape * (features.T @ (data.count * (data.mean - level))))
+    eigenvalues = eigenvalues.clip(0)
+    loadings = axes.T @ (shape * (features.T @ (data.count * (data.mean - level))))
     spread = data.count @ (data.mean - level) ** 2 + data.squares.sum()
 
     def noise_at(ratio: float) -> tuple[float, float]:
@@ -147,7 +153,8 @@ def _additive(data: Evidence, noise_sd: float | None) -> Model:
             lambda x: noise_at(np.exp(x))[1], bounds=(-4, 6 if noise_sd is None else 20), method="bounded"
         ).x
     )
-    noise, shrink = noise_at(ratio)[0], 1 / (eigenvalues + 1 / ratio)
+    noise = noise_at(ratio)[0]
+    shrink = 1 / (eigenvalues + 1 / ratio)
     weights = shape * (axes @ (shrink * loadings))
     weights[0] += level
     root = np.sqrt(noise * shrink)[:, None] * axes.T * shape

@@ -14,12 +14,13 @@ from scipy.linalg import solve_triangular
 from optlearn import limits
 from optlearn.advice.evidence import Evidence
 from optlearn.beliefs.correlated import CorrelatedNormal, require_correlated_size
+from optlearn.beliefs.history import History, history_of
 from optlearn.beliefs.likelihood import Fit, evaluate, new_fit, refit
-from optlearn.beliefs.state import State
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 
-_STEPS, _DRAWS = 4000, 40  # at most; large tables need fewer, as they leave less in doubt
+_STEPS = 4000
+_DRAWS = 40  # at most; large tables need fewer, as they leave less in doubt
 _JITTER = 1e-8
 
 
@@ -37,7 +38,8 @@ def averaged_process(data: Evidence, noise_sd: float | None) -> Process:
     draws = np.exp(_hyperparameters(data, noise_sd))
     if noise_sd is not None:
         draws[:, -1] = noise_sd**2
-    covariance, means = np.zeros((size, size)), []
+    covariance = np.zeros((size, size))
+    means = []
     for draw in draws:
         means.append(_add_posterior(data, draw, covariance))
     deviations = np.array(means) - np.mean(means, axis=0)
@@ -49,12 +51,13 @@ def averaged_process(data: Evidence, noise_sd: float | None) -> Process:
 
 def _hyperparameters(data: Evidence, noise_sd: float | None) -> Matrix:
     """Rows of `Fit.parameters`, from a chain that starts at the likeliest."""
-    size, sites = len(data.names), np.flatnonzero(data.measured)
+    size = len(data.names)
+    sites = np.flatnonzero(data.measured)
     used = np.zeros(size, dtype=bool)
     used[sites[np.linspace(0, len(sites) - 1, min(len(sites), limits.FITTED_SITES)).astype(int)]] = True
     known = None if noise_sd is None else np.full(size, noise_sd**2)
     fit = new_fit("matern", 2, data.coordinates, int(used.sum()), known)
-    _fit_afresh(fit, State(count=data.count * used, sample_mean=data.mean, squares=data.squares))
+    _fit_afresh(fit, history_of(data.count * used, data.mean, data.squares))
 
     # Normal priors on the logarithms: lengths around a third of the range, and a noise below the spread.
     log_spread = math.log(np.var(data.mean[sites]) + data.squares.sum() / data.count.sum())
@@ -62,7 +65,8 @@ def _hyperparameters(data: Evidence, noise_sd: float | None) -> Matrix:
     width = np.r_[np.full(len(fit.extent), 2.5), 1.5, 2.5]
     free = len(centre) - (noise_sd is not None)
     information = fit.system[:free, :free] + np.diag(width[:free] ** -2.0)
-    generator, steps = np.random.default_rng(0), int(np.clip(1e10 / used.sum() ** 3, 10, _STEPS))
+    generator = np.random.default_rng(0)
+    steps = int(np.clip(1e10 / used.sum() ** 3, 10, _STEPS))
     moves = np.zeros((steps, len(centre)))
     moves[:, :free] = generator.multivariate_normal(np.zeros(free), np.linalg.inv(information) * 4 / free, steps)
     _walk(fit, centre, width, moves, np.log(generator.random(steps)))
@@ -71,20 +75,22 @@ def _hyperparameters(data: Evidence, noise_sd: float | None) -> Matrix:
 
 
 @kernel
-def _fit_afresh(fit: Fit, state: State) -> None:
-    refit(fit, state, False, True)
+def _fit_afresh(fit: Fit, history: History) -> None:
+    refit(fit, history, False, True)
 
 
 @kernel
 def _walk(fit: Fit, centre: Vector, width: Vector, moves: Matrix, log_uniforms: Vector) -> None:
     """Replace each proposed move by the state of the chain after it."""
-    here, height = fit.parameters.copy(), -math.inf
+    here = fit.parameters.copy()
+    height = -math.inf
     for step in range(len(moves)):
         there = here + moves[step] * (step > 0)
         log_density = -evaluate(fit, there) - 0.5 * (((there - centre) / width) ** 2).sum()
         log_density -= 0.5 * math.log(abs(fit.matrix[fit.size + 1, fit.size + 1]))  # integrates the level out
         if log_uniforms[step] < log_density - height:
-            here, height = there, log_density
+            here = there
+            height = log_density
         for k in range(len(here)):
             moves[step, k] = here[k]
 
@@ -99,7 +105,8 @@ def _add_posterior(data: Evidence, draw: Vector, total: Matrix) -> Vector:
     reach, ones, values = (
         solve_triangular(root, right, lower=True) for right in (prior[sites], np.ones(len(sites)), data.mean[sites])
     )
-    level, unexplained = ones @ values / (ones @ ones), (1 - ones @ reach) / math.sqrt(ones @ ones)
+    level = ones @ values / (ones @ ones)
+    unexplained = (1 - ones @ reach) / math.sqrt(ones @ ones)
     total += prior
     total.flat[:: len(total) + 1] += 0.01 * _JITTER * variance  # outweighs rounding in the next line
     total -= reach.T @ reach

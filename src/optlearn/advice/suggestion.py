@@ -12,12 +12,16 @@ from pydantic import Field
 from optlearn.advice.evidence import gather
 from optlearn.advice.models import choose_model
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Draw
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import Struct
 from optlearn.data.measurements import Columns
 from optlearn.data.table import DecimalMark, Source
-from optlearn.simulation.library import knowledge_gradient, next_measurement
+from optlearn.numerics.streams import POLICY, Stream, new_stream
+from optlearn.simulation.decisions import knowledge_gradient, next_measurement
 from optlearn.spec import NonNegative, Spec
 
 
@@ -82,12 +86,53 @@ def suggest(
     sheet: str | None = None,
     decimal: DecimalMark | None = None,
 ) -> Suggestion:
-    """What to measure next, by the knowledge gradient, given a DataFrame or a file of measurements.
+    """What to measure next, by the knowledge gradient, given a table of measurements.
 
-    The table has a row per measurement, with the columns `alternative` and `value`; or, if neither is
-    named, a column per alternative. `candidates` is a table or a list of further alternatives, and `prior` a
-    table with the columns mean and sd. `coordinates` (numbers) or `features` (categories) name columns that
-    relate the alternatives. `cost` is the price of a measurement in units of the value.
+    Parameters
+    ----------
+    table : DataFrame or path
+        A row per measurement; or, if no column is named, a column per alternative. A file may be CSV, TSV,
+        xlsx or Parquet. It is never changed.
+    alternative : str, optional
+        The column of names. Without it, an alternative is known by its coordinates or features.
+    value : str, optional
+        The column of measured values.
+    minimize : bool, default False
+        Whether lower values are better.
+    noise_sd : float, optional
+        The standard deviation of one measurement, if you know it. Otherwise it is learnt from the table.
+    prior : DataFrame or path, optional
+        What you believed beforehand: the column of names, and the columns ``mean`` and ``sd``.
+    candidates : DataFrame, path or list of str, optional
+        Alternatives that could be measured and have not been.
+    coordinates : list of str, optional
+        Columns of numbers, such as a temperature, that place each alternative.
+    features : list of str, optional
+        Columns of categories, such as a solvent, that describe each alternative.
+    batch : int, default 1
+        How many measurements to suggest, all to be made before any result is seen.
+    cost : float, optional
+        The price of one measurement, in units of the value. With it, the advice says whether to stop.
+    ignore : list of str, optional
+        Where each column is an alternative: those that are not.
+    sheet : str, optional
+        Which sheet of a workbook, if several fit.
+    decimal : {".", ","}, optional
+        The decimal mark, if the table leaves it in doubt.
+
+    Returns
+    -------
+    Suggestion
+        With ``next`` and ``batch``, the names to measure; ``best``, and ``p_best`` ± ``p_best_se``, the
+        probability that it is; ``stop``; ``alternatives``, a DataFrame of estimates; and ``model``,
+        ``description`` and ``notes``, which say what was assumed. ``to_dict()`` gives it all as JSON values.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"catalyst": list("AAABBBCCC"), "yield": [61, 64, 58, 66, 59, 70, 41, 45, 40]})
+    >>> advice = ol.suggest(table, alternative="catalyst", value="yield")
+    >>> advice.next, advice.best, round(advice.p_best, 1)
+    ('B', 'B', 0.8)
     """
     options = _Options.parse({"noise_sd": noise_sd, "cost": cost, "batch": batch})
     lists = {"coordinates": coordinates, "features": features, "ignore": ignore}
@@ -101,7 +146,8 @@ def suggest(
     )
     data = gather(columns, table, candidates, prior)
     model = choose_model(data, options.noise_sd)
-    belief, known = model.belief, np.isfinite(model.belief.variance)
+    belief = model.belief
+    known = np.isfinite(model.belief.variance)
     gradients, (chances, draws) = knowledge_gradient(belief), _chances_of_being_best(belief)
     best = int(np.where(known, belief.mean, -np.inf).argmax())
     if not known.all():
@@ -139,8 +185,9 @@ def _spread(belief: Belief) -> tuple[Vector, Vector]:
     """The posterior SD, or the scale of a Student posterior, and the half-width of a 95% interval."""
     from scipy.special import ndtri, stdtrit
 
-    freedom, scale = belief._current().freedom, np.sqrt(belief.variance)
-    return scale, scale * (stdtrit(freedom, 0.975) if len(freedom) else ndtri(0.975))
+    student = belief._resumed().offers.student
+    scale = np.sqrt(belief.variance)
+    return scale, scale * (stdtrit(student.freedom, 0.975) if student else ndtri(0.975))
 
 
 def _batch(belief: Belief, size: int) -> list[int]:
@@ -153,18 +200,26 @@ def _batch(belief: Belief, size: int) -> list[int]:
 
 
 def _chances_of_being_best(belief: Belief) -> tuple[Vector, int]:
-    wins, draws = np.zeros(len(belief)), int(np.clip(1e7 / len(belief), 200, 40_000))
-    _count_wins(belief._current(), draws, wins)
+    wins = np.zeros(len(belief))
+    draws = int(np.clip(1e7 / len(belief), 200, 40_000))
+    live = belief._resumed()
+    _count_wins(_Sampler(posterior=live.posterior, draw=live.offers.draw, stream=new_stream(POLICY)), draws, wins)
     return wins / draws, draws
 
 
+class _Sampler(Struct):
+    posterior: ReadOnly[Posterior]
+    draw: Draw
+    stream: Stream
+
+
 @kernel
-def _count_wins(state: State, draws: int, wins: Vector) -> None:
+def _count_wins(self: _Sampler, draws: int, wins: Vector) -> None:
     sample = np.zeros(len(wins))
     for _ in range(draws):
-        state.draw(state, sample)
+        self.draw(self.stream, sample)
         for x in range(len(sample)):
-            if state.variance[x] == math.inf:
+            if self.posterior.variance[x] == math.inf:
                 sample[x] = -math.inf
         tied = sample == sample.max()
         wins += tied / tied.sum()

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, field_validator
 
 from optlearn.analysis.curves import read_off
@@ -27,6 +28,10 @@ from optlearn.errors import InputError
 from optlearn.spec import NonNegative, OneOrMany, Positive
 
 Steps = Annotated[list[NonNegative], OneOrMany()]
+
+
+def _words(metric: str) -> str:
+    return metric.replace("_", " ")
 
 
 class _AboutPolicy(Claim):
@@ -62,10 +67,11 @@ class _AboutRivals(_AboutPolicy):
         Final results are paired. Along curves the errors are combined as if independent, which
         overstates them, since policies share their random numbers.
         """
-        labels, times = results.labels["policies"], "" if factor == 1 else f"{factor:g} × "
+        labels = results.labels["policies"]
+        times = "" if factor == 1 else f"{factor:g} × "
         for (problem, step, place), rival in product(self._cases(results), self.rivals):
             pair = (rival, self.policy) if ahead else (self.policy, rival)
-            what = f"{times}{results.loss.replace('_', ' ')} of {labels[pair[0]]} minus {labels[pair[1]]}{place}"
+            what = f"{times}{_words(results.loss)} of {labels[pair[0]]} minus {labels[pair[1]]}{place}"
             larger, smaller = (self._level(results, results.loss, name, problem, step) for name in pair)
             variance = larger.error**2 + smaller.error**2  # of the plain difference
             if step is None:
@@ -111,7 +117,7 @@ class Level(_AboutPolicy):
     """The claimed upper limit."""
 
     def finding(self, results: Results) -> Finding:
-        what = f"{self.metric.replace('_', ' ')} of {results.labels['policies'][self.policy]}"
+        what = f"{_words(self.metric)} of {results.labels['policies'][self.policy]}"
         above = -math.inf if self.above is None else self.above
         below = math.inf if self.below is None else self.below
         measures = (
@@ -210,38 +216,32 @@ class NoUniversalBest(Claim):
     """By default all of the study's."""
 
     def finding(self, results: Results) -> Finding:
-        labels, deficits = results.labels, {}
-        summary = results.rows("summary", problem=self.problems or list(labels["problems"]))
-        for policy in labels["policies"]:
-            deficits[policy] = [
-                Measure(
-                    f"{labels['policies'][policy]} behind {labels['policies'][rival.policy]} on "
-                    f"{labels['problems'][own.problem]} in {metric.replace('_', ' ')}",
-                    sign * (getattr(rival, metric) - getattr(own, metric)),
-                    self._error(results, own, rival, metric),
-                    own.replications * own.instances,
-                    above=0,
-                )
-                for own in summary[summary.policy == policy].itertuples()
-                for rival in summary[(summary.problem == own.problem) & (summary.policy != policy)].itertuples()
-                for metric, sign in ((results.loss, -1), ("p_correct", 1), ("p_win", 1))
-            ]
-        clearest = [max(measures, key=lambda measure: measure.room) for measures in deficits.values() if measures]
-        if not clearest:
+        summary = results.rows("summary", problem=self.problems or list(results.labels["problems"]))
+        deficits = [list(_deficits(results, summary, policy)) for policy in results.labels["policies"]]
+        if len(deficits) < 2:
             return Finding("there is only one policy", math.nan, math.nan, math.nan, INCONCLUSIVE)
+        clearest = [max(measures, key=lambda measure: measure.room) for measures in deficits]
         closest = min(clearest, key=lambda measure: measure.room)
-        count = len(next(iter(deficits.values())))
-        half = closest.error * critical_value(results.confidence, closest.samples, count)
+        multiplier = critical_value(results.confidence, closest.samples, comparisons=len(deficits[0]))
+        low, high = closest.interval(float(multiplier))
         what = f"the least beaten policy's clearest deficit: {closest.what}"
-        return judge(what, closest.estimate, closest.estimate - half, closest.estimate + half, 0, math.inf)
+        return judge(what, closest.estimate, low, high, 0, math.inf)
 
-    @staticmethod
-    def _error(results: Results, own: Any, rival: Any, metric: str) -> float:
-        if metric == results.loss:
-            return results.rows(
-                "differences", problem=own.problem, policy=own.policy, rival=rival.policy
-            ).advantage_se.item()
-        return getattr(own, f"{metric}_se") + getattr(rival, f"{metric}_se")  # valid for any correlation
+
+def _deficits(results: Results, summary: pd.DataFrame, policy: str) -> Iterator[Measure]:
+    """How far the policy is behind each rival, on each problem, by each of three metrics."""
+    names = results.labels["policies"]
+    for _, own in summary[summary.policy == policy].iterrows():
+        rivals = summary[(summary.problem == own.problem) & (summary.policy != policy)]
+        samples = own.replications * own.instances
+        for _, rival in rivals.iterrows():
+            where = f"{names[policy]} behind {names[rival.policy]} on {results.labels['problems'][own.problem]}"
+            paired = results.rows("differences", problem=own.problem, policy=policy, rival=rival.policy)
+            deficit = own[results.loss] - rival[results.loss]
+            yield Measure(f"{where} in {_words(results.loss)}", deficit, paired.advantage_se.item(), samples, above=0)
+            for metric in ("p_correct", "p_win"):
+                error = own[f"{metric}_se"] + rival[f"{metric}_se"]  # valid for any correlation
+                yield Measure(f"{where} in {_words(metric)}", rival[metric] - own[metric], error, samples, above=0)
 
 
 class TunedNear(Claim):
@@ -259,14 +259,16 @@ class TunedNear(Claim):
 
     def finding(self, results: Results) -> Finding:
         trials = results.rows("tuning", problem=self.problem, policy=self.policy)
-        name, best = trials["values"].iloc[0][0][0], trials[trials.chosen].iloc[0]
-        values = np.array([pairs[0][1] for pairs in trials["values"]])
+        best = trials[trials.chosen].iloc[0]
+        ((name, best_value),) = best["values"]
+        values = np.array([dict(pairs)[name] for pairs in trials["values"]])
         half = critical_value(results.confidence, best.samples) * np.hypot(trials.loss_se, best.loss_se)
         as_good = values[trials.loss - half <= best.loss]
-        low, high = values[values < as_good.min()], values[values > as_good.max()]
+        low = values[values < as_good.min()]
+        high = values[values > as_good.max()]
         what = f"tuned {name}, between the nearest values that do clearly worse"
         ends = low.max(initial=-math.inf), high.min(initial=math.inf)
-        return judge(what, best["values"][0][1], *ends, self.value / self.factor, self.value * self.factor)
+        return judge(what, best_value, *ends, self.value / self.factor, self.value * self.factor)
 
 
 class Holds(Claim):
@@ -288,9 +290,15 @@ class Holds(Claim):
             return Finding("no row meets the assumption", math.nan, math.nan, math.nan, INCONCLUSIVE)
         margin = (rows.left - rows.right) * np.where(rows.relation == "≤", -1, 1)
         slack = np.where(rows.relation == "=", -margin.abs(), margin) + rows.error
-        tightest, at = rows.iloc[slack.argmin()], float(margin.iloc[slack.argmin()])
+        tightest = rows.iloc[slack.argmin()]
+        at = float(margin.iloc[slack.argmin()])
         violated = int((rows.verdict == "violated").sum())
         open_rows = self.strict and (rows.verdict == "within error").any()
-        verdict = NOT_REPRODUCED if violated else INCONCLUSIVE if open_rows else REPRODUCED
+        if violated:
+            verdict = NOT_REPRODUCED
+        elif open_rows:
+            verdict = INCONCLUSIVE
+        else:
+            verdict = REPRODUCED
         what = f"{violated} of {len(rows)} rows violated; margin of the tightest, {tightest.instance}"
         return Finding(what, at, at - tightest.error, at + tightest.error, verdict)

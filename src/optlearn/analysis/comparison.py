@@ -1,7 +1,6 @@
 """Estimates and paired differences for the policies on one problem, from a stream of outcomes."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +19,11 @@ class Comparison:
     """Its memory does not grow with the replications. `loss` names the outcome to keep low."""
 
     def __init__(self, policies: list[str], reference: str, loss: str, delta: float, confidence: float) -> None:
-        self.policies, self.reference = policies, policies.index(reference)
-        self.loss, self.delta, self.confidence = loss, delta, confidence
+        self.policies = policies
+        self.reference = policies.index(reference)
+        self.loss = loss
+        self.delta = delta
+        self.confidence = confidence
         self._own = [Moments() for _ in policies]
         self._advantages = [Moments() for _ in policies]
         self._histograms: dict[int, tuple[np.ndarray, np.ndarray]] = {}
@@ -57,9 +59,13 @@ class Comparison:
             instances = moments.means.shape[1]
             samples = moments.count * instances
             multiplier = critical_value(self.confidence, samples)
-            mean, error = (dict(zip(_MEANS + _SHARES, values, strict=True)) for values in moments.overall())
-            row: dict[str, Any] = {"policy": policy, "replications": moments.count, "instances": instances}
-            cost, best = "opportunity_cost", "best_value"
+            means, errors = moments.overall()
+            mean = dict(zip(_MEANS + _SHARES, means, strict=True))
+            error = dict(zip(_MEANS + _SHARES, errors, strict=True))
+            row: dict[str, object] = {"policy": policy, "replications": moments.count, "instances": instances}
+            cost = "opportunity_cost"
+            best = "best_value"
+            # The chosen value is the best minus the cost, so its variance reveals their covariance.
             covariance = (error[cost] ** 2 + error[best] ** 2 - error["chosen_value"] ** 2) / 2
             share, share_error = ratio(mean[cost], error[cost], mean[best], error[best], covariance)
             for name in _MEANS:
@@ -102,9 +108,13 @@ class Comparison:
 
 def _bin_edges(values: np.ndarray, centred: bool) -> np.ndarray:
     """Equal bins with 0 on an edge, or in the middle of a bin where exact ties are common."""
-    low, high = min(values.min(), 0), max(values.max(), 0)
+    low = min(values.min(), 0)
+    high = max(values.max(), 0)
     if low == high:  # all ties, which should show as a spike
-        low, high = -0.5, 0.5
+        low = -0.5
+        high = 0.5
     width = (high - low) / (_BINS if centred else _BINS // 2)
     offset = 0.5 if centred else 0.0
-    return width * (np.arange(np.floor(low / width + offset), np.floor(high / width + offset) + 2) - offset)
+    first = np.floor(low / width + offset)
+    last = np.floor(high / width + offset)
+    return width * (np.arange(first, last + 2) - offset)

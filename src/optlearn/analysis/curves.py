@@ -1,7 +1,5 @@
 """Curves with their bands, from the running sums that simulations keep."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,18 +10,21 @@ from optlearn.simulation.loop import BATCHES, QUANTITIES
 
 def curve(sums: np.ndarray, replications: int, confidence: float) -> pd.DataFrame:
     """A row per point, from sums[instance, point, column] with the columns in SUMS."""
-    instances, count = len(sums), len(QUANTITIES)
+    instances = len(sums)
+    count = len(QUANTITIES)
     means, squares, product = np.split(sums[..., :-BATCHES] / replications, [count, 2 * count], axis=2)
     scale = max(replications - 1, 1) * instances**2
     mean = dict(zip(QUANTITIES, means.mean(axis=0).T, strict=True))
-    error = dict(zip(QUANTITIES, np.sqrt(np.maximum(squares - means**2, 0).sum(axis=0) / scale).T, strict=True))
-    cost, best = "opportunity_cost", "best_value"
+    variances = np.maximum(squares - means**2, 0)
+    error = dict(zip(QUANTITIES, np.sqrt(variances.sum(axis=0) / scale).T, strict=True))
+    cost = "opportunity_cost"
+    best = "best_value"
     covariance = product[..., 0] - means[..., QUANTITIES.index(cost)] * means[..., QUANTITIES.index(best)]
     shares = ratio(mean[cost], error[cost], mean[best], error[best], covariance.sum(axis=0) / scale)
 
     samples = replications * instances
     multiplier = critical_value(confidence, samples)
-    columns: dict[str, Any] = {"point": np.arange(sums.shape[1]), "samples": samples}
+    columns: dict[str, object] = {"point": np.arange(sums.shape[1]), "samples": samples}
     for name in ("measurements", "spent", cost, "regret", "reward"):
         columns |= mean_columns(name, mean[name], error[name], multiplier, -np.inf if name == "reward" else 0)
     columns |= mean_columns("opportunity_cost_ratio", *shares, multiplier, 0)
@@ -37,7 +38,7 @@ def batch_losses(sums: np.ndarray) -> Matrix:
     return sums[..., -BATCHES:].mean(axis=0)
 
 
-def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> dict[str, Any]:
+def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> dict[str, object]:
     """The rival's loss minus one's own at each point, paired by the method of batch means."""
     sizes = np.array([len(range(batch, replications, BATCHES)) for batch in range(min(BATCHES, replications))])
     tied = np.isclose(rival, own, rtol=1e-12, atol=0)  # sums over other blocks round differently
@@ -45,7 +46,7 @@ def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> di
     mean = totals.sum(axis=1) / replications
     variance = ((totals - np.outer(mean, sizes)) ** 2 / sizes).sum(axis=1) / max(len(sizes) - 1, 1)
     columns = mean_columns("advantage", mean, np.sqrt(variance / replications), critical_value(confidence, len(sizes)))
-    return {"point": np.arange(len(mean))} | columns
+    return {"point": np.arange(len(mean)), **columns}
 
 
 def read_off(points: pd.DataFrame, metric: str, measurements: float) -> tuple[float, float]:
@@ -59,7 +60,8 @@ def read_off(points: pd.DataFrame, metric: str, measurements: float) -> tuple[fl
     right = int(np.searchsorted(x, measurements))
     if x[right] == measurements:
         return y[right], error[right]
-    pair, share = [right - 1, right], (measurements - x[right - 1]) / (x[right] - x[right - 1])
+    pair = [right - 1, right]
+    share = (measurements - x[right - 1]) / (x[right] - x[right - 1])
     weights = np.array([1 - share, share])
     if (y[pair] > 0).all():
         value = float(np.exp(weights @ np.log(y[pair])))

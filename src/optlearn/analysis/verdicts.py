@@ -3,15 +3,18 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
+import numpy as np
 import pandas as pd
 
-from optlearn.analysis.intervals import critical_value, share_columns
+from optlearn.analysis.intervals import critical_value, wilson_interval
 from optlearn.errors import InputError, unknown
 from optlearn.spec import OneOrMany, Spec
 
-REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive at this size"
+REPRODUCED = "reproduced"
+NOT_REPRODUCED = "not reproduced"
+INCONCLUSIVE = "inconclusive at this size"
 _ENOUGH = 1000  # replications with one and the same result, to take it for certain
 Names = Annotated[list[str], OneOrMany()]
 
@@ -26,7 +29,7 @@ class Results:
     loss: str
     confidence: float
 
-    def rows(self, table: str, **wanted: Any) -> pd.DataFrame:
+    def rows(self, table: str, **wanted: object) -> pd.DataFrame:
         """The rows that have the given value, or one of the given values, in each named column."""
         rows = self.table(table)
         for column, value in wanted.items():
@@ -67,13 +70,13 @@ class Measure:
             return math.inf if self.closed else -math.inf
         if math.isnan(distance) or distance == 0 or self.unvaried:
             return 0.0
-        error = max(self.error, 2 * self.share / self.samples)
+        error = max(self.error, 2 / self.samples) if self.share else self.error  # Wilson's width at 0 and 1
         return distance / error if error else math.copysign(math.inf, distance)
 
     def interval(self, multiplier: float) -> tuple[float, float]:
         if self.share:
-            columns = share_columns("p", self.estimate, self.error, multiplier, self.samples)
-            return columns["p_low"], columns["p_high"]
+            low, high = wilson_interval(np.clip(self.estimate, 0, 1), multiplier, self.samples)
+            return float(low), float(high)
         return self.estimate - multiplier * self.error, self.estimate + multiplier * self.error
 
 
@@ -88,8 +91,13 @@ class Finding:
 
 def judge(what: str, estimate: float, low: float, high: float, above: float, below: float) -> Finding:
     """Reproduced if the whole interval is inside the claimed range; not if all of it is outside."""
-    inside, outside = above < low and high < below, high < above or low > below
-    return Finding(what, estimate, low, high, REPRODUCED if inside else NOT_REPRODUCED if outside else INCONCLUSIVE)
+    if above < low and high < below:
+        verdict = REPRODUCED
+    elif high < above or low > below:
+        verdict = NOT_REPRODUCED
+    else:
+        verdict = INCONCLUSIVE
+    return Finding(what, estimate, low, high, verdict)
 
 
 def judge_all(measures: Iterable[Measure], confidence: float) -> Finding:
@@ -100,11 +108,14 @@ def judge_all(measures: Iterable[Measure], confidence: float) -> Finding:
     """
     listed = list(measures)
     weakest = min(listed, key=lambda measure: measure.room)
-    low, high = weakest.interval(critical_value(confidence, weakest.samples, len(listed) if weakest.room < 0 else 1))
-    what = weakest.what + (f" (the weakest of {len(listed)})" if len(listed) > 1 else "")
-    if weakest.identical or weakest.unvaried:
-        verdict = INCONCLUSIVE if weakest.unvaried else REPRODUCED if weakest.closed else NOT_REPRODUCED
-        return Finding(f"{what}: the same in every replication", weakest.estimate, low, high, verdict)
+    comparisons = len(listed) if weakest.room < 0 else 1
+    low, high = weakest.interval(float(critical_value(confidence, weakest.samples, comparisons)))
+    what = f"{weakest.what} (the weakest of {len(listed)})" if len(listed) > 1 else weakest.what
+    never_varied = f"{what}: the same in every replication"
+    if weakest.unvaried:
+        return Finding(never_varied, weakest.estimate, low, high, INCONCLUSIVE)
+    if weakest.identical:
+        return Finding(never_varied, weakest.estimate, low, high, REPRODUCED if weakest.closed else NOT_REPRODUCED)
     return judge(what, weakest.estimate, low, high, weakest.above, weakest.below)
 
 

@@ -1,11 +1,11 @@
 """What is known about the alternatives, and how an observation changes it."""
 
-from optlearn.beliefs import base, bernoulli, fitted_correlated, fitted_independent, independent, normal_gamma
+from optlearn.beliefs import bernoulli, fitted_correlated, fitted_independent, independent, models, normal_gamma
 from optlearn.spec import Registry
 
-BELIEFS: Registry[base.BeliefModel] = Registry("belief")
+BELIEFS: Registry[models.BeliefModel] = Registry("belief")
 BELIEFS.add(
-    base.Prior,
+    models.Prior,
     independent.Marginals,
     independent.GivenNormal,
     independent.Noninformative,

@@ -6,41 +6,70 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_vector, frozen
-from optlearn.beliefs.state import State, all_moved, move_mean, new_state
-from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.beliefs.arguments import as_vector, frozen
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.history import History
+from optlearn.beliefs.live import LiveBelief, Timing
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.offers import BetaShapes, Offers
+from optlearn.beliefs.posterior import Posterior, all_moved, move_mean
+from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import bind
 from optlearn.errors import InputError
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
 from optlearn.numerics.scans import max_except
+from optlearn.numerics.streams import Stream
+from optlearn.numerics.trials import one_step_gain
 from optlearn.spec import NonNegative, OneOrMany
 
 Tallies = Annotated[list[NonNegative], OneOrMany()]
 
 
 class BetaBernoulli(Belief):
-    """Each alternative's chance of success is Beta(prior[0] + successes, prior[1] + failures).
+    """Unrelated alternatives that succeed or fail, each with a beta distribution for its chance.
 
-    Observations are 1 for a success and 0 for a failure. The default prior is uniform.
+    An observation is 1 for a success and 0 for a failure.
+
+    Parameters
+    ----------
+    successes : array_like
+        Seen so far, one count per alternative.
+    failures : float or array_like
+        Seen so far: one number, or one per alternative.
+    prior : (float, float), default (1, 1)
+        Added to the successes and the failures. The default is the uniform distribution.
+
+    Attributes
+    ----------
+    alpha, beta : ndarray
+        The parameters of each beta distribution.
+    mean, variance : ndarray
+        Of each chance p.
+    noise_variance : ndarray
+        The expected variance of an observation, E p(1 − p).
+
+    Examples
+    --------
+    >>> belief = ol.BetaBernoulli(successes=[3, 0], failures=[5, 1])
+    >>> belief.update(1, 1).mean
+    array([0.4, 0.5])
     """
 
     def __init__(self, successes: ArrayLike, failures: ArrayLike, prior: tuple[float, float] = (1.0, 1.0)) -> None:
         wins = as_vector("successes", successes, low=0)
-        losses, extra = as_vector("failures", failures, len(wins), low=0), as_vector("prior", prior, 2, low=0)
-        for name, values in (("successes", wins + extra[0]), ("failures", losses + extra[1])):
-            if values.min() < 1e-3 or values.max() > 1e15:
-                raise InputError(
-                    "with the prior added, should be from 0.001 to 1e15",
-                    name,
-                    int(np.abs(np.log(values + 1e-300)).argmax()),
-                )
-        self._set(wins + extra[0], losses + extra[1])
+        losses = as_vector("failures", failures, len(wins), low=0)
+        prior_wins, prior_losses = as_vector("prior", prior, 2, low=0)
+        self._set(_as_shape("successes", wins + prior_wins), _as_shape("failures", losses + prior_losses))
         count = wins + losses
         rate = wins / np.maximum(count, 1e-300)
         self._history = (count, np.where(count > 0, rate, -np.inf), losses * rate)
 
     def _set(self, alpha: Vector, beta: Vector) -> None:
-        self.alpha, self.beta, self.mean = frozen(alpha), frozen(beta), frozen(alpha / (alpha + beta))
+        self.alpha = frozen(alpha)
+        self.beta = frozen(beta)
+        self.mean = frozen(alpha / (alpha + beta))
         self.variance = frozen(self.mean * (1 - self.mean) / (alpha + beta + 1))
         self.noise_variance = frozen(self.variance * (alpha + beta))
 
@@ -48,76 +77,85 @@ class BetaBernoulli(Belief):
         if observation not in (0, 1):
             raise InputError(f"should be 1 for a success or 0 for a failure; got {observation!r}", "observation")
 
-    def _state(self) -> "BernoulliState":
-        size, methods = len(self), {"reset": _reset, "update": _update, "gradients": _gradients, "draw": _draw}
-        room = {"alpha": zeros(size), "beta": zeros(size), "sampler": new_beta_sampler(size)}
-        return new_state(
-            BernoulliState,
-            size,
-            prior=np.stack([self.alpha, self.beta]),
-            gradient_seconds=8e-9 * size,
-            **room,
-            **methods,
+    def _live(self) -> LiveBelief:
+        size = len(self)
+        posterior = _BetaPosterior(
+            self.noise_variance,
+            prior_alpha=self.alpha,
+            prior_beta=self.beta,
+            alpha=zeros(size),
+            beta=zeros(size),
+            sampler=new_beta_sampler(size),
+            reset=_reset,
+            update=_update,
         )
+        offers = Offers(
+            gradients=bind(_gradients, posterior),
+            draw=bind(_draw, posterior),
+            beta=BetaShapes(alpha=posterior.alpha, beta=posterior.beta),
+        )
+        return LiveBelief(posterior, offers, timing=Timing(gradient=8e-9 * size))
 
-    def _adopt(self, state: State) -> None:
-        assert isinstance(state, BernoulliState)
-        self._set(state.alpha, state.beta)
+    def _adopt(self, posterior: Posterior) -> None:
+        assert isinstance(posterior, _BetaPosterior)
+        self._set(posterior.alpha, posterior.beta)
 
 
-class BernoulliState(State):
-    prior: Matrix
+def _as_shape(name: str, values: Vector) -> Vector:
+    outside = (values < 1e-3) | (values > 1e15)
+    if outside.any():
+        raise InputError("with the prior added, should be from 0.001 to 1e15", name, int(outside.argmax()))
+    return values
+
+
+class _BetaPosterior(Posterior):
+    prior_alpha: Vector
+    prior_beta: Vector
     alpha: Vector
     beta: Vector
     sampler: BetaSampler
 
 
 @inlined
-def _set_variances(state: BernoulliState, x: int) -> float:
+def _set_variances(self: _BetaPosterior, x: int) -> float:
     """Returns the mean. The noise is its posterior expectation, E p(1 − p)."""
-    size = state.alpha[x] + state.beta[x]
-    mean = state.alpha[x] / size
-    state.variance[x] = mean * (1 - mean) / (size + 1)
-    state.noise_variance[x] = state.variance[x] * size
+    size = self.alpha[x] + self.beta[x]
+    mean = self.alpha[x] / size
+    self.variance[x] = mean * (1 - mean) / (size + 1)
+    self.noise_variance[x] = self.variance[x] * size
     return mean
 
 
 @kernel
-def _reset(state: BernoulliState) -> None:
-    for x in range(len(state.mean)):
-        state.alpha[x], state.beta[x] = state.prior[0, x], state.prior[1, x]
-        state.mean[x] = _set_variances(state, x)
-    all_moved(state)
+def _reset(self: _BetaPosterior) -> None:
+    for x in range(len(self.mean)):
+        self.alpha[x] = self.prior_alpha[x]
+        self.beta[x] = self.prior_beta[x]
+        self.mean[x] = _set_variances(self, x)
+    all_moved(self)
 
 
 @kernel
-def _update(state: BernoulliState, x: int, observation: float) -> None:
-    state.alpha[x] += observation
-    state.beta[x] += 1 - observation
-    move_mean(state, x, _set_variances(state, x))
-
-
-@inlined
-def one_step_gain(alpha: float, size: float, rival: float) -> float:
-    """The knowledge gradient, which is 0 unless the two possible next means lie on either side of the rival's."""
-    chance = alpha / size
-    return max(min(chance * ((alpha + 1) / (size + 1) - rival), (1 - chance) * (rival - alpha / (size + 1))), 0.0)
+def _update(self: _BetaPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
+    self.alpha[x] += observation
+    self.beta[x] += 1 - observation
+    move_mean(self, x, _set_variances(self, x))
 
 
 @kernel
-def _gradients(state: BernoulliState, log_gradient: Vector) -> None:
-    runner_up = max_except(state.mean, state.best)
+def _gradients(self: _BetaPosterior, log_gradient: Vector) -> None:
+    runner_up = max_except(self.mean, self.best)
     for x in range(len(log_gradient)):
-        rival = runner_up if x == state.best else state.mean[state.best]
-        gain = one_step_gain(state.alpha[x], state.alpha[x] + state.beta[x], rival)
+        rival = runner_up if x == self.best else self.mean[self.best]
+        gain = one_step_gain(self.alpha[x], self.alpha[x] + self.beta[x], rival)
         log_gradient[x] = math.log(gain) if gain > 0 else -math.inf
 
 
 @kernel
-def _draw(state: BernoulliState, sample: Vector) -> None:
+def _draw(self: _BetaPosterior, stream: Stream, sample: Vector) -> None:
     for x in range(len(sample)):
-        set_beta(state.sampler, x, state.alpha[x], state.beta[x])
-    fill_betas(state.sampler, state.random, sample)
+        set_beta(self.sampler, x, self.alpha[x], self.beta[x])
+    fill_betas(self.sampler, stream, sample)
 
 
 class BetaPrior(BeliefModel):
@@ -129,7 +167,7 @@ class BetaPrior(BeliefModel):
     failures: Tallies = [0.0]
     """Seen before the run: one number, or one per alternative."""
 
-    def state(self, setting: Setting) -> State:
+    def live(self, setting: Setting) -> LiveBelief:
         if not setting.binary:
             raise InputError("this belief needs a problem whose observations are 0 or 1")
-        return BetaBernoulli(as_vector("successes", self.successes, setting.size), self.failures)._state()
+        return BetaBernoulli(as_vector("successes", self.successes, setting.size), self.failures)._live()

@@ -1,33 +1,35 @@
-"""Correlated normal beliefs with known noise (Frazier 2009, chapter 4).
+"""Correlated normal beliefs with known noise (Frazier 2009, chapter 4)."""
 
-An observation changes the covariance matrix by a rank-one term. The terms are queued, and a row takes
-them in only when it is read. So policies that need just means and variances never touch the matrix,
-and KG updates each row in the same pass in which it reads it.
-"""
-
-import math
 from functools import cached_property
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
 from optlearn import limits
-from optlearn.beliefs.base import Belief, as_floats, as_vector, frozen
-from optlearn.beliefs.joint import JointState, as_covariance, floor_for, joint_state
-from optlearn.beliefs.state import State, all_moved, begin
-from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, unset, zeros
-from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import load, maximum, minimum, sqrt, store
+from optlearn.beliefs.arguments import as_coordinates, as_covariance, as_vector, frozen
+from optlearn.beliefs.base import NormalBelief
+from optlearn.beliefs.correlated_posterior import (
+    CorrelatedPosterior,
+    condition_jointly,
+    correlated_offers,
+    correlated_timing,
+    factorize_now,
+    forget,
+    read_all_rows,
+)
+from optlearn.beliefs.history import History
+from optlearn.beliefs.joint import floor_for
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.posterior import Posterior, all_moved
+from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.layout import ReadOnly
 from optlearn.errors import InputError
-from optlearn.numerics.covariance import Covariance, Family, covariance_row, new_covariance
-from optlearn.numerics.dense import draw_jointly, rank_one_root_update, scale_by, subtract_products
-from optlearn.numerics.scans import copy_into, fill, groups, largest_of
+from optlearn.numerics.covariance import Family, new_covariance
 from optlearn.spec import NonNegative, OneOrMany, Positive, Spec
 
-_QUEUE = 256
-_UNREAD = -1
 Power = Annotated[float, Field(gt=0, le=2)]
 
 
@@ -38,13 +40,41 @@ class _KernelSettings(Spec):
     power: Power
 
 
-class CorrelatedNormal(Belief):
-    """The true values are jointly normal, and are observed with independent normal noise.
+class CorrelatedNormal(NormalBelief):
+    """Related alternatives: the true values are jointly normal, and are observed with known normal noise.
 
-    The covariance may be singular. `noise_variance` is one number, or one per alternative, and may be 0.
+    Measuring one alternative teaches something about all that are correlated with it. For alternatives
+    that are points in a space, see `from_kernel`.
+
+    Parameters
+    ----------
+    mean : array_like
+        The prior mean of each alternative, of which there may be 20,000.
+    covariance : array_like
+        The prior covariance matrix. It may be singular.
+    noise_variance : float or array_like
+        Of one observation: one number, or one per alternative. It may be 0.
+
+    Attributes
+    ----------
+    mean, variance, noise_variance : ndarray
+        Read-only, with one entry per alternative.
+    covariance : ndarray
+        The read-only matrix.
+
+    Notes
+    -----
+    Observing y for alternative x gives μ′ = μ + Σₓ (y − μₓ)/s² and Σ′ = Σ − Σₓ Σₓᵀ/s², where Σₓ is a column
+    of Σ and s² = Σₓₓ + noise (Frazier 2009, eq. 4.5 to 4.7).
+
+    Examples
+    --------
+    >>> belief = ol.CorrelatedNormal([0, 0, 0], [[2, 1, 0], [1, 2, 0], [0, 0, 2]], noise_variance=2)
+    >>> belief.update(0, 4.0).mean
+    array([2., 1., 0.])
     """
 
-    _function: tuple[Any, ...] | None = None
+    _function: tuple[Family, float, Matrix, float, Vector] | None = None
     """Arguments of `new_covariance`, while the matrix has not been needed."""
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, noise_variance: ArrayLike) -> None:
@@ -67,11 +97,35 @@ class CorrelatedNormal(Belief):
         length_scale: ArrayLike = 1.0,
         power: float = 2.0,
     ) -> Self:
-        """A Gaussian process at `coordinates`, which has a number or a row for each alternative.
+        """A Gaussian process at the given points.
 
-        With Δ the difference along an axis over its `length_scale`, and r = √(Σ Δ²), the correlation is
-        exp(−Σ |Δ|^power) for "power_exponential", exp(−r) for "exponential", and Matérn's function of r
-        with smoothness 3/2 for "matern32" and 5/2 for "matern".
+        Parameters
+        ----------
+        coordinates : array_like
+            A number or a row of numbers for each alternative.
+        noise_variance : float or array_like
+            Of one observation: one number, or one per alternative.
+        kernel : {"power_exponential", "exponential", "matern32", "matern"}
+            With Δ the difference along an axis over its length scale, and r = √(Σ Δ²), the correlation is
+            exp(−Σ |Δ|^power), exp(−r), or Matérn's function of r with smoothness 3/2 or 5/2.
+        mean : float or array_like, default 0
+            The prior mean: one number, or one per alternative.
+        variance : float, default 1
+            The prior variance everywhere.
+        length_scale : float or array_like, default 1
+            One number, or one per axis.
+        power : float, default 2
+            The exponent of "power_exponential", above 0 and at most 2.
+
+        Returns
+        -------
+        CorrelatedNormal
+
+        Examples
+        --------
+        >>> belief = ol.CorrelatedNormal.from_kernel([0, 0.1, 1], length_scale=0.3, noise_variance=0.01)
+        >>> belief.update(0, 1.0).mean.round(2)
+        array([0.99, 0.89, 0.  ])
         """
         points = as_coordinates(coordinates)
         require_correlated_size(len(points))
@@ -85,45 +139,67 @@ class CorrelatedNormal(Belief):
         belief.noise_variance = as_vector("noise_variance", noise_variance, len(points), low=0)
         belief.variance = as_vector("variance", given.variance, len(points))
         belief._floor = floor_for(belief.variance, belief.noise_variance)
-        belief._function = (
-            given.kernel,
-            given.power,
-            points,
-            given.variance,
-            np.resize(given.length_scale, points.shape[1]),
-        )
+        length_scales = np.resize(given.length_scale, points.shape[1])
+        belief._function = (given.kernel, given.power, points, given.variance, length_scales)
         return belief
 
     @cached_property
     def covariance(self) -> Matrix:
-        state = self._state()
-        begin(state)
-        _read_all_rows(state)
-        return frozen(state.covariance)
+        posterior = self._posterior()
+        posterior.reset()
+        read_all_rows(posterior)
+        return frozen(posterior.covariance)
 
     def _covariance_with(self, alternatives: Indices) -> Matrix:
-        return self.covariance[alternatives] if len(alternatives) else np.zeros((0, len(self)))
+        return self.covariance[alternatives]
 
-    def _state(self) -> "CorrelatedState":
-        prior = {"function": new_covariance(*self._function)} if self._function else {"prior": self.covariance}
-        moments = {"prior_mean": self.mean, "prior_variance": self.variance, "floor": self._floor}
-        return correlated_state(CorrelatedState, self.noise_variance, **prior, **moments)
+    def _posterior(self) -> CorrelatedPosterior:
+        prior: dict[str, object] = (
+            {"function": new_covariance(*self._function)} if self._function else {"prior": self.covariance}
+        )
+        return CorrelatedPosterior(
+            self.noise_variance,
+            prior_mean=self.mean,
+            prior_variance=self.variance,
+            floor=self._floor,
+            reset=_reset,
+            update=_update,
+            **prior,
+        )
 
-    def _adopt(self, state: State) -> None:
-        assert isinstance(state, CorrelatedState)
-        super()._adopt(state)
-        _read_all_rows(state)
-        matrix, known = state.covariance, np.flatnonzero(state.variance == 0)
-        matrix[known], matrix[:, known] = 0, 0
-        np.fill_diagonal(matrix, state.variance)
-        self.covariance, self._function = frozen(matrix), None
+    def _live(self) -> LiveBelief:
+        posterior = self._posterior()
+        return LiveBelief(posterior, correlated_offers(posterior), timing=correlated_timing(len(self)))
+
+    def _adopt(self, posterior: Posterior) -> None:
+        assert isinstance(posterior, CorrelatedPosterior)
+        super()._adopt(posterior)
+        read_all_rows(posterior)
+        matrix = posterior.covariance
+        known = posterior.variance == 0
+        matrix[known] = 0
+        matrix[:, known] = 0
+        np.fill_diagonal(matrix, posterior.variance)
+        self.covariance = frozen(matrix)
+        self._function = None
 
     def _root(self) -> Matrix:
         """A matrix R with few rows such that RᵀR is the covariance."""
-        state = self._state()
-        begin(state)
-        _factorize_now(state)
-        return state.root[: state.rank]
+        posterior = self._posterior()
+        posterior.reset()
+        factorize_now(posterior)
+        return posterior.root[: posterior.rank]
+
+
+@kernel
+def _reset(self: CorrelatedPosterior) -> None:
+    forget(self)
+
+
+@kernel
+def _update(self: CorrelatedPosterior, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    condition_jointly(self, alternative, observation, self.noise_variance[alternative])
+    all_moved(self)
 
 
 def require_correlated_size(size: int) -> None:
@@ -132,171 +208,3 @@ def require_correlated_size(size: int) -> None:
             f"a correlated belief is limited to {limits.CORRELATED_ALTERNATIVES:,} alternatives; the covariance "
             f"matrix of {size:,} would take {8e-9 * size**2:.1f} GB. A linear belief needs none."
         )
-
-
-def as_coordinates(given: ArrayLike) -> Matrix:
-    points = as_floats("coordinates", given)
-    if points.ndim not in (1, 2) or points.size == 0 or not (np.abs(points) < 1e70).all():
-        raise InputError("should give each alternative a finite number, or a row of them", "coordinates")
-    return points.reshape(len(points), -1).copy()
-
-
-class CorrelatedState(JointState):
-    prior_mean: Vector
-    prior_variance: Vector
-    prior: Matrix
-    """The prior covariance; empty if it comes from `function`."""
-    function: Covariance
-    covariance: Matrix
-    queue: Matrix
-    """Vectors whose outer products are still to be subtracted from some rows."""
-    queued: int
-    applied: Indices
-    """How much of the queue each row has taken in; _UNREAD if it has not even the prior."""
-    root: Matrix
-    rank: int
-    """Rows of `root` in use; −1 until a draw needs them."""
-    work: Matrix
-
-
-S = TypeVar("S", bound=CorrelatedState)
-
-
-def correlated_state(cls: type[S], noise_variance: Vector, **fields: Any) -> S:
-    """The two large matrices cost no memory until they are written to."""
-    size = len(noise_variance)
-    methods = {"reset": _reset, "update": _update, "row": _row, "draw": _draw}
-    room = {
-        "covariance": unset(size, size),
-        "root": unset(size, size),
-        "queue": unset(_QUEUE, size),
-        "work": zeros(2, size),
-    }
-    speed = {"update_seconds": 1e-8 * size, "gradient_seconds": 1e-9 * size * (size + 300)}
-    return joint_state(cls, noise_variance, **methods | room | speed | {"applied": indices(size)} | fields)
-
-
-@compiled
-def _updated_row(state: CorrelatedState, x: int) -> Vector:
-    row = state.covariance[x]
-    if state.applied[x] == _UNREAD:
-        if len(state.prior):
-            copy_into(row, state.prior[x])
-        else:
-            covariance_row(state.function, x, row)
-    subtract_products(row, x, state.queue[max(state.applied[x], 0) : state.queued])
-    state.applied[x] = state.queued
-    return row
-
-
-@inlined
-def _readable_row(state: CorrelatedState, x: int) -> Vector:
-    untouched = state.queued == 0 and state.applied[x] == _UNREAD and len(state.prior) > 0
-    return state.prior[x] if untouched else _updated_row(state, x)
-
-
-@kernel
-def _row(state: CorrelatedState, x: int) -> Vector:
-    return _readable_row(state, x)
-
-
-@compiled
-def _empty_queue(state: CorrelatedState) -> None:
-    for x in range(len(state.mean)):
-        _updated_row(state, x)
-        state.applied[x] = 0
-    state.queued = 0
-
-
-@kernel
-def _read_all_rows(state: CorrelatedState) -> None:
-    _empty_queue(state)
-
-
-@compiled
-def forget(state: CorrelatedState) -> None:
-    copy_into(state.mean, state.prior_mean)
-    copy_into(state.variance, state.prior_variance)
-    fill(state.applied, _UNREAD)
-    state.queued, state.rank = 0, -1
-    all_moved(state)
-
-
-@compiled
-def condition(state: CorrelatedState, x: int, observation: float, noise: float) -> None:
-    """Frazier's eq. 4.5 to 4.7: μ′ = μ + σ̃ Z and Σ′ = Σ − σ̃ σ̃ᵀ, with σ̃ = Σ eₓ / √(Σₓₓ + noise)."""
-    exact, noise = noise == 0, max(noise, state.floor[x])
-    if state.variance[x] <= (4 * noise if noise == state.floor[x] else 0.0):
-        return  # as good as known already
-    if state.queued == _QUEUE:
-        _empty_queue(state)
-    row, change = _readable_row(state, x), state.queue[state.queued]
-    own, inverse_scale = state.variance[x], 1 / math.sqrt(state.variance[x] + noise)
-    surprise = (observation - state.mean[x]) * inverse_scale
-    for start in groups(len(row)):
-        variance = load(state.variance, start, 0.0)
-        limit = sqrt(variance * own)  # rounding must not carry a correlation past ±1
-        step = maximum(minimum(load(row, start, 0.0), limit), 0.0 - limit) * inverse_scale
-        store(change, start, step)
-        store(state.mean, start, load(state.mean, start, 0.0) + step * surprise)
-        store(state.variance, start, maximum(variance - step * step, 0.0))
-    state.queued += 1
-    if exact:
-        state.mean[x], state.variance[x] = observation, 0.0
-    if state.rank > 0:
-        loadings = state.work[0][: state.rank]
-        for k in range(state.rank):
-            loadings[k] = state.root[k, x]
-        rank_one_root_update(state.root[: state.rank], loadings, noise, state.work[1])
-
-
-@kernel
-def _reset(state: CorrelatedState) -> None:
-    forget(state)
-
-
-@kernel
-def _update(state: CorrelatedState, alternative: int, observation: float) -> None:
-    condition(state, alternative, observation, state.noise_variance[alternative])
-    all_moved(state)
-
-
-@compiled
-def _factorize(state: CorrelatedState) -> None:
-    """Cholesky with pivoting, which stops at the numerical rank.
-
-    The pivot is the first that comes near the largest. On a grid many are tied, and rounding must not
-    choose among them, or two machines would draw different truths.
-    """
-    left, share = state.work[0], state.work[1]
-    copy_into(left, state.variance)
-    state.rank = 0
-    while state.rank < len(left):
-        for x in range(len(left)):
-            share[x] = left[x] / state.floor[x] if state.floor[x] > 0 else 0.0
-        top, pivot = largest_of(share), 0
-        if top <= 1:
-            break
-        while share[pivot] < 0.9 * top:
-            pivot += 1
-        column = state.root[state.rank]
-        copy_into(column, _readable_row(state, pivot))
-        subtract_products(column, pivot, state.root[: state.rank])
-        scale_by(column, 1 / math.sqrt(left[pivot]))
-        for x in range(len(left)):
-            column[x] = math.copysign(min(abs(column[x]), math.sqrt(max(left[x], 0.0))), column[x])
-            left[x] -= column[x] * column[x]
-        left[pivot] = 0.0
-        state.rank += 1
-
-
-@kernel
-def _factorize_now(state: CorrelatedState) -> None:
-    _factorize(state)
-
-
-@kernel
-def _draw(state: CorrelatedState, sample: Vector) -> None:
-    if state.rank < 0:
-        _factorize(state)
-    draw_jointly(state.random, state.mean, state.root[: state.rank], sample)

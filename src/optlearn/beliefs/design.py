@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from optlearn.beliefs.base import Setting
-from optlearn.beliefs.state import State
+from optlearn.beliefs.history import History
+from optlearn.beliefs.models import Setting
+from optlearn.beliefs.opening import NOTHING, Opening
 from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
-from optlearn.compiler.kernels import compiled
-from optlearn.compiler.structs import Struct
+from optlearn.compiler.kernels import compiled, kernel
 from optlearn.numerics.scans import argmax, copy_into, fill
 from optlearn.numerics.streams import Stream, shuffle, uniform
 
 
-class Design(Struct):
+class Design(Opening):
     plan: Indices
-    """The alternatives to measure: `points` distinct ones, then the replicates."""
+    """The pilot or the first stage: `points` distinct alternatives, then the replicates."""
     points: int
     places: Matrix
     """Per axis, each alternative's level as a quantile, so that grids of any spacing are covered evenly."""
@@ -21,22 +21,27 @@ class Design(Struct):
     score: Vector
 
 
-def new_design(setting: Setting, points: int, replicates: int) -> Design:
+def new_design(setting: Setting, points: int, replicates: int, pilot: bool) -> Design:
     """Without coordinates, the alternatives lie on a line in their own order."""
     axes = np.arange(setting.size)[None] if setting.coordinates is None else setting.coordinates.T
     ranks = np.array([np.unique(axis, return_inverse=True)[1] for axis in axes])
+    levels = ranks.max(axis=1, keepdims=True) + 1
     points = min(points, setting.size)
+    plan = indices(points + min(replicates, points))
     return Design(
-        plan=indices(points + min(replicates, points)),
+        plan=plan,
+        pilot=plan if pilot else NOTHING,
+        first_stage=NOTHING if pilot else plan,
         points=points,
-        places=(ranks + 0.5) / (ranks.max(axis=1, keepdims=True) + 1),
+        places=(ranks + 0.5) / levels,
         strata=indices(len(axes), points),
         score=zeros(setting.size),
+        draw=_draw_points,
     )
 
 
-@compiled
-def draw_points(design: Design, stream: Stream) -> None:
+@kernel
+def _draw_points(design: Design, stream: Stream) -> None:
     """Draw the hypercube, and move each point to the nearest alternative not yet taken."""
     score = design.score
     for axis in range(len(design.places)):
@@ -56,9 +61,9 @@ def draw_points(design: Design, stream: Stream) -> None:
 
 
 @compiled
-def plan_replicates(design: Design, state: State) -> None:
+def plan_replicates(design: Design, history: History) -> None:
     """Once the hypercube is measured, aim the replicates at its highest responses."""
-    copy_into(design.score, state.sample_mean)
+    copy_into(design.score, history.sample_mean)
     for place in range(design.points, len(design.plan)):
         design.plan[place] = argmax(design.score)
         design.score[design.plan[place]] = -np.inf

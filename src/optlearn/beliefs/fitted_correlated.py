@@ -6,21 +6,24 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from optlearn import limits
-from optlearn.beliefs.base import BeliefModel, Setting
-from optlearn.beliefs.correlated import (
-    CorrelatedState,
-    Power,
-    condition,
-    correlated_state,
+from optlearn.beliefs.correlated import Power, require_correlated_size
+from optlearn.beliefs.correlated_posterior import (
+    CorrelatedPosterior,
+    condition_jointly,
+    correlated_offers,
+    correlated_timing,
     forget,
-    require_correlated_size,
 )
-from optlearn.beliefs.design import Design, draw_points, new_design, plan_replicates
+from optlearn.beliefs.design import Design, new_design, plan_replicates
+from optlearn.beliefs.history import History
 from optlearn.beliefs.joint import RESOLUTION
 from optlearn.beliefs.likelihood import Fit, new_fit, refit
-from optlearn.beliefs.state import State, all_moved, move_mean
+from optlearn.beliefs.live import LiveBelief, Timing
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.posterior import all_moved, move_mean
 from optlearn.compiler.arrays import zeros
 from optlearn.compiler.kernels import compiled, kernel
+from optlearn.compiler.layout import ReadOnly
 from optlearn.errors import InputError
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.scans import fill
@@ -48,87 +51,101 @@ class FittedCorrelated(BeliefModel):
     pilot: bool = False
     """If true, the design is outside the budget and gives only the hyperparameters."""
 
-    def state(self, setting: Setting) -> State:
+    def live(self, setting: Setting) -> LiveBelief:
         if setting.coordinates is None:
             raise InputError("this belief needs coordinates, which the problem does not have")
         if self.pilot and self.refit_every:
             raise InputError("a pilot design is fitted once", "refit_every")
         require_correlated_size(setting.size)
-        design = new_design(setting, self.points or 10 * setting.coordinates.shape[1], self.replicates)
-        sites = min(setting.size, limits.FITTED_SITES) if self.refit_every else design.points
-        known = setting.known_noise() if self.noise == "known" else None
-        fit = new_fit(self.kernel, self.power, setting.coordinates, sites, known)
-        state = correlated_state(
-            _FittedState,
-            zeros(setting.size) if known is None else known,
-            **{"pilot" if self.pilot else "first_stage": design.plan},
+        points = self.points or 10 * setting.coordinates.shape[1]
+        design = new_design(setting, points, self.replicates, self.pilot)
+        most_sites = min(setting.size, limits.FITTED_SITES) if self.refit_every else design.points
+        known_noise = setting.known_noise() if self.noise == "known" else None
+        fit = new_fit(self.kernel, self.power, setting.coordinates, most_sites, known_noise)
+        posterior = _FittedPosterior(
+            zeros(setting.size) if known_noise is None else known_noise,
             prior_mean=zeros(setting.size),
             prior_variance=zeros(setting.size),
+            floor=zeros(setting.size),
             function=fit.covariance,
-            layout=design,
+            design=design,
+            from_pilot=self.pilot,
             fit=fit,
-            every=self.refit_every or 0,
-            most_sites=sites,
+            refit_every=self.refit_every or 0,
+            most_sites=most_sites,
             reset=_reset,
             update=_update,
         )
-        if self.refit_every:
-            state.update_seconds += (2e-4 + 5e-7 * setting.size) / self.refit_every
-            state.gradient_seconds *= 1 + 4 / self.refit_every
-        return state
+        return LiveBelief(posterior, correlated_offers(posterior), design, self._timing(setting.size))
+
+    def _timing(self, size: int) -> Timing:
+        plain = correlated_timing(size)
+        if not self.refit_every:
+            return plain
+        refit_seconds = 2e-4 + 5e-7 * size
+        return Timing(plain.update + refit_seconds / self.refit_every, plain.gradient * (1 + 4 / self.refit_every))
 
 
-class _FittedState(CorrelatedState):
-    layout: Design
+class _FittedPosterior(CorrelatedPosterior):
+    design: Design
+    from_pilot: bool
+    """Whether the design gives only the hyperparameters."""
     fit: Fit
-    every: int
+    refit_every: int
+    """0 for never."""
     most_sites: int
-    sites: int
+    sites: int = 0
     """Distinct alternatives measured."""
-    fitted_at: int
-    """The step of the last fit; −1 before the first."""
-    restart_at: int
+    fitted: bool = False
+    fitted_at: int = 0
+    """The number of results at the last fit."""
+    restart_at: int = 0
 
 
 @kernel
-def _reset(state: _FittedState) -> None:
-    draw_points(state.layout, state.design)
-    fill(state.mean, -math.inf)
-    fill(state.variance, math.inf)
-    all_moved(state)
-    state.sites, state.fitted_at, state.restart_at = 0, -1, 0
+def _reset(self: _FittedPosterior) -> None:
+    fill(self.mean, -math.inf)
+    fill(self.variance, math.inf)
+    all_moved(self)
+    self.sites = 0
+    self.fitted = False
+    self.restart_at = 0
 
 
 @compiled
-def _fit_and_rebuild(state: _FittedState) -> None:
+def _fit_and_rebuild(self: _FittedPosterior, history: History) -> None:
     """A fit that only ever starts from the last can stay in a poor local optimum found on little
     data, so fixed starts are tried again whenever the data have grown by half."""
-    fit, afresh = state.fit, state.step >= state.restart_at
-    refit(fit, state, state.fitted_at >= 0, afresh)
-    state.fitted_at = state.step
+    fit = self.fit
+    afresh = history.received >= self.restart_at
+    refit(fit, history, self.fitted, afresh)
+    self.fitted = True
+    self.fitted_at = history.received
     if afresh:
-        state.restart_at = state.step + state.step // 2
-    fill(state.prior_mean, fit.mean)
-    fill(state.prior_variance, fit.covariance.variance)
-    fill(state.floor, RESOLUTION * fit.covariance.variance)
-    if len(fit.known_noise) == 0:
-        fill(state.noise_variance, fit.noise)
-    forget(state)
-    for x in fit.sites[: 0 if len(state.pilot) else fit.size]:
-        condition(state, x, state.sample_mean[x], state.noise_variance[x] / state.count[x])
+        self.restart_at = history.received + history.received // 2
+    fill(self.prior_mean, fit.mean)
+    fill(self.prior_variance, fit.covariance.variance)
+    fill(self.floor, RESOLUTION * fit.covariance.variance)
+    if not fit.noise_is_known:
+        fill(self.noise_variance, fit.noise)
+    forget(self)
+    if not self.from_pilot:
+        for x in fit.sites[: fit.size]:
+            condition_jointly(self, x, history.sample_mean[x], self.noise_variance[x] / history.count[x])
 
 
 @kernel
-def _update(state: _FittedState, alternative: int, observation: float) -> None:
-    state.sites += state.count[alternative] == 1
-    if state.fitted_at < 0 and state.step < len(state.layout.plan):
-        move_mean(state, alternative, state.sample_mean[alternative])
-        if state.step == state.layout.points:
-            plan_replicates(state.layout, state)
+def _update(self: _FittedPosterior, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    if history.count[alternative] == 1:
+        self.sites += 1
+    if not self.fitted and history.received < len(self.design.plan):
+        move_mean(self, alternative, history.sample_mean[alternative])
+        if history.received == self.design.points:
+            plan_replicates(self.design, history)
         return
-    due = 0 < state.every <= state.step - state.fitted_at and state.sites <= state.most_sites
-    if state.fitted_at < 0 or due:
-        _fit_and_rebuild(state)
+    due = 0 < self.refit_every <= history.received - self.fitted_at
+    if not self.fitted or (due and self.sites <= self.most_sites):
+        _fit_and_rebuild(self, history)
     else:
-        condition(state, alternative, observation, state.noise_variance[alternative])
-    all_moved(state)
+        condition_jointly(self, alternative, observation, self.noise_variance[alternative])
+    all_moved(self)

@@ -5,11 +5,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from optlearn.beliefs.base import BeliefModel, Setting
-from optlearn.beliefs.design import Design, draw_points, new_design, plan_replicates
-from optlearn.beliefs.independent import IndependentState, condition, independent_state
-from optlearn.beliefs.state import State, all_moved
+from optlearn.beliefs.design import Design, new_design, plan_replicates
+from optlearn.beliefs.history import History
+from optlearn.beliefs.independent import condition, independent_offers
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.posterior import Posterior, all_moved
+from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import compiled, kernel
+from optlearn.compiler.layout import ReadOnly
 from optlearn.numerics.scans import fill
 
 
@@ -23,68 +27,76 @@ class FittedIndependent(BeliefModel):
     replicates: Annotated[int, Field(ge=0)] = 2
     """Second measurements, at the best points."""
 
-    def state(self, setting: Setting) -> State:
-        design = new_design(setting, self.points, self.replicates)
-        noise = setting.known_noise()
-        return independent_state(_FittedState, noise, layout=design, pilot=design.plan, reset=_reset, update=_update)
+    def live(self, setting: Setting) -> LiveBelief:
+        design = new_design(setting, self.points, self.replicates, pilot=True)
+        posterior = _FittedPosterior(setting.known_noise(), design=design, reset=_reset, update=_update)
+        return LiveBelief(posterior, independent_offers(posterior), design)
 
 
-class _FittedState(IndependentState):
-    layout: Design
-    fitted: int
+class _FittedPosterior(Posterior):
+    design: Design
+    fitted: bool = False
 
 
 @compiled
-def fit_common_prior(state: State) -> tuple[float, float]:
+def fit_common_prior(history: History, noise_variance: Vector) -> tuple[float, float]:
     """Maximise the likelihood of sample means ~ N(mean, variance + noise/count), by Fisher scoring.
 
     In heavy noise the maximum can lie at variance 0, a prior that never learns. So the variance is
     kept above the squared standard error of the average of the sample means.
     """
-    measured, average, spread = 0, 0.0, 0.0
-    for x in range(len(state.count)):
-        if state.count[x] > 0:
+    measured = 0
+    average = 0.0
+    spread = 0.0
+    for x in range(len(history.count)):
+        if history.count[x] > 0:
             measured += 1
-            deviation = state.sample_mean[x] - average
+            deviation = history.sample_mean[x] - average
             average += deviation / measured
-            spread += deviation * (state.sample_mean[x] - average)
+            spread += deviation * (history.sample_mean[x] - average)
     if spread == 0:
-        return average, max(state.noise_variance.max() / measured, 1e-100)
+        return average, max(noise_variance.max() / measured, 1e-100)
     floor = spread / (measured * (measured - 1))
-    mean, variance = average, spread / measured
+    mean = average
+    variance = spread / measured
     for _ in range(200):
-        weights, weighted, information, excess = 0.0, 0.0, 0.0, 0.0
-        for x in range(len(state.count)):
-            if state.count[x] > 0:
-                noise = state.noise_variance[x] / state.count[x]
-                weight, deviation = variance / (variance + noise), state.sample_mean[x] - mean
+        weights = 0.0
+        weighted = 0.0
+        information = 0.0
+        excess = 0.0
+        for x in range(len(history.count)):
+            if history.count[x] > 0:
+                noise = noise_variance[x] / history.count[x]
+                weight = variance / (variance + noise)
+                deviation = history.sample_mean[x] - mean
                 weights += weight
                 weighted += weight * deviation
                 information += weight * weight
                 excess += weight * weight * (deviation * deviation - noise)
-        shift, change = weighted / weights, max(excess / information, floor) - variance
-        mean, variance = mean + shift, variance + 0.7 * change  # damped: plain scoring can cycle
+        shift = weighted / weights
+        change = max(excess / information, floor) - variance
+        mean = mean + shift
+        variance = variance + 0.7 * change  # damped: plain scoring can cycle
         if abs(change) < 1e-6 * variance and abs(shift) < 1e-6 * math.sqrt(variance):
             break
     return mean, variance
 
 
 @kernel
-def _reset(state: _FittedState) -> None:
-    draw_points(state.layout, state.design)
-    state.fitted = False
+def _reset(self: _FittedPosterior) -> None:
+    self.fitted = False
 
 
 @kernel
-def _update(state: _FittedState, alternative: int, observation: float) -> None:
-    if state.fitted:
-        condition(state, alternative, observation)
+def _update(self: _FittedPosterior, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    if self.fitted:
+        condition(self, alternative, observation)
         return
-    if state.step == state.layout.points:
-        plan_replicates(state.layout, state)
-    if state.step == len(state.pilot):
-        mean, variance = fit_common_prior(state)
-        fill(state.mean, mean)
-        fill(state.variance, variance)
-        all_moved(state)
-        state.fitted = True
+    if history.received == self.design.points:
+        plan_replicates(self.design, history)
+    if history.received == len(self.design.plan):
+        mean, variance = fit_common_prior(history, self.noise_variance)
+        fill(self.mean, mean)
+        fill(self.variance, variance)
+        all_moved(self)
+        self.fitted = True

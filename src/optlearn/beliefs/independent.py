@@ -1,28 +1,62 @@
 """Independent normal beliefs with known noise (Frazier 2009, chapter 2)."""
 
 import math
-from typing import Annotated, Any, TypeVar
+from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_variances, as_vector
-from optlearn.beliefs.state import State, all_moved, move_mean, new_state, start_at_random
-from optlearn.compiler.arrays import Indices, Matrix, Vector, copy_of
+from optlearn.beliefs.arguments import as_variances, as_vector
+from optlearn.beliefs.base import NormalBelief
+from optlearn.beliefs.history import History
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.offers import Offers
+from optlearn.beliefs.opening import fixed_opening, random_opening
+from optlearn.beliefs.posterior import Posterior, all_moved, gap, move_mean
+from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.lanes import Lanes, load, maximum, sqrt, store
-from optlearn.numerics.normal import log_improvement
+from optlearn.compiler.lanes import load, sqrt, store
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import bind
+from optlearn.numerics.normal import change_sd, log_improvement
 from optlearn.numerics.scans import copy_into, groups, max_except
-from optlearn.numerics.streams import fill_normals
+from optlearn.numerics.streams import Stream, fill_normals
 from optlearn.spec import NonNegative, OneOrMany
 
 
-class IndependentNormal(Belief):
-    """Each true value is normal, independently of the others, and is observed with normal noise.
+class IndependentNormal(NormalBelief):
+    """Unrelated alternatives: each true value is normal, and is observed with known normal noise.
 
-    `variance` and `noise_variance` are one number, or one per alternative. A variance of 0 means
-    that the value is known, and `inf` that nothing is known about it.
+    Parameters
+    ----------
+    mean : array_like
+        The prior mean of each alternative.
+    variance : float or array_like
+        The prior variance: one number, or one per alternative. 0 means that the value is known, and
+        ``inf`` that nothing is known about it, so that it is measured first.
+    noise_variance : float or array_like
+        Of one observation: one number, or one per alternative. It may be 0.
+
+    Attributes
+    ----------
+    mean, variance, noise_variance : ndarray
+        Read-only, with one entry per alternative.
+
+    Notes
+    -----
+    An observation y adds 1/noise to the precision 1/σ², and moves the mean by (y − μ) σ²/(σ² + noise)
+    (Frazier 2009, chapter 2).
+
+    Examples
+    --------
+    >>> belief = ol.IndependentNormal(mean=[0, 0.2, -0.1], variance=[1, 1, 4], noise_variance=2)
+    >>> ol.next_measurement(belief)
+    2
+    >>> belief.update(2, 1.4).mean
+    array([0. , 0.2, 0.9])
     """
 
     def __init__(self, mean: ArrayLike, variance: ArrayLike, noise_variance: ArrayLike) -> None:
@@ -33,88 +67,69 @@ class IndependentNormal(Belief):
     def _covariance_with(self, alternatives: Indices) -> Matrix:
         return np.where(alternatives[:, None] == np.arange(len(self)), self.variance, 0.0)
 
-    def _state(self) -> "IndependentState":
-        return independent_state(
-            IndependentState,
-            self.noise_variance,
-            prior_mean=np.where(self.variance == np.inf, -np.inf, self.mean),
-            prior_variance=self.variance,
-            first_stage=np.flatnonzero(self.variance == np.inf),
-        )
+    def _live(self) -> LiveBelief:
+        unknown = self.variance == np.inf
+        posterior = unrelated_posterior(np.where(unknown, -np.inf, self.mean), self.variance, self.noise_variance)
+        return LiveBelief(posterior, independent_offers(posterior), fixed_opening(np.flatnonzero(unknown)))
 
 
-class UnrelatedState(State):
-    """An observation changes the normal belief about one alternative alone."""
-
+class _Unrelated(Posterior):
     prior_mean: Vector
     prior_variance: Vector
 
 
-class IndependentState(UnrelatedState):
-    """The final choice is the highest mean, so a knowledge gradient depends on the gap to it."""
+def unrelated_posterior(mean: Vector, variance: Vector, noise_variance: Vector) -> Posterior:
+    """An observation changes the normal belief about one alternative alone."""
+    return _Unrelated(noise_variance, prior_mean=mean, prior_variance=variance, reset=_reset, update=_update)
 
 
-S = TypeVar("S", bound=UnrelatedState)
-
-
-def independent_state(cls: type[S], noise_variance: Vector, **fields: Any) -> S:
-    methods = {"reset": _reset, "update": _update, "gradients": _gradients, "draw": _draw}
-    return new_state(cls, len(noise_variance), noise_variance=copy_of(noise_variance), **methods | fields)
+def independent_offers(posterior: Posterior) -> Offers:
+    return Offers(gradients=bind(_gradients, posterior), draw=bind(draw_apart, posterior), independent_normal=True)
 
 
 @inlined
-def change_sd(variance: Lanes, noise_variance: Lanes) -> Lanes:
-    """σ̃, the standard deviation of the change in the mean that one observation will cause."""
-    return maximum(variance / sqrt(variance + noise_variance), 0.0)  # 0/0 becomes 0
-
-
-@inlined
-def gap(state: State, alternative: int, runner_up: float) -> float:
-    """How far this mean must move before the best alternative changes."""
-    return state.mean[state.best] - (runner_up if alternative == state.best else state.mean[alternative])
-
-
-@inlined
-def condition(state: State, alternative: int, observation: float) -> None:
+def condition(posterior: Posterior, alternative: int, observation: float) -> None:
     """Bayes' rule for one alternative."""
-    variance, noise = state.variance[alternative], state.noise_variance[alternative]
-    mean = state.mean[alternative]
+    mean = posterior.mean[alternative]
+    variance = posterior.variance[alternative]
+    noise = posterior.noise_variance[alternative]
     if variance > 0:
         exact = variance == math.inf or noise == 0
         gain = 1.0 if exact else variance / (variance + noise)
         mean = observation if exact else mean + gain * (observation - mean)
-        state.variance[alternative] = gain * noise
-    move_mean(state, alternative, mean)
+        posterior.variance[alternative] = gain * noise
+    move_mean(posterior, alternative, mean)
 
 
 @kernel
-def _reset(state: UnrelatedState) -> None:
-    copy_into(state.mean, state.prior_mean)
-    copy_into(state.variance, state.prior_variance)
-    all_moved(state)
+def _reset(self: _Unrelated) -> None:
+    copy_into(self.mean, self.prior_mean)
+    copy_into(self.variance, self.prior_variance)
+    all_moved(self)
 
 
 @kernel
-def _update(state: State, alternative: int, observation: float) -> None:
-    condition(state, alternative, observation)
+def _update(self: Posterior, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    condition(self, alternative, observation)
 
 
 @kernel
-def _gradients(state: State, log_gradient: Vector) -> None:
+def _gradients(self: Posterior, log_gradient: Vector) -> None:
     """log σ̃ f(−gap/σ̃) (Frazier 2009, eq. 2.19)."""
-    runner_up = max_except(state.mean, state.best)
+    runner_up = max_except(self.mean, self.best)
+    has_rivals = len(log_gradient) > 1
     for x in range(len(log_gradient)):
-        variance = state.variance[x]
-        sd = math.inf if variance == math.inf else change_sd(variance, state.noise_variance[x])
-        log_gradient[x] = log_improvement(gap(state, x, runner_up), sd) if len(log_gradient) > 1 else -math.inf
+        variance = self.variance[x]
+        sd = math.inf if variance == math.inf else change_sd(variance, self.noise_variance[x])
+        log_gradient[x] = log_improvement(gap(self, x, runner_up), sd) if has_rivals else -math.inf
 
 
 @kernel
-def _draw(state: State, sample: Vector) -> None:
-    fill_normals(state.random, sample)
+def draw_apart(self: Posterior, stream: Stream, sample: Vector) -> None:
+    fill_normals(stream, sample)
     for start in groups(len(sample)):
-        spread = sqrt(load(state.variance, start, 0.0)) * load(sample, start, 0.0)
-        store(sample, start, load(state.mean, start, 0.0) + spread)
+        spread = sqrt(load(self.variance, start, 0.0)) * load(sample, start, 0.0)
+        store(sample, start, load(self.mean, start, 0.0) + spread)
 
 
 class Marginals(BeliefModel):
@@ -122,9 +137,9 @@ class Marginals(BeliefModel):
 
     kind = "independent"
 
-    def state(self, setting: Setting) -> State:
+    def live(self, setting: Setting) -> LiveBelief:
         prior = setting.own_prior()
-        return IndependentNormal(prior.mean, prior.variance, prior.noise_variance)._state()
+        return IndependentNormal(prior.mean, prior.variance, prior.noise_variance)._live()
 
 
 class GivenNormal(BeliefModel):
@@ -138,11 +153,11 @@ class GivenNormal(BeliefModel):
     noise_sd: Annotated[list[NonNegative], OneOrMany()] | None = None
     """The noise that the belief assumes; by default the problem's."""
 
-    def state(self, setting: Setting) -> State:
+    def live(self, setting: Setting) -> LiveBelief:
         size = setting.size
         noise = setting.known_noise() if self.noise_sd is None else as_variances("noise_sd", self.noise_sd, size)
         variance = as_variances("sd", self.sd, size, infinite=True)
-        return IndependentNormal(setting.sign * as_vector("mean", self.mean, size), variance, noise)._state()
+        return IndependentNormal(setting.sign * as_vector("mean", self.mean, size), variance, noise)._live()
 
 
 class Noninformative(BeliefModel):
@@ -152,8 +167,8 @@ class Noninformative(BeliefModel):
     shuffle: bool = False
     """Whether that first stage is in random order."""
 
-    def state(self, setting: Setting) -> State:
-        state = IndependentNormal(np.zeros(setting.size), np.inf, setting.known_noise())._state()
+    def live(self, setting: Setting) -> LiveBelief:
+        belief = IndependentNormal(np.zeros(setting.size), np.inf, setting.known_noise())._live()
         if self.shuffle:
-            start_at_random(state, setting.size)
-        return state
+            return replace(belief, opening=random_opening(setting.size, setting.size))
+        return belief

@@ -10,14 +10,14 @@ import math
 
 import numpy as np
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.history import History
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import WIDTH, load, multiply_add, repeated, store, total
+from optlearn.compiler.lanes import load, multiply_add, repeated, store, total
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.covariance import Covariance, Family, axis_term, correlation, new_covariance
 from optlearn.numerics.dense import dot, eliminate
-from optlearn.numerics.scans import copy_into, fill, groups
+from optlearn.numerics.scans import copy_into, fill, groups, padded
 
 _JITTER = 1e-9  # of the variance, on the diagonal
 _TOLERANCE = 1e-3  # of log likelihood still to gain
@@ -30,20 +30,22 @@ class Fit(Struct):
 
     covariance: Covariance
     extent: Vector
+    noise_is_known: bool
+    """If not, one noise variance is fitted."""
     known_noise: Vector
-    """Per alternative; empty if one noise variance is to be fitted."""
-    mean: float
-    noise: float
+    """Per alternative."""
+    mean: float = 0.0
+    noise: float = 0.0
 
-    size: int
+    size: int = 0
     sites: Indices
     points: Matrix
     response: Vector
     """Sample means, less `centre`."""
-    centre: float
+    centre: float = 0.0
     inverse_count: Vector
-    scatter: float
-    replicates: float
+    scatter: float = 0.0
+    replicates: float = 0.0
 
     parameters: Vector
     low: Vector
@@ -63,35 +65,52 @@ class Fit(Struct):
 
 
 def new_fit(kernel: Family, power: float, coordinates: Matrix, most_sites: int, known_noise: Vector | None) -> Fit:
-    axes, room = coordinates.shape[1], -(-(most_sites + 2) // WIDTH) * WIDTH
-    count, extent = axes + 2, np.ptp(coordinates, axis=0)
+    axes = coordinates.shape[1]
+    room = padded(most_sites + 2)
+    count = axes + 2
+    extent = np.ptp(coordinates, axis=0)
     return Fit(
         covariance=new_covariance(kernel, power, coordinates, 1.0, np.ones(axes)),
         extent=np.where(extent > 0, extent, 1.0),
+        noise_is_known=known_noise is not None,
         known_noise=zeros(0) if known_noise is None else known_noise,
         sites=indices(room),
         points=zeros(axes, room),
+        response=zeros(room),
+        inverse_count=zeros(room),
+        parameters=zeros(count),
+        low=zeros(count),
+        high=zeros(count),
+        trial=zeros(count),
+        best=zeros(count),
+        gradient=zeros(count),
+        system=zeros(count + 1, count + 1),
+        solved=zeros(count + 1, count + 1),
+        matrix=zeros(room, room),
+        slopes=zeros(room, room),
+        weights=zeros(room),
         pushes=zeros(count + 1, room),
-        **{name: zeros(room) for name in ("response", "inverse_count", "weights")},
-        **{name: zeros(count) for name in ("parameters", "low", "high", "trial", "best", "gradient")},
-        **{name: zeros(count + 1, count + 1) for name in ("system", "solved")},
-        **{name: zeros(room, room) for name in ("matrix", "slopes")},
     )
 
 
 @compiled
-def _collect(fit: Fit, state: State) -> float:
+def _collect(fit: Fit, history: History) -> float:
     """Gather the measured alternatives, and return the variance of all observations."""
-    n, fit.scatter, fit.replicates = 0, 0.0, 0.0
-    for x in range(len(state.count)):
-        if state.count[x] > 0:
-            fit.sites[n], fit.response[n], fit.inverse_count[n] = x, state.sample_mean[x], 1 / state.count[x]
+    n = 0
+    fit.scatter = 0.0
+    fit.replicates = 0.0
+    for x in range(len(history.count)):
+        if history.count[x] > 0:
+            fit.sites[n] = x
+            fit.response[n] = history.sample_mean[x]
+            fit.inverse_count[n] = 1 / history.count[x]
             for axis in range(len(fit.extent)):
                 fit.points[axis, n] = fit.covariance.axes[axis, x]
-            fit.scatter += state.squares[x]
-            fit.replicates += state.count[x] - 1
+            fit.scatter += history.squares[x]
+            fit.replicates += history.count[x] - 1
             n += 1
-    fit.size, fit.centre = n, fit.response[:n].sum() / n
+    fit.size = n
+    fit.centre = fit.response[:n].sum() / n
     for i in range(n):
         fit.response[i] -= fit.centre
     spread = (dot(fit.response[:n], fit.response) + fit.scatter) / (n + fit.replicates)
@@ -100,16 +119,21 @@ def _collect(fit: Fit, state: State) -> float:
 
 @inlined
 def _site_noise(fit: Fit, i: int) -> float:
-    return (fit.known_noise[fit.sites[i]] if len(fit.known_noise) else fit.noise) * fit.inverse_count[i]
+    noise = fit.known_noise[fit.sites[i]] if fit.noise_is_known else fit.noise
+    return noise * fit.inverse_count[i]
 
 
 @compiled
 def evaluate(fit: Fit, parameters: Vector) -> float:
     """Adopt the parameters and return minus the log likelihood, leaving A⁻¹ in `matrix`."""
-    n, axes, covariance, matrix = fit.size, len(fit.extent), fit.covariance, fit.matrix
+    n = fit.size
+    axes = len(fit.extent)
+    covariance = fit.covariance
+    matrix = fit.matrix
     for axis in range(axes):
         covariance.rate[axis] = math.exp(parameters[axis])
-    covariance.variance, fit.noise = math.exp(parameters[axes]), math.exp(parameters[axes + 1])
+    covariance.variance = math.exp(parameters[axes])
+    fit.noise = math.exp(parameters[axes + 1])
     for i in range(n):
         for start in groups(n):
             u = repeated(0.0)
@@ -127,7 +151,7 @@ def evaluate(fit: Fit, parameters: Vector) -> float:
     fit.mean = fit.centre + offset
     for i in range(n):
         fit.weights[i] = matrix[i, n] - offset * matrix[i, n + 1]
-    within = 0.0 if len(fit.known_noise) else fit.replicates * parameters[axes + 1] + fit.scatter / fit.noise
+    within = 0.0 if fit.noise_is_known else fit.replicates * parameters[axes + 1] + fit.scatter / fit.noise
     value = 0.5 * (log_determinant + offset * matrix[n, n + 1] - matrix[n, n] + within)
     return value if math.isfinite(value) else math.inf
 
@@ -135,12 +159,17 @@ def evaluate(fit: Fit, parameters: Vector) -> float:
 @compiled
 def _differentiate(fit: Fit) -> None:
     """The gradient ½ tr(A⁻¹ ∂A) − ½ wᵀ ∂A w and the information ½ (∂A w)ᵀ A⁻¹ (∂A w), after `evaluate`."""
-    n, axes, count = fit.size, len(fit.extent), len(fit.gradient)
-    weights, pushes, traces = fit.weights[:n], fit.pushes, fit.gradient
+    n = fit.size
+    axes = len(fit.extent)
+    count = len(fit.gradient)
+    weights = fit.weights[:n]
+    pushes = fit.pushes
+    traces = fit.gradient
     fill(traces, 0.0)
     for i in range(n):
         for axis in range(axes):
-            push, trace = repeated(0.0), repeated(0.0)
+            push = repeated(0.0)
+            trace = repeated(0.0)
             for start in groups(n):
                 term = axis_term(fit.covariance, axis, load(fit.points[axis], start, 0.0) - fit.points[axis, i])
                 change = term * load(fit.slopes[i][:n], start, 0.0)
@@ -166,7 +195,8 @@ def _differentiate(fit: Fit) -> None:
 @compiled
 def _propose(fit: Fit, damping: float) -> float:
     """Put a Newton step within the bounds into `trial`, and return the gain that it promises."""
-    count, solved = len(fit.gradient), fit.solved
+    count = len(fit.gradient)
+    solved = fit.solved
     for k in range(count):
         copy_into(solved[k], fit.system[k])
         solved[k, k] += damping
@@ -180,7 +210,8 @@ def _propose(fit: Fit, damping: float) -> float:
     for k in range(count):
         longest = max(longest, abs(solved[k, count]))
     for k in range(count):
-        fit.trial[k] = min(max(fit.parameters[k] - solved[k, count] / max(longest / 2, 1.0), fit.low[k]), fit.high[k])
+        step = solved[k, count] / max(longest / 2, 1.0)
+        fit.trial[k] = min(max(fit.parameters[k] - step, fit.low[k]), fit.high[k])
     return -0.5 * solved[count, count]
 
 
@@ -189,7 +220,9 @@ def _descend(fit: Fit) -> float:
     """Minimise from `parameters`. The fit's mean, noise and covariance end at the optimum."""
     for k in range(len(fit.parameters)):
         fit.parameters[k] = min(max(fit.parameters[k], fit.low[k]), fit.high[k])
-    value, damping, accepted = evaluate(fit, fit.parameters), 0.01, True
+    value = evaluate(fit, fit.parameters)
+    damping = 0.01
+    accepted = True
     for _ in range(100):
         if accepted:
             _differentiate(fit)
@@ -205,15 +238,18 @@ def _descend(fit: Fit) -> float:
 
 
 @compiled
-def refit(fit: Fit, state: State, warm: bool, afresh: bool) -> None:
-    """Fit to the state's observations: from the last fit if `warm`, from several fixed starts if `afresh`."""
-    axes, power, spread = len(fit.extent), fit.covariance.power, math.log(_collect(fit, state))
+def refit(fit: Fit, history: History, warm: bool, afresh: bool) -> None:
+    """Fit to the history's observations: from the last fit if `warm`, from several fixed starts if `afresh`."""
+    axes = len(fit.extent)
+    power = fit.covariance.power
+    spread = math.log(_collect(fit, history))
     for axis in range(axes):
         fit.low[axis] = -power * math.log(_LENGTHS[1] * fit.extent[axis])
         fit.high[axis] = -power * math.log(_LENGTHS[0] * fit.extent[axis])
-    fit.low[axes], fit.high[axes] = spread + math.log(1e-2), spread + math.log(1e5)
+    fit.low[axes] = spread + math.log(1e-2)
+    fit.high[axes] = spread + math.log(1e5)
     fit.low[axes + 1] = spread + math.log(1e-8)
-    fit.high[axes + 1] = fit.low[axes + 1] if len(fit.known_noise) else spread + math.log(10)
+    fit.high[axes + 1] = fit.low[axes + 1] if fit.noise_is_known else spread + math.log(10)
     lowest = _descend(fit) if warm else math.inf
     if not afresh:
         return

@@ -4,34 +4,71 @@ The update is recursive least squares in Potter's square-root form, which keeps 
 A row of the alternatives' covariance matrix is computed when it is needed; the matrix is never stored.
 """
 
-from typing import Any, Self
+from typing import Self, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from optlearn import limits
-from optlearn.beliefs.base import Belief, as_floats, as_vector, frozen
+from optlearn.beliefs.arguments import as_floats, as_vector, frozen
+from optlearn.beliefs.base import NormalBelief
 from optlearn.beliefs.correlated import CorrelatedNormal
-from optlearn.beliefs.joint import JointState, floor_for, joint_state, predictive_sd
-from optlearn.beliefs.state import State, all_moved
+from optlearn.beliefs.history import History
+from optlearn.beliefs.joint import JointPosterior, floor_for, joint_offers, predictive_sd
+from optlearn.beliefs.live import LiveBelief, Timing
+from optlearn.beliefs.posterior import Posterior, all_moved
 from optlearn.compiler.arrays import Indices, Matrix, Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import WIDTH, load, multiply_add, repeated, store
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import bind
 from optlearn.errors import InputError
 from optlearn.numerics.dense import add_multiple, draw_jointly, rank_one_root_update
 from optlearn.numerics.scans import copy_into, fill
 from optlearn.numerics.sparse import SparseRows, multiply, row_dot, sparse_rows
+from optlearn.numerics.streams import Stream
+
+Features: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
+_BLOCK = 4096  # rows of features at a time
+_NO_BLOCK = -WIDTH
+_NO_ROW = -2  # not −1, or row 0 would seem to follow it
 
 
-class LinearNormal(Belief):
-    """True values are `features` @ weights, where the weights are normal with `mean` and `covariance`.
+class LinearNormal(NormalBelief):
+    """Many alternatives with few parameters: the true values are ``features @ weights``, with normal weights.
 
-    `features` has a row per alternative, and may be a SciPy sparse matrix. The attributes `mean` and
-    `variance` are those of the alternatives; `weight_mean` and `weight_covariance` those of the weights.
+    No covariance matrix of the alternatives is ever formed, so there may be a million of them.
+
+    Parameters
+    ----------
+    features : array_like or sparse matrix
+        A row per alternative, with up to 5,000 columns.
+    mean : array_like
+        The prior mean of the weights.
+    covariance : array_like
+        The prior covariance matrix of the weights. It may be singular.
+    noise_variance : float or array_like
+        Of one observation: one number, or one per alternative. It may be 0.
+
+    Attributes
+    ----------
+    mean, variance, noise_variance : ndarray
+        Of the alternatives.
+    weight_mean, weight_covariance : ndarray
+        Of the weights.
+    features : scipy.sparse.csr_array
+
+    Examples
+    --------
+    A straight line through three points, with an unknown intercept and slope:
+
+    >>> belief = ol.LinearNormal([[1, 0], [1, 1], [1, 2]], mean=[0, 0], covariance=np.eye(2), noise_variance=1e-6)
+    >>> belief.update(0, 1.0).update(1, 3.0).mean.round(2)
+    array([1., 3., 5.])
     """
 
-    def __init__(self, features: Any, mean: ArrayLike, covariance: ArrayLike, noise_variance: ArrayLike) -> None:
+    def __init__(self, features: Features, mean: ArrayLike, covariance: ArrayLike, noise_variance: ArrayLike) -> None:
         matrix = as_features(features)
         if as_vector("mean", mean).shape != matrix.shape[1:]:
             raise InputError(f"has {np.size(mean)} values for {matrix.shape[1]} features", "mean")
@@ -40,21 +77,24 @@ class LinearNormal(Belief):
 
     @classmethod
     def _with_independent_weights(
-        cls, features: Any, mean: ArrayLike, sd: ArrayLike, noise_variance: ArrayLike
+        cls, features: Features, mean: ArrayLike, sd: ArrayLike, noise_variance: ArrayLike
     ) -> Self:
-        belief, matrix = cls.__new__(cls), as_features(features)
+        matrix = as_features(features)
         size = matrix.shape[1]
-        belief._start(matrix, as_vector("mean", mean, size), np.diag(as_vector("sd", sd, size, low=0)), noise_variance)
+        root = np.diag(as_vector("sd", sd, size, low=0))
+        belief = cls.__new__(cls)
+        belief._start(matrix, as_vector("mean", mean, size), root, noise_variance)
         return belief
 
-    def _start(self, features: Any, mean: Vector, root: Matrix, noise_variance: ArrayLike) -> None:
-        self.features, self.weight_mean, self._root = features, mean, root
+    def _start(self, features: sparse.csr_array, mean: Vector, root: Matrix, noise_variance: ArrayLike) -> None:
+        self.features = features
+        self.weight_mean = mean
+        self._root = root
         self.noise_variance = as_vector("noise_variance", noise_variance, features.shape[0], low=0)
-        variance = [
-            np.square(features[start : start + 4096] @ root.T).sum(axis=1)
-            for start in range(0, features.shape[0], 4096)
-        ]
-        self.mean, self.variance = frozen(features @ mean), frozen(np.concatenate(variance))
+        blocks = (features[start : start + _BLOCK] for start in range(0, features.shape[0], _BLOCK))
+        variance = [np.square(block @ root.T).sum(axis=1) for block in blocks]
+        self.mean = frozen(features @ mean)
+        self.variance = frozen(np.concatenate(variance))
         self._floor = floor_for(self.variance, self.noise_variance)
 
     @property
@@ -64,46 +104,62 @@ class LinearNormal(Belief):
     def _covariance_with(self, alternatives: Indices) -> Matrix:
         return (self.features @ (self.features[alternatives] @ self.weight_covariance).T).T
 
-    def _state(self) -> "LinearState":
-        (size, count), rank, entries = self.features.shape, len(self._root), self.features.nnz
-        prior = {"prior_weights": self.weight_mean, "prior_root": self._root, "prior_variance": self.variance}
-        room = {"weights": zeros(count), "root": zeros(rank, count), "loadings": zeros(rank), "product": zeros(count)}
-        rows = {"products": zeros(count * WIDTH), "block": zeros(WIDTH, size), "single": zeros(size)}
-        methods = {"reset": _reset, "update": _update, "row": _row, "draw": _draw}
-        return joint_state(
-            LinearState,
+    def _live(self) -> LiveBelief:
+        size, count = self.features.shape
+        rank = len(self._root)
+        posterior = _LinearPosterior(
             self.noise_variance,
-            **prior | room | rows | methods,
-            features=sparse_rows(self.features),
             floor=self._floor,
-            update_seconds=2e-9 * entries + 1e-9 * rank * count,
-            gradient_seconds=size * (5e-10 * entries + 2e-10 * rank * count),
+            features=sparse_rows(self.features),
+            prior_weights=self.weight_mean,
+            prior_root=self._root,
+            prior_variance=self.variance,
+            weights=zeros(count),
+            root=zeros(rank, count),
+            loadings=zeros(rank),
+            product=zeros(count),
+            products=zeros(count * WIDTH),
+            single=zeros(size),
+            block=zeros(WIDTH, size),
+            reset=_reset,
+            update=_update,
         )
+        offers = joint_offers(posterior, row=bind(_row, posterior), draw=bind(_draw, posterior))
+        entries = self.features.nnz
+        timing = Timing(
+            update=2e-9 * entries + 1e-9 * rank * count, gradient=size * (5e-10 * entries + 2e-10 * rank * count)
+        )
+        return LiveBelief(posterior, offers, timing=timing)
 
-    def _adopt(self, state: State) -> None:
-        assert isinstance(state, LinearState)
-        super()._adopt(state)
-        self.weight_mean, self._root = frozen(state.weights), state.root
+    def _adopt(self, posterior: Posterior) -> None:
+        assert isinstance(posterior, _LinearPosterior)
+        super()._adopt(posterior)
+        self.weight_mean = frozen(posterior.weights)
+        self._root = posterior.root
 
 
-def as_features(given: Any) -> Any:
-    matrix = given if sparse.issparse(given) else as_floats("features", given)
-    if matrix.ndim != 2 or not (
-        1 <= matrix.shape[0] <= limits.ALTERNATIVES and 1 <= matrix.shape[1] <= limits.FEATURES
+def as_features(given: Features) -> sparse.csr_array:
+    matrix = cast(sparse.sparray, given) if sparse.issparse(given) else as_floats("features", given)
+    if (
+        matrix.ndim != 2
+        or 0 in matrix.shape
+        or matrix.shape[0] > limits.ALTERNATIVES
+        or matrix.shape[1] > limits.FEATURES
     ):
         raise InputError(
             f"should be a matrix of up to {limits.ALTERNATIVES:,} rows and {limits.FEATURES:,} columns", "features"
         )
     matrix = sparse.csr_array(matrix, dtype=float, copy=True)
-    for entry in np.flatnonzero(~(np.abs(matrix.data) < 1e70))[:1]:
+    unusable = ~(np.abs(matrix.data) < 1e70)
+    if unusable.any():
+        entry = unusable.argmax()
         row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
-        raise InputError(
-            f"should be a finite number; got {matrix.data[entry]:g}", "features", row, int(matrix.indices[entry])
-        )
+        column = int(matrix.indices[entry])
+        raise InputError(f"should be a finite number; got {matrix.data[entry]:g}", "features", row, column)
     return matrix
 
 
-class LinearState(JointState):
+class _LinearPosterior(JointPosterior):
     features: SparseRows
     prior_weights: Vector
     prior_root: Matrix
@@ -117,87 +173,91 @@ class LinearState(JointState):
     single: Vector
     block: Matrix
     """Rows `block_start` onward of the covariance matrix."""
-    block_start: int
-    last_row: int
+    block_start: int = _NO_BLOCK
+    last_row: int = _NO_ROW
 
 
 @inlined
-def _load(state: LinearState, x: int) -> None:
+def _load(self: _LinearPosterior, x: int) -> None:
     """loadings = root @ the features of x."""
-    for k in range(len(state.root)):
-        state.loadings[k] = row_dot(state.features, x, state.root[k])
+    for k in range(len(self.root)):
+        self.loadings[k] = row_dot(self.features, x, self.root[k])
 
 
 @compiled
-def _covariance_with_weights(state: LinearState, x: int) -> None:
-    _load(state, x)
-    fill(state.product, 0.0)
-    for k in range(len(state.root)):
-        if state.loadings[k] != 0:
-            add_multiple(state.product, state.loadings[k], state.root[k])
+def _covariance_with_weights(self: _LinearPosterior, x: int) -> None:
+    _load(self, x)
+    fill(self.product, 0.0)
+    for k in range(len(self.root)):
+        if self.loadings[k] != 0:
+            add_multiple(self.product, self.loadings[k], self.root[k])
 
 
 @compiled
-def _fill_block(state: LinearState, first: int) -> None:
+def _fill_block(self: _LinearPosterior, first: int) -> None:
     """Eight rows cost little more than one, since the features are read once for all."""
-    features, products, size = state.features, state.products, len(state.mean)
+    features = self.features
+    products = self.products
+    size = len(self.mean)
     for lane in range(WIDTH):
-        _covariance_with_weights(state, first + lane)
-        for feature in range(len(state.product)):
-            products[feature * WIDTH + lane] = state.product[feature]
-    column = state.single[:WIDTH]
+        _covariance_with_weights(self, first + lane)
+        for feature in range(len(self.product)):
+            products[feature * WIDTH + lane] = self.product[feature]
+    column = self.single[:WIDTH]
     for x in range(size):
         sums = repeated(0.0)
         for entry in range(features.start[x], features.start[x + 1]):
             sums = multiply_add(load(products, features.column[entry] * WIDTH, 0.0), features.value[entry], sums)
         store(column, 0, sums)
         for lane in range(WIDTH):
-            state.block[lane, x] = column[lane]
-    state.block_start = first
+            self.block[lane, x] = column[lane]
+    self.block_start = first
 
 
 @kernel
-def _row(state: LinearState, x: int) -> Vector:
-    in_order, state.last_row = x == state.last_row + 1, x
-    if not 0 <= x - state.block_start < WIDTH:
-        if not (in_order and x + WIDTH <= len(state.mean)):
-            _covariance_with_weights(state, x)
-            multiply(state.features, state.product, state.single)
-            return state.single
-        _fill_block(state, x)
-    return state.block[x - state.block_start]
+def _row(self: _LinearPosterior, x: int) -> Vector:
+    in_order = x == self.last_row + 1
+    self.last_row = x
+    if not 0 <= x - self.block_start < WIDTH:
+        if not (in_order and x + WIDTH <= len(self.mean)):
+            _covariance_with_weights(self, x)
+            multiply(self.features, self.product, self.single)
+            return self.single
+        _fill_block(self, x)
+    return self.block[x - self.block_start]
 
 
 @inlined
-def _weights_moved(state: LinearState) -> None:
-    multiply(state.features, state.weights, state.mean)
-    state.block_start, state.last_row = -WIDTH, -2
-    all_moved(state)
+def _weights_moved(self: _LinearPosterior) -> None:
+    multiply(self.features, self.weights, self.mean)
+    self.block_start = _NO_BLOCK
+    self.last_row = _NO_ROW
+    all_moved(self)
 
 
 @kernel
-def _reset(state: LinearState) -> None:
-    copy_into(state.weights, state.prior_weights)
-    copy_into(state.variance, state.prior_variance)
-    for k in range(len(state.root)):
-        copy_into(state.root[k], state.prior_root[k])
-    _weights_moved(state)
+def _reset(self: _LinearPosterior) -> None:
+    copy_into(self.weights, self.prior_weights)
+    copy_into(self.variance, self.prior_variance)
+    for k in range(len(self.root)):
+        copy_into(self.root[k], self.prior_root[k])
+    _weights_moved(self)
 
 
 @kernel
-def _update(state: LinearState, x: int, observation: float) -> None:
-    scale = predictive_sd(state, x)
+def _update(self: _LinearPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
+    scale = predictive_sd(self, self.floor, x)
     if scale > 0:
-        _load(state, x)
-        rank_one_root_update(state.root, state.loadings, max(state.noise_variance[x], state.floor[x]), state.product)
-        add_multiple(state.weights, (observation - state.mean[x]) / scale**2, state.product)
-        multiply(state.features, state.product, state.single)
-        for other in range(len(state.mean)):
-            state.variance[other] = max(state.variance[other] - (state.single[other] / scale) ** 2, 0.0)
-    _weights_moved(state)
+        _load(self, x)
+        rank_one_root_update(self.root, self.loadings, max(self.noise_variance[x], self.floor[x]), self.product)
+        add_multiple(self.weights, (observation - self.mean[x]) / scale**2, self.product)
+        multiply(self.features, self.product, self.single)
+        for other in range(len(self.mean)):
+            self.variance[other] = max(self.variance[other] - (self.single[other] / scale) ** 2, 0.0)
+    _weights_moved(self)
 
 
 @kernel
-def _draw(state: LinearState, sample: Vector) -> None:
-    draw_jointly(state.random, state.weights, state.root, state.product)
-    multiply(state.features, state.product, sample)
+def _draw(self: _LinearPosterior, stream: Stream, sample: Vector) -> None:
+    draw_jointly(stream, self.weights, self.root, self.product)
+    multiply(self.features, self.product, sample)

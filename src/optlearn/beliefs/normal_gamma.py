@@ -9,36 +9,90 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from optlearn import limits
-from optlearn.beliefs.base import Belief, BeliefModel, Setting, as_floats, as_vector, frozen
-from optlearn.beliefs.independent import gap
-from optlearn.beliefs.state import State, all_moved, move_mean, new_state
-from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.beliefs.arguments import as_floats, as_vector, frozen
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.history import History
+from optlearn.beliefs.live import LiveBelief, Timing
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.offers import Offers, StudentShapes
+from optlearn.beliefs.opening import fixed_opening
+from optlearn.beliefs.posterior import Posterior, all_moved, gap, move_mean
+from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import bind
 from optlearn.errors import InputError
 from optlearn.numerics.scans import max_except
-from optlearn.numerics.streams import gamma, normal
-from optlearn.numerics.student import log_student_improvement
+from optlearn.numerics.streams import Stream, gamma, normal
+from optlearn.numerics.student import change_scale, log_student_improvement
 from optlearn.spec import NonNegative, OneOrMany
 
 
 class NormalGamma(Belief):
-    """Each alternative's precision is Gamma(shape, rate), and given that its true value is normal
-    around `mean` with `weight` times that precision.
+    """Unrelated alternatives whose noise is unknown, and is learnt for each from its own observations.
 
-    The true value is then Student's t with 2 × shape degrees of freedom; `variance` is its squared scale,
-    and `noise_variance` the estimate rate/shape. Until shape exceeds 1/2, which takes three
-    observations from the noninformative prior, both are inf and so is the knowledge gradient. An
-    alternative whose observations are all identical has rate 0, and counts as known exactly.
+    Each alternative's precision is Gamma(shape, rate). Given that, its true value is normal around `mean`
+    with `weight` times the precision. To start from observations alone, use `from_samples`.
+
+    Parameters
+    ----------
+    mean : array_like
+        The prior mean of each alternative.
+    weight : float or array_like
+        How many observations the mean is worth. This and the next two are one number, or one per alternative.
+    shape : float or array_like
+        Of the precision's gamma distribution, from −1/2 up.
+    rate : float or array_like
+        Of the same.
+
+    Attributes
+    ----------
+    mean, weight, shape, rate : ndarray
+        The parameters.
+    variance : ndarray
+        The squared scale of the true value, which is Student's t with 2 × shape degrees of freedom.
+    noise_variance : ndarray
+        The estimate rate/shape.
+
+    Notes
+    -----
+    Until shape exceeds 1/2, which takes three observations from the noninformative prior, both variances
+    are ``inf`` and so is the knowledge gradient. An alternative whose observations are all identical has
+    rate 0, and counts as known exactly. The model is that of Frazier (2009), section 3.1.
+
+    Examples
+    --------
+    >>> belief = ol.NormalGamma(mean=[0, 1], weight=1, shape=2, rate=[2, 8])
+    >>> belief.noise_variance
+    array([1., 4.])
     """
 
     def __init__(self, mean: ArrayLike, weight: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> None:
         mean = as_vector("mean", mean)
-        weight, rate = as_vector("weight", weight, len(mean), low=0), as_vector("rate", rate, len(mean), low=0)
+        weight = as_vector("weight", weight, len(mean), low=0)
+        rate = as_vector("rate", rate, len(mean), low=0)
         self._set(mean, weight, as_vector("shape", shape, len(mean), low=-0.5), rate)
 
     @classmethod
     def from_samples(cls, samples: Iterable[ArrayLike]) -> Self:
-        """The posterior from the noninformative prior, given one sequence of observations per alternative."""
+        """The posterior from the noninformative prior.
+
+        Parameters
+        ----------
+        samples : iterable of array_like
+            The observations of each alternative. Their numbers may differ, and may be 0.
+
+        Returns
+        -------
+        NormalGamma
+            Its means and noise variances are those of the samples.
+
+        Examples
+        --------
+        >>> belief = ol.NormalGamma.from_samples([[1, 2, 3], [2, 6, 1, 3]])
+        >>> belief.mean, belief.noise_variance.round(2)
+        (array([2., 3.]), array([1.  , 4.67]))
+        """
         if not isinstance(samples, Iterable):
             raise InputError("should hold one sequence of observations per alternative", "samples")
         rows = []
@@ -56,92 +110,110 @@ class NormalGamma(Belief):
         return belief
 
     def _set(self, mean: Vector, weight: Vector, shape: Vector, rate: Vector) -> None:
-        self.mean, self.weight, self.shape, self.rate = map(frozen, (mean, weight, shape, rate))
+        self.mean = frozen(mean)
+        self.weight = frozen(weight)
+        self.shape = frozen(shape)
+        self.rate = frozen(rate)
+        proper = (shape > 0.5) & (weight > 0)
         with np.errstate(all="ignore"):
-            self.noise_variance = frozen(np.where((shape > 0.5) & (weight > 0), rate / shape, np.inf))
+            self.noise_variance = frozen(np.where(proper, rate / shape, np.inf))
             self.variance = frozen(self.noise_variance / weight)
 
-    def _state(self, at_least: int = 0) -> "NormalGammaState":
-        needed = np.maximum(np.maximum(np.floor(2 - 2 * self.shape), self.weight == 0), at_least)
+    def _needed(self) -> Vector:
+        """How many more observations each alternative needs before its posterior has a mean."""
+        for_the_noise = np.floor(2 - 2 * self.shape)
+        for_the_mean = np.where(self.weight == 0, 1, 0)
+        return np.maximum(for_the_noise, for_the_mean)
+
+    def _live(self, at_least: int = 0) -> LiveBelief:
+        needed = np.maximum(self._needed(), at_least)
         if needed.sum() > limits.BUDGET:
             raise InputError(f"makes more than {limits.BUDGET:,} measurements", "first_stage")
-        return new_state(
-            NormalGammaState,
-            len(self),
-            prior=np.stack([np.where(self.weight > 0, self.mean, -np.inf), self.weight, 2 * self.shape, self.rate]),
-            first_stage=np.nonzero(np.arange(needed.max())[:, None] < needed)[1],
-            **{name: zeros(len(self)) for name in ("freedom", "weight", "rate")},
+        rounds = np.arange(needed.max())[:, None]
+        _, first_stage = np.nonzero(rounds < needed)
+        size = len(self)
+        posterior = _StudentPosterior(
+            zeros(size),
+            prior_mean=np.where(self.weight > 0, self.mean, -np.inf),
+            prior_weight=self.weight,
+            prior_freedom=2 * self.shape,
+            prior_rate=self.rate,
+            weight=zeros(size),
+            freedom=zeros(size),
+            rate=zeros(size),
             reset=_reset,
             update=_update,
-            gradients=_gradients,
-            draw=_draw,
-            gradient_seconds=2e-8 * len(self),
         )
+        offers = Offers(
+            gradients=bind(_gradients, posterior),
+            draw=bind(_draw, posterior),
+            student=StudentShapes(freedom=posterior.freedom, weight=posterior.weight),
+        )
+        return LiveBelief(posterior, offers, fixed_opening(first_stage, essential=True), Timing(gradient=2e-8 * size))
 
-    def _adopt(self, state: State) -> None:
-        assert isinstance(state, NormalGammaState)
-        self._set(state.mean, state.weight, state.freedom / 2, state.rate)
+    def _adopt(self, posterior: Posterior) -> None:
+        assert isinstance(posterior, _StudentPosterior)
+        self._set(posterior.mean, posterior.weight, posterior.freedom / 2, posterior.rate)
 
 
-class NormalGammaState(State):
-    prior: Matrix
-    """Rows of mean, weight, degrees of freedom and rate."""
+class _StudentPosterior(Posterior):
+    prior_mean: Vector
+    prior_weight: Vector
+    prior_freedom: Vector
+    prior_rate: Vector
     weight: Vector
+    freedom: Vector
     rate: Vector
 
 
 @inlined
-def _set_scales(state: NormalGammaState, x: int) -> None:
-    proper = state.freedom[x] > 1 and state.weight[x] > 0
-    state.noise_variance[x] = 2 * state.rate[x] / state.freedom[x] if proper else math.inf
-    state.variance[x] = state.noise_variance[x] / state.weight[x]
-
-
-@inlined
-def change_scale(state: NormalGammaState, x: int) -> float:
-    """The scale of the Student-distributed change in the mean that one observation will cause."""
-    return math.sqrt(state.variance[x] / (state.weight[x] + 1))
+def _set_scales(self: _StudentPosterior, x: int) -> None:
+    proper = self.freedom[x] > 1 and self.weight[x] > 0
+    self.noise_variance[x] = 2 * self.rate[x] / self.freedom[x] if proper else math.inf
+    self.variance[x] = self.noise_variance[x] / self.weight[x]
 
 
 @kernel
-def _reset(state: NormalGammaState) -> None:
-    for x in range(len(state.mean)):
-        state.mean[x], state.weight[x] = state.prior[0, x], state.prior[1, x]
-        state.freedom[x], state.rate[x] = state.prior[2, x], state.prior[3, x]
-        _set_scales(state, x)
-    all_moved(state)
+def _reset(self: _StudentPosterior) -> None:
+    for x in range(len(self.mean)):
+        self.mean[x] = self.prior_mean[x]
+        self.weight[x] = self.prior_weight[x]
+        self.freedom[x] = self.prior_freedom[x]
+        self.rate[x] = self.prior_rate[x]
+        _set_scales(self, x)
+    all_moved(self)
 
 
 @kernel
-def _update(state: NormalGammaState, x: int, observation: float) -> None:
+def _update(self: _StudentPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
     """μ′ = (ρμ + W)/(ρ + 1) and b′ = b + ρ(W − μ)²/(2(ρ + 1)). Frazier's printed update is misprinted."""
-    weight = state.weight[x]
-    before = state.mean[x] if weight > 0 else observation
+    weight = self.weight[x]
+    before = self.mean[x] if weight > 0 else observation
     step = (observation - before) / (weight + 1)
-    state.rate[x] += 0.5 * weight * step * (observation - before)
-    state.weight[x] += 1
-    state.freedom[x] += 1
-    _set_scales(state, x)
-    move_mean(state, x, before + step)
+    self.rate[x] += 0.5 * weight * step * (observation - before)
+    self.weight[x] += 1
+    self.freedom[x] += 1
+    _set_scales(self, x)
+    move_mean(self, x, before + step)
 
 
 @kernel
-def _gradients(state: NormalGammaState, log_gradient: Vector) -> None:
+def _gradients(self: _StudentPosterior, log_gradient: Vector) -> None:
     """Frazier's eq. 3.2, with 2a degrees of freedom in place of the printed ρ."""
-    runner_up = max_except(state.mean, state.best)
+    runner_up = max_except(self.mean, self.best)
     for x in range(len(log_gradient)):
-        if state.variance[x] == math.inf:
+        if self.variance[x] == math.inf:
             log_gradient[x] = math.inf if len(log_gradient) > 1 else -math.inf
         else:
-            scale = change_scale(state, x)
-            log_gradient[x] = log_student_improvement(gap(state, x, runner_up), scale, state.freedom[x])
+            scale = change_scale(self.variance[x], self.weight[x])
+            log_gradient[x] = log_student_improvement(gap(self, x, runner_up), scale, self.freedom[x])
 
 
 @kernel
-def _draw(state: NormalGammaState, sample: Vector) -> None:
+def _draw(self: _StudentPosterior, stream: Stream, sample: Vector) -> None:
     for x in range(len(sample)):
-        noise_variance = state.rate[x] / gamma(state.random, state.freedom[x] / 2)
-        sample[x] = state.mean[x] + math.sqrt(noise_variance / state.weight[x]) * normal(state.random)
+        noise_variance = self.rate[x] / gamma(stream, self.freedom[x] / 2)
+        sample[x] = self.mean[x] + math.sqrt(noise_variance / self.weight[x]) * normal(stream)
 
 
 class UnknownVariance(BeliefModel):
@@ -160,10 +232,11 @@ class UnknownVariance(BeliefModel):
     rate: Annotated[list[NonNegative], OneOrMany()] = [0.0]
     """Of the precision's gamma prior."""
 
-    def state(self, setting: Setting) -> State:
+    def live(self, setting: Setting) -> LiveBelief:
         mean = setting.sign * as_vector("mean", self.mean, setting.size)
         prior = NormalGamma(mean, self.weight, self.shape, self.rate)
-        needed = -(-len(prior._state().first_stage) // setting.size)
+        needed = math.ceil(prior._needed().mean())
         if self.first_stage is not None and self.first_stage < needed:
             raise InputError(f"should be at least {needed}: with fewer, the posterior has no mean", "first_stage")
-        return prior._state(6 * (needed > 0) if self.first_stage is None else self.first_stage)
+        usual = 6 if needed else 0
+        return prior._live(usual if self.first_stage is None else self.first_stage)

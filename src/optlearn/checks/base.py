@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,15 +20,16 @@ def verdict(left: float, relation: Relation, right: float, error: float) -> str:
         raise ValueError("a check compared NaN")
     if abs(left - right) <= error or left == right:
         return "holds" if error == 0 else "within error"
-    return "holds" if relation != "=" and (left < right) == (relation == "≤") else "violated"
+    holds = (relation == "≤" and left < right) or (relation == "≥" and left > right)
+    return "holds" if holds else "violated"
 
 
 @dataclass
 class CheckResult:
     """What a check found: rows of a table, and the points of its charts."""
 
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    points: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[dict[str, object]] = field(default_factory=list)
+    points: list[dict[str, object]] = field(default_factory=list)
 
     def compare(
         self,
@@ -43,7 +44,7 @@ class CheckResult:
     ) -> None:
         sides = {"left": float(left), "relation": relation, "right": float(right), "error": float(error)}
         outcome = {"assumption": assumption, "verdict": verdict(left, relation, right, error), "note": note}
-        self.rows.append({"statement": statement, "instance": instance} | sides | outcome)
+        self.rows.append({"statement": statement, "instance": instance, **sides, **outcome})
 
     def plot(
         self,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from optlearn.beliefs.base import Belief, Prior
+from optlearn.beliefs.base import Belief, checked_normal
 from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.models import Prior
 from optlearn.checks.base import Check
 from optlearn.errors import InputError
 from optlearn.problems import PROBLEMS
@@ -51,7 +51,7 @@ class PriorCheck(Check):
                 raise InputError("the theorems know nothing of costs, online rewards or other beliefs", "priors", name)
         for case in self.cases():
             try:
-                case.belief._covariance_with(np.zeros(0, dtype=np.int64))
+                checked_normal(case.belief)
                 if len(case.belief) < 2 or case.budget < 1:
                     raise InputError("needs two alternatives and a budget of 1, at least")
                 self.require(case)

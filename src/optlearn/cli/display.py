@@ -62,10 +62,14 @@ def show_suggestion(result: "Suggestion") -> None:
 
 
 def _duration(seconds: float) -> str:
-    value, unit = (
-        (seconds, "s") if seconds < 100 else (seconds / 60, "min") if seconds < 6000 else (seconds / 3600, "h")
-    )
-    return f"{max(float(f'{value:.2g}'), 0.1):g} {unit}"
+    if seconds < 100:
+        value, unit = seconds, "s"
+    elif seconds < 6000:
+        value, unit = seconds / 60, "min"
+    else:
+        value, unit = seconds / 3600, "h"
+    rounded = max(float(f"{value:.2g}"), 0.1)
+    return f"{rounded:g} {unit}"
 
 
 def show_estimate(config: "Config") -> None:

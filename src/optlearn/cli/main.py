@@ -75,6 +75,15 @@ def init(
     print(f"Next: optlearn run {folder / 'study.yaml'} --cores 2")
 
 
+def _with_study(flags: list[str], study: Path) -> list[str]:
+    """Snakemake heeds only the last --config, so the study joins the user's own if there is one."""
+    setting = f"include={json.dumps([str(study.absolute())], ensure_ascii=False)}"
+    for place, flag in enumerate(flags):
+        if flag in ("--config", "-C"):
+            return [*flags[: place + 1], setting, *flags[place + 1 :]]
+    return [*flags, "--config", setting]
+
+
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def run(
     context: typer.Context,
@@ -83,17 +92,14 @@ def run(
     profile: Annotated[str | None, typer.Option(help="`slurm`, `generic`, or a Snakemake profile of yours.")] = None,
 ) -> None:
     """Run a study into results/ and reports/. Further options go to Snakemake, such as --dry-run."""
-    plain = not (profile or context.args)  # dry runs and clusters need Snakemake's account of each job
-    flags = [*["--quiet", "rules", "host"] * plain, "--snakefile", optlearn.snakefile()]
+    flags = ["--snakefile", optlearn.snakefile()]
+    if not (profile or context.args):  # dry runs and clusters need Snakemake's account of each job
+        flags += ["--quiet", "rules", "host"]
     if profile:
         flags += ["--profile", str(bundle.profiles().get(profile, profile))]
     if cores or not profile:
         flags += ["--cores", cores or "all"]
-    extra = list(context.args)
-    place = next((place + 1 for place, flag in enumerate(extra) if flag in ("--config", "-C")), None)
-    if place is None:  # Snakemake heeds only the last --config
-        extra, place = [*extra, "--config"], len(extra) + 1
-    extra.insert(place, f"include={json.dumps([str(_study_file(study).absolute())], ensure_ascii=False)}")
+    extra = _with_study(context.args, _study_file(study))
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *flags, *extra])
 
 
@@ -154,11 +160,8 @@ def suggest(
 
     if figure and figure.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{figure}: a figure's name should end in .png, .pdf or .svg")
-    if (
-        figure
-        and figure.exists()
-        and any(path and path.exists() and figure.samefile(path) for path in (table, prior, candidates))
-    ):
+    tables = [path for path in (table, prior, candidates) if path and path.exists()]
+    if figure and figure.exists() and any(map(figure.samefile, tables)):
         raise InputError(f"{figure}: is one of the tables")
     options: dict[str, Any] = {
         "minimize": minimize,
@@ -178,6 +181,7 @@ def suggest(
         draw_suggestion(result, figure)
     if as_json:
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-        print(*result.notes, sep="\n", end="\n" * bool(result.notes), file=sys.stderr)
+        for note in result.notes:
+            print(note, file=sys.stderr)
     else:
         show_suggestion(result)

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import WithDefaultSchema
 
 from optlearn.analysis import CLAIMS
 from optlearn.analysis.verdicts import Claim
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel
+from optlearn.beliefs.models import BeliefModel
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
 from optlearn.policies import POLICIES
@@ -57,7 +58,7 @@ def keys(cls: type[Spec], base: type[Spec] = Spec) -> list[Key]:
     return found
 
 
-def _yaml(value: Any) -> str:
+def _yaml(value: object) -> str:
     if isinstance(value, Spec):
         given = {name: getattr(value, name) for name in sorted(value.model_fields_set)}
         return _yaml({"type": value.kind} | given) if given else value.kind
@@ -67,10 +68,13 @@ def _yaml(value: Any) -> str:
 
 
 def _table(rows: list[Key]) -> list[str]:
-    cells = [(f"`{key.name}`", key.default, key.meaning.replace("|", "\\|")) for key in rows]
-    return ["| key | default | meaning |", "|---|---|---|", *(f"| {' | '.join(row)} |" for row in cells), ""] * bool(
-        rows
-    )
+    if not rows:
+        return []
+    lines = ["| key | default | meaning |", "|---|---|---|"]
+    for key in rows:
+        meaning = key.meaning.replace("|", "\\|")
+        lines.append(f"| `{key.name}` | {key.default} | {meaning} |")
+    return [*lines, ""]
 
 
 def markdown() -> str:
@@ -85,7 +89,9 @@ def markdown() -> str:
         *("## A study", "", *_table(keys(Study))),
     ]
     for title, (registry, base) in SECTIONS.items():
-        lines += [f"## {title}", "", *(["All take these keys:", ""] if keys(base) else []), *_table(keys(base))]
+        lines += [f"## {title}", ""]
+        if keys(base):
+            lines += ["All take these keys:", "", *_table(keys(base))]
         for kind, cls in registry.classes.items():
             lines += [f"### {kind}", "", summary(cls).replace("*", "\\*"), "", *_table(keys(cls, base))]
     return "\n".join(lines)
@@ -118,14 +124,14 @@ def json_schema() -> str:
         definitions[registry.noun.replace(" ", "_")] = {"anyOf": [{"enum": list(registry.classes)}, shared]}
     schema = of(Config)
     schema["properties"]["include"] = {"description": "Files to merge in first."}
-    for name in ("Budget", "Sweep"):
+    for name in ("BudgetSize", "Sweep"):
         definitions[name].pop("type")
     del schema["required"]
     return json.dumps(schema | {"$defs": definitions}, ensure_ascii=False, separators=(",", ":")) + "\n"
 
 
 class _WithoutDefaults(GenerateJsonSchema):
-    def default_schema(self, schema: Any) -> Any:
+    def default_schema(self, schema: WithDefaultSchema) -> dict[str, Any]:
         return self.generate_inner(schema["schema"])
 
 

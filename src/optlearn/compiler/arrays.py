@@ -1,7 +1,7 @@
 """Array annotations. Each also tells the compiler the element type and the number of axes."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,22 +14,22 @@ IndexMatrix = Annotated[NDArray[np.int64], "int64", 2]
 _CACHE_LINE = 64
 
 
-def zeros(*shape: int) -> NDArray[Any]:
+def zeros(*shape: int) -> NDArray[np.float64]:
     """Float zeros that start on a cache line, so that no vector load straddles two."""
     return _aligned(np.zeros(math.prod(shape) + _CACHE_LINE // 8), shape)
 
 
-def unset(*shape: int) -> NDArray[Any]:
+def unset(*shape: int) -> NDArray[np.float64]:
     """Like `zeros`, for a large array whose entries are always written before they are read."""
     return _aligned(np.empty(math.prod(shape) + _CACHE_LINE // 8), shape)
 
 
-def _aligned(room: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+def _aligned(room: NDArray[np.float64], shape: tuple[int, ...]) -> NDArray[np.float64]:
     skip = -room.ctypes.data % _CACHE_LINE // 8
     return room[skip : skip + math.prod(shape)].reshape(shape)
 
 
-def copy_of(values: NDArray[Any]) -> NDArray[Any]:
+def copy_of(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """A writable float copy, aligned like `zeros`."""
     copy = zeros(*values.shape)
     copy[...] = values

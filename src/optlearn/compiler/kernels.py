@@ -2,6 +2,8 @@
 
 A `kernel` is an entry point: Python calls it, or a Struct holds it as a method. `compiled` and
 `inlined` functions are the steps that kernels are made of.
+
+Indices are not checked, unless NUMBA_BOUNDSCHECK=1 is set. A bad one then raises IndexError.
 """
 
 import hashlib
@@ -16,15 +18,18 @@ from typing import Any, TypeVar, cast, get_type_hints
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from numba.core.dispatcher import Dispatcher
+from numba.core.typing.templates import Signature
 
 from optlearn.code_hashes import source_hash
-from optlearn.compiler.structs import Struct, numba_type
+from optlearn.compiler import lowering  # noqa: F401  (teaches numba about Structs)
+from optlearn.compiler.layout import StructType, numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Division by zero gives inf or NaN as in NumPy. No fast-math: infinities carry meaning here.
-_OPTIONS = {"error_model": "numpy"}
-_STEP_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 _CACHE_SETTING = threading.Lock()
 
 
@@ -55,48 +60,52 @@ class Kernel:
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        for argument in arguments:
-            if isinstance(argument, Struct):
+        for argument, kind in zip(arguments, self.signature.args, strict=True):
+            if isinstance(kind, StructType):
                 argument.link()
         return self._dispatcher(*arguments)
 
     @cached_property
-    def address(self) -> int:
-        """Where the machine code is, callable as a C function."""
-        (result,) = self._dispatcher.overloads.values()
-        return result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name)
-
-    @cached_property
-    def _dispatcher(self) -> Any:
+    def signature(self) -> Signature:
         hints = get_type_hints(self.function, include_extras=True)
         returned = numba_type(hints.pop("return"))
-        signature = returned(*map(numba_type, hints.values()))
+        return returned(*map(numba_type, hints.values()))
+
+    @cached_property
+    def address(self) -> int:
+        """Where the machine code is."""
+        (result,) = self._dispatcher.overloads.values()
+        return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
         if self.function.__module__.startswith("optlearn."):
             try:
-                return self._compile(signature, cache_folder(self.function.__module__))
+                return self._compile(cache_folder(self.function.__module__))
             except OSError:  # nowhere to write: compile for this process alone
                 pass
-        return self._compile(signature, None)
+        return self._compile(None)
 
-    def _compile(self, signature: Any, folder: Path | None) -> Any:
+    def _compile(self, folder: Path | None) -> Dispatcher:
         dispatcher = numba.njit(self.function, nogil=True, **_OPTIONS)
         if folder is not None:
             folder.mkdir(parents=True, exist_ok=True)
             if not os.access(folder, os.W_OK):
                 raise PermissionError(folder)
             with _CACHE_SETTING:  # numba reads the setting here and nowhere later
-                usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+                usual = numba.config.CACHE_DIR
+                numba.config.CACHE_DIR = str(folder)
                 try:
                     dispatcher.enable_caching()
                 finally:
                     numba.config.CACHE_DIR = usual
-        dispatcher.compile(signature)
+        dispatcher.compile(self.signature)
         dispatcher.disable_compile()
         return dispatcher
 
 
 def cache_folder(module: str) -> Path:
-    """Where a module's kernels are kept: one folder per version of the sources and per kind of CPU.
+    """Where a module's kernels are kept: one folder per version of the sources, kind of CPU and mode.
 
     numba alone would not notice an edit to a step in another file.
     """
@@ -109,5 +118,5 @@ def cache_folder(module: str) -> Path:
 def _platform() -> str:
     processor = numba.config.CPU_NAME or llvm.get_host_cpu_name()
     features = numba.config.CPU_FEATURES or llvm.get_host_cpu_features().flatten()
-    versions = (features, sys.version, numba.__version__, np.__version__)
+    versions = (features, sys.version, numba.__version__, np.__version__, bool(numba.config.BOUNDSCHECK))
     return f"{processor}-{hashlib.sha256(repr(versions).encode()).hexdigest()[:12]}"

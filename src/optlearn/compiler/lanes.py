@@ -7,18 +7,31 @@ formula is written once for both.
 """
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.base import BaseContext
+from numba.core.typing import Context
+from numba.core.typing.templates import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 Lanes: TypeAlias = Any
+"""Eight floats, or one. They exist only in compiled code, so Python has no type for them."""
 Mask: TypeAlias = Any
 
-_DOUBLE, _WORD, _INT32, _BIT = ir.DoubleType(), ir.IntType(64), ir.IntType(32), ir.IntType(1)
+Values: TypeAlias = Sequence[ir.Value]
+Emitter: TypeAlias = Callable[..., ir.Value]
+"""Writes instructions, and returns their result."""
+Intrinsic: TypeAlias = tuple[Signature, Emitter] | None
+"""What an `@intrinsic` makes of its arguments' types; None if it does not take them."""
+
+_DOUBLE = ir.DoubleType()
+_WORD = ir.IntType(64)
+_INT32 = ir.IntType(32)
+_BIT = ir.IntType(1)
 _DOUBLES = ir.VectorType(_DOUBLE, WIDTH)
 
 
@@ -26,11 +39,13 @@ class _LanesType(types.Type):
     """Floats, or the bits that comparing them gives. There are WIDTH of them, unless groups were `joined`."""
 
     def __init__(self, width: int = WIDTH, mask: bool = False) -> None:
-        self.width, self.mask = width, mask
+        self.width = width
+        self.mask = mask
         super().__init__(f"{'Mask' if mask else 'Lanes'}{width}")
 
 
-_LANES, _MASK = _LanesType(), _LanesType(mask=True)
+_LANES = _LanesType()
+_MASK = _LanesType(mask=True)
 register_model(_LanesType)(
     lambda manager, kind: models.PrimitiveModel(
         manager, kind, ir.VectorType(_BIT if kind.mask else _DOUBLE, kind.width)
@@ -38,23 +53,25 @@ register_model(_LanesType)(
 )
 
 
-def _width(*kinds: Any) -> int:
+def _width(*kinds: types.Type) -> int:
     """The number of lanes, or 0 for plain numbers."""
     return max(getattr(kind, "width", 0) for kind in kinds)
 
 
-def _repeat(builder: Any, value: Any, width: int = WIDTH) -> Any:
+def _repeat(builder: ir.IRBuilder, value: ir.Value, width: int = WIDTH) -> ir.Value:
     single = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT32(0))
     return _select(builder, [0] * width, single)
 
 
-def _select(builder: Any, lanes: Iterable[int], left: Any, right: Any = None) -> Any:
+def _select(builder: ir.IRBuilder, lanes: Iterable[int], left: ir.Value, right: ir.Value = None) -> ir.Value:
     """These lanes of `left`, continued by `right`."""
     chosen = list(lanes)
     return builder.shuffle_vector(left, right or left, ir.VectorType(_INT32, len(chosen))(chosen))
 
 
-def _operands(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> list[Any]:
+def _operands(
+    context: BaseContext, builder: ir.IRBuilder, kinds: Sequence[types.Type], values: Values, width: int
+) -> list[ir.Value]:
     """Convert numbers to floats, and to lanes unless `width` is 0."""
     operands = []
     for kind, value in zip(kinds, values, strict=True):
@@ -65,29 +82,29 @@ def _operands(context: Any, builder: Any, kinds: Any, values: Any, width: int) -
     return operands
 
 
-def _call(builder: Any, name: str, returned: Any, *arguments: Any) -> Any:
+def _call(builder: ir.IRBuilder, name: str, returned: ir.Type, *arguments: ir.Value) -> ir.Value:
     prototype = ir.FunctionType(returned, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), arguments)
 
 
-def _math(builder: Any, name: str, *arguments: Any) -> Any:
+def _math(builder: ir.IRBuilder, name: str, *arguments: ir.Value) -> ir.Value:
     kind = arguments[0].type
     return _call(builder, f"llvm.{name}.{'f64' if kind == _DOUBLE else f'v{kind.count}f64'}", kind, *arguments)
 
 
-def _generator(emit: Callable[..., Any]) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _generator(emit: Emitter) -> Emitter:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         return emit(builder, *_operands(context, builder, signature.args, values, _width(*signature.args)))
 
     return generate
 
 
-def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
+def _elementwise(emit: Emitter, *kinds: types.Type) -> Intrinsic:
     return (_LanesType(_width(*kinds)) if _width(*kinds) else types.float64)(*kinds), _generator(emit)
 
 
-def _define_operator(function: Any, emit: Callable[..., Any], mask: bool) -> None:
-    def typer(left: Any, right: Any) -> Any:
+def _define_operator(function: Callable[..., object], emit: Emitter, mask: bool) -> None:
+    def typer(left: types.Type, right: types.Type) -> types.Type | None:
         return _LanesType(_width(left, right), mask) if _width(left, right) else None
 
     type_callable(function)(lambda context: typer)
@@ -95,7 +112,7 @@ def _define_operator(function: Any, emit: Callable[..., Any], mask: bool) -> Non
         lower_builtin(function, *pair)(_generator(emit))
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
+def _comparison(symbol: str) -> Emitter:
     return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
 
 
@@ -108,62 +125,64 @@ for _name in ("and_", "or_"):
     _define_operator(getattr(operator, _name), getattr(ir.IRBuilder, _name), mask=True)
 
 
-def _larger(builder: Any, left: Any, right: Any) -> Any:
+def _larger(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
-def _smaller(builder: Any, left: Any, right: Any) -> Any:
+def _smaller(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 
 
 @intrinsic
-def maximum(typing: Any, left: Any, right: Any) -> Any:
+def maximum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
     """The larger in each lane; `right` where either is NaN."""
     return _elementwise(_larger, left, right)
 
 
 @intrinsic
-def minimum(typing: Any, left: Any, right: Any) -> Any:
+def minimum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
     """The smaller in each lane; `right` where either is NaN."""
     return _elementwise(_smaller, left, right)
 
 
 @intrinsic
-def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+def where(typing: Context, mask: types.Type, chosen: types.Type, otherwise: types.Type) -> Intrinsic:
     return _elementwise(ir.IRBuilder.select, mask, chosen, otherwise)
 
 
 @intrinsic
-def sqrt(typing: Any, value: Any) -> Any:
+def sqrt(typing: Context, value: types.Type) -> Intrinsic:
     return _elementwise(lambda builder, x: _math(builder, "sqrt", x), value)
 
 
 @intrinsic
-def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
+def multiply_add(typing: Context, left: types.Type, right: types.Type, addend: types.Type) -> Intrinsic:
     """left × right + addend, in one instruction where the CPU has it."""
     return _elementwise(lambda builder, *xs: _math(builder, "fmuladd", *xs), left, right, addend)
 
 
 @intrinsic
-def polynomial(typing: Any, value: Any, coefficients: Any) -> Any:
+def polynomial(typing: Context, value: types.Type, coefficients: types.Type) -> Intrinsic:
     """A tuple of coefficients, constant first, by Estrin's scheme, whose steps can overlap."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        power, terms = values[0], cgutils.unpack_tuple(builder, values[1])
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
+        power = values[0]
+        terms = cgutils.unpack_tuple(builder, values[1])
         terms = _operands(context, builder, coefficients.types, terms, _width(value))
         while len(terms) > 1:
-            pairs = [terms[start : start + 2] for start in range(0, len(terms), 2)]
-            terms = [_math(builder, "fmuladd", p[1], power, p[0]) if p[1:] else p[0] for p in pairs]
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            unpaired = terms[-1:] if len(terms) % 2 else []
+            terms = [_math(builder, "fmuladd", high, power, low) for low, high in pairs] + unpaired
             power = builder.fmul(power, power)
         return terms[0]
 
     return value(value, coefficients), generate
 
 
-def _on_bits(value: Any, change: Callable[..., Any]) -> Any:
+def _on_bits(value: types.Type, change: Emitter) -> Intrinsic:
     """Apply `change(builder, bits, constant)` to the IEEE 754 representation."""
 
-    def emit(builder: Any, number: Any) -> Any:
+    def emit(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
         words = _WORD if number.type == _DOUBLE else ir.VectorType(_WORD, number.type.count)
         return builder.bitcast(change(builder, builder.bitcast(number, words), words), number.type)
 
@@ -171,34 +190,34 @@ def _on_bits(value: Any, change: Callable[..., Any]) -> Any:
 
 
 @intrinsic
-def low_bits_as_exponent(typing: Any, value: Any) -> Any:
+def low_bits_as_exponent(typing: Context, value: types.Type) -> Intrinsic:
     """2^(k − 1023), where k is in the low bits of `value`."""
     return _on_bits(value, lambda builder, bits, constant: builder.shl(bits, constant(52)))
 
 
 @intrinsic
-def exponent_as_low_bits(typing: Any, value: Any) -> Any:
+def exponent_as_low_bits(typing: Context, value: types.Type) -> Intrinsic:
     """2^52 + 1023 + floor(log2 value), for a positive value."""
     return _on_bits(value, lambda b, bits, constant: b.or_(b.lshr(bits, constant(52)), constant(1075 << 52)))
 
 
 @intrinsic
-def mantissa(typing: Any, value: Any) -> Any:
+def mantissa(typing: Context, value: types.Type) -> Intrinsic:
     """The value scaled by a power of two into [1, 2)."""
     return _on_bits(value, lambda b, bits, constant: b.or_(b.and_(bits, constant(2**52 - 1)), constant(1023 << 52)))
 
 
 @intrinsic
-def repeated(typing: Any, value: Any) -> Any:
+def repeated(typing: Context, value: types.Type) -> Intrinsic:
     """A number in every lane."""
     return _LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, WIDTH)[0]
 
 
 @intrinsic
-def positions(typing: Any, start: Any) -> Any:
+def positions(typing: Context, start: types.Type) -> Intrinsic:
     """start, start + 1, ..., as floats."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         (first,) = _operands(context, builder, signature.args, values, WIDTH)
         return builder.fadd(first, _DOUBLES([float(lane) for lane in range(WIDTH)]))
 
@@ -206,14 +225,14 @@ def positions(typing: Any, start: Any) -> Any:
 
 
 @intrinsic
-def joined(typing: Any, first: Any, second: Any, third: Any) -> Any:
+def joined(typing: Context, first: types.Type, second: types.Type, third: types.Type) -> Intrinsic:
     """Three groups as one, for elementwise work.
 
     A long formula mostly waits for its own steps. Three evaluations can fill each other's waits, but only
     if their instructions alternate, as those of a joined group do.
     """
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         halves = (_select(builder, range(2 * WIDTH), *pair) for pair in (values[:2], values[2:]))
         return _select(builder, range(3 * WIDTH), *halves)
 
@@ -221,33 +240,39 @@ def joined(typing: Any, first: Any, second: Any, third: Any) -> Any:
 
 
 @intrinsic
-def parted(typing: Any, lanes: Any) -> Any:
+def parted(typing: Context, lanes: types.Type) -> Intrinsic:
     """The groups that were `joined`."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         parts = [_select(builder, range(start, start + WIDTH), values[0]) for start in range(0, lanes.width, WIDTH)]
         return context.make_tuple(builder, signature.return_type, parts)
 
     return types.UniTuple(_LANES, lanes.width // WIDTH)(lanes), generate
 
 
-def _access(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> tuple[Any, Any]:
+def _access(
+    context: BaseContext, builder: ir.IRBuilder, kind: types.Type, array: ir.Value, start: ir.Value, masked: bool = True
+) -> tuple[ir.Value, ir.Value]:
     """The address of array[start], and which lanes from there lie inside the array."""
     array = context.make_array(kind)(context, builder, array)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, start, array.nitems)
+        if not masked:
+            cgutils.do_boundscheck(context, builder, builder.add(start, _WORD(WIDTH - 1)), array.nitems)
     left = _repeat(builder, builder.trunc(builder.sub(array.nitems, start), _INT32))
     inside = builder.icmp_signed("<", ir.VectorType(_INT32, WIDTH)(list(range(WIDTH))), left)
     return builder.bitcast(builder.gep(array.data, [start]), _DOUBLES.as_pointer()), inside
 
 
-def _is_vector(kind: Any) -> bool:
+def _is_vector(kind: types.Type) -> bool:
     return isinstance(kind, types.Array) and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
 
 @intrinsic
-def load(typing: Any, array: Any, start: Any, fill: Any) -> Any:
+def load(typing: Context, array: types.Type, start: types.Type, fill: types.Type) -> Intrinsic:
     """array[start : start + WIDTH], with `fill` past the end."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         pointer, inside = _access(context, builder, array, values[0], values[1])
         name = f"llvm.masked.load.v{WIDTH}f64.p0"
         return _call(builder, name, _DOUBLES, pointer, _INT32(8), inside, _repeat(builder, values[2]))
@@ -256,30 +281,31 @@ def load(typing: Any, array: Any, start: Any, fill: Any) -> Any:
 
 
 @intrinsic
-def load_padded(typing: Any, array: Any, start: Any) -> Any:
+def load_padded(typing: Context, array: types.Type, start: types.Type) -> Intrinsic:
     """A cheaper `load`, for an array that does not end within the group."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_access(context, builder, array, *values)[0], align=8)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
+        return builder.load(_access(context, builder, array, values[0], values[1], masked=False)[0], align=8)
 
     return (_LANES(array, types.int64), generate) if _is_vector(array) else None
 
 
 @intrinsic
-def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
+def store(typing: Context, array: types.Type, start: types.Type, lanes: types.Type) -> Intrinsic:
     """array[start : start + WIDTH] = lanes, dropping those past the end."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> None:
         pointer, inside = _access(context, builder, array, values[0], values[1])
         name = f"llvm.masked.store.v{WIDTH}f64.p0"
         _call(builder, name, ir.VoidType(), values[2], pointer, _INT32(8), inside)
 
-    return (types.void(array, types.int64, _LANES), generate) if _is_vector(array) else None
+    return (types.void(array, types.int64, _LANES), generate) if _is_vector(array) and array.mutable else None
 
 
-def _reduction(combine: Callable[..., Any]) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes, width = values[0], WIDTH
+def _reduction(combine: Emitter) -> Intrinsic:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
+        lanes = values[0]
+        width = WIDTH
         while width > 1:
             width //= 2
             lanes = combine(builder, *(_select(builder, range(k, k + width), lanes) for k in (0, width)))
@@ -289,27 +315,27 @@ def _reduction(combine: Callable[..., Any]) -> Any:
 
 
 @intrinsic
-def largest(typing: Any, lanes: Any) -> Any:
+def largest(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(_larger)
 
 
 @intrinsic
-def smallest(typing: Any, lanes: Any) -> Any:
+def smallest(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(_smaller)
 
 
 @intrinsic
-def total(typing: Any, lanes: Any) -> Any:
+def total(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(ir.IRBuilder.fadd)
 
 
 @intrinsic
-def bits_of(typing: Any, mask: Any) -> Any:
+def bits_of(typing: Context, mask: types.Type) -> Intrinsic:
     """The mask as an integer with bit i for lane i."""
     return types.int64(_MASK), lambda c, b, s, values: b.zext(b.bitcast(values[0], ir.IntType(WIDTH)), _WORD)
 
 
 @intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
+def lowest_bit(typing: Context, bits: types.Type) -> Intrinsic:
     """The position of the lowest bit that is set."""
     return types.int64(types.int64), lambda c, b, s, values: b.cttz(values[0], ir.IntType(1)(0))

@@ -1,200 +1,175 @@
-"""Mutable records that Python and compiled code share, with methods chosen at run time.
+"""Records that Python and compiled code share, with methods chosen at run time.
 
 A Struct travels as one pointer, and its arrays carry no reference count, so calling a method costs
 about as much as a virtual call in C++. That lets one compiled loop serve every belief, policy and
-problem. A subclass adds fields after those of its base and can stand in for it.
+problem. Machine code trusts whatever it is handed, so everything is checked here, as a Struct is made.
 """
 
-import ctypes
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.imputils import lower_cast, lower_getattr_generic, lower_setattr_generic
-from numba.core.typeconv import Conversion
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from numba.core import types
+from numba.extending import typeof_impl
 
-_WORD = ir.IntType(64)
+from optlearn.compiler.foreign import ForeignFunction
+from optlearn.compiler.kernels import Kernel
+from optlearn.compiler.layout import Field, MethodType, StructType, fields_of, fits, numba_type
 
 
 class Struct:
-    """Subclass it and annotate fields: int, float, the array types, other Structs, or Callables.
+    """Subclass it and annotate fields: int, float, bool, the array types, other Structs, or Callables.
 
-    A Callable field takes anything with an `address`, such as a kernel. Fields left out are zero
-    or empty. Compiled code may assign to numbers and to the elements of arrays.
+    Every field must be given to the constructor, unless the class states a default. Afterwards only numbers
+    and the elements of arrays can change. A subclass adds fields after those of its base, and can stand in
+    for it. Names that start with an underscore are for Python alone.
+
+    A Callable field is a method. Give it a kernel whose first argument is this Struct, or a method of
+    another one, from `bind`. The annotation and the call leave that first argument out.
     """
 
-    _words: np.ndarray
+    _type = StructType
+    _defaults: dict[str, object] = {}
 
-    def __init__(self, **fields: Any) -> None:
-        words = np.zeros(3 * len(_layout(type(self))), dtype=np.int64)
-        self.__dict__.update(_words=words, _address=words.ctypes.data, _linked=False)
-        for name, value in fields.items():
-            setattr(self, name, value)
+    def __init_subclass__(cls) -> None:
+        stated = [name for name in vars(cls).get("__annotations__", {}) if name in vars(cls)]
+        defaults = {name: vars(cls)[name] for name in stated if not name.startswith("_")}
+        cls._defaults = cls._defaults | defaults
+        for name in defaults:
+            delattr(cls, name)  # or it would hide the value in each instance
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        offset, kind = _layout(type(self))[name]
-        if isinstance(kind, types.Number):
-            self._words.view(kind.name)[offset] = value
-            return
-        if isinstance(kind, types.Array):
-            value = np.ascontiguousarray(value, dtype=kind.dtype.name)
-            assert value.ndim == kind.ndim, f"{name} has {value.ndim} axes"
-            self._words[offset : offset + 1 + value.ndim] = (value.ctypes.data, *value.shape)
-        elif isinstance(kind, StructType):
-            self._words[offset] = value._address
-        self.__dict__.update({name: value, "_linked": False})
+    def __init__(self, **given: Any) -> None:
+        fields = fields_of(type(self))
+        values = self._defaults | given
+        if values.keys() != fields.keys():
+            raise TypeError(f"{type(self).__name__} {_mismatch(set(values), set(fields))}")
+        self._words = np.zeros(max(field.end for field in fields.values()), dtype=np.int64)
+        self._address = self._words.ctypes.data
+        self._methods: dict[str, Kernel | Method | ForeignFunction] = {}
+        self._linked = False
+        for name, value in values.items():
+            try:
+                self._place(name, fields[name], value)
+            except TypeError as error:
+                raise TypeError(f"{type(self).__name__}.{name} {error}") from None
 
-    def _read(self, name: str) -> Any:
-        if name not in _layout(type(self)):
+    def _place(self, name: str, field: Field, value: Any) -> None:
+        if field.is_number:
+            self._set_number(field, value)
+        elif isinstance(field.kind, types.Array):
+            array = np.ascontiguousarray(value, dtype=field.kind.dtype.name)
+            if np.ndim(value) != field.kind.ndim:
+                raise TypeError(f"should have {field.kind.ndim} axes; got {np.ndim(value)}")
+            self._words[field.offset : field.end] = (array.ctypes.data, *array.shape)
+            self.__dict__[name] = array
+        elif isinstance(field.kind, StructType):
+            if not issubclass(type(value), field.kind.cls):
+                raise TypeError(f"should be a {field.kind.cls.__name__}; got a {type(value).__name__}")
+            self._words[field.offset] = value._address
+            self.__dict__[name] = value
+        else:
+            _check_callable(value, type(self), field.kind)
+            self._methods[name] = value
+
+    def _set_number(self, field: Field, value: float) -> None:
+        words = self._words.view(np.float64) if field.kind == types.float64 else self._words
+        words[field.offset] = value
+
+    def _get(self, name: str) -> Any:
+        field = fields_of(type(self)).get(name)
+        if field is None:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}")
-        offset, kind = _layout(type(self))[name]
-        if isinstance(kind, types.Array):
-            return np.zeros((0,) * kind.ndim, dtype=kind.dtype.name)
-        return self._words.view(kind.name)[offset].item() if isinstance(kind, types.Number) else None
+        if field.kind == types.boolean:
+            return bool(self._words[field.offset])
+        if field.is_number:
+            return self._words.view(field.kind.name)[field.offset].item()
+        method = self._methods[name]
+        return Method(method, self) if isinstance(method, Kernel) else method
+
+    def _set(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            self.__dict__[name] = value
+            return
+        field = fields_of(type(self)).get(name)
+        if field is None or not field.is_number:
+            raise AttributeError(f"{type(self).__name__} has no number {name!r}, and only numbers can change")
+        self._set_number(field, value)
 
     if not TYPE_CHECKING:  # type checkers should still catch misspelt fields
-        __getattr__ = _read
-
-    def explain_with(self, explain: Callable[[], str]) -> None:
-        """Give a Struct that runs a user's code a way to say what went wrong."""
-        self.__dict__["_explain"] = explain
-
-    def explain(self) -> str:
-        return self.__dict__.get("_explain", lambda: "a value is not a number")()
+        __getattr__ = _get
+        __setattr__ = _set
 
     def nbytes(self) -> int:
         """The size of the arrays held directly."""
         return sum(value.nbytes for value in self.__dict__.values() if isinstance(value, np.ndarray))
 
     def link(self) -> None:
-        """Compile the methods and store their addresses, here and in nested Structs."""
-        linked = self.__dict__["_linked"]
-        self.__dict__["_linked"] = True
-        for name, value in self.__dict__.items():
-            if isinstance(value, Struct):
-                value.link()
-            elif not linked and hasattr(type(value), "address"):
-                self._words[_layout(type(self))[name][0]] = value.address
+        """Compile the methods and store their addresses, here and in every Struct that this one reaches."""
+        if self._linked:
+            return
+        for name, field in fields_of(type(self)).items():
+            if isinstance(field.kind, StructType):
+                getattr(self, name).link()
+            elif isinstance(field.kind, MethodType):
+                method = getattr(self, name)
+                if method.struct is not self:
+                    method.struct.link()
+                self._words[field.offset : field.end] = (method.kernel.address, method.struct._address)
+            elif isinstance(field.kind, types.ExternalFunctionPointer):
+                self._words[field.offset] = getattr(self, name).address
+        self._linked = True
 
 
-class Callback:
-    """A Python function in place of a kernel. It must not raise; Structs arrive as bare addresses."""
-
-    def __init__(self, function: Callable[..., Any], returns: type, *arguments: type) -> None:
-        native: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double, type(None): None}
-        prototype = ctypes.CFUNCTYPE(*(native.get(kind, ctypes.c_void_p) for kind in (returns, *arguments)))
-        self._pointer = prototype(function)
-
-    @property
-    def address(self) -> int | None:
-        return ctypes.cast(self._pointer, ctypes.c_void_p).value
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self._pointer(*arguments)
+@typeof_impl.register(Struct)
+def _type_of(value: Struct, context: object) -> StructType:
+    return numba_type(type(value))
 
 
-def numba_type(annotation: Any) -> Any:
-    """The compiler's type for an annotation."""
-    if get_origin(annotation) is Annotated:
-        _, element, axes = get_args(annotation)
-        return types.Array(getattr(types, element), axes, "C")
-    if get_origin(annotation) is Callable:
-        arguments, returned = get_args(annotation)
-        return types.ExternalFunctionPointer(numba_type(returned)(*map(numba_type, arguments)), None)
-    if annotation in (None, type(None)):
-        return types.void
-    if issubclass(annotation, Struct):
-        return getattr(annotation, "_type", StructType)(annotation)
-    return {int: types.int64, float: types.float64}[annotation]
+@dataclass(frozen=True)
+class Method:
+    """A kernel with its first argument filled in. Python can call it, and any Struct can hold it."""
+
+    kernel: Kernel
+    struct: Struct
+
+    def __call__(self, *arguments: object) -> Any:
+        return self.kernel(self.struct, *arguments)
 
 
-def _find_layout(cls: type) -> dict[str, tuple[int, Any]]:
-    """Each field's first word and type. An array takes three words: its address and its shape."""
-    hints = get_type_hints(cls, include_extras=True)
-    del hints["_words"]
-    return {name: (3 * place, numba_type(hint)) for place, (name, hint) in enumerate(hints.items())}
+S = TypeVar("S", bound=Struct)
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
-_layout: Callable[[type], dict[str, tuple[int, Any]]] = cache(_find_layout)
+def bind(kernel: Callable[Concatenate[S, P], R], struct: S) -> Callable[P, R]:
+    """The kernel as a method of the struct. It is compiled only if something comes to use it."""
+    return cast(Callable[P, R], Method(cast(Kernel, kernel), struct))
 
 
-class StructType(types.Type):
-    """A pointer to the words of a Struct."""
-
-    def __init__(self, cls: type) -> None:
-        self.cls = cls
-        super().__init__(f"{cls.__module__}.{cls.__qualname__}")
-
-    def __init_subclass__(cls) -> None:
-        """A Struct that names a subclass as its `_type` can be given compiled methods of its own."""
-        register_model(cls)(models.OpaqueModel)
-
-    def can_convert_to(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, StructType) and issubclass(self.cls, other.cls) else None
+def _mismatch(given: set[str], wanted: set[str]) -> str:
+    if given - wanted:
+        return f"has no field {', '.join(sorted(given - wanted))}"
+    return f"needs a value for {', '.join(sorted(wanted - given))}"
 
 
-register_model(StructType)(models.OpaqueModel)
-typeof_impl.register(Struct)(lambda value, context: numba_type(type(value)))
-lower_cast(StructType, StructType)(lambda context, builder, source, target, value: value)
+def _check_callable(value: object, holder: type, kind: types.Type) -> None:
+    if isinstance(kind, types.ExternalFunctionPointer):
+        if not isinstance(value, ForeignFunction) or value.signature != kind.sig:
+            raise TypeError(f"should be a foreign function {kind.sig}; got {value!r}")
+    elif isinstance(value, Method):
+        _check_signature(value.kernel, numba_type(type(value.struct)), kind)
+    else:
+        _check_signature(value, numba_type(holder), kind)
 
 
-@unbox(StructType)
-def _unbox(kind: StructType, instance: Any, context: Any) -> Any:
-    address = context.pyapi.object_getattr_string(instance, "_address")
-    pointer = context.pyapi.long_as_voidptr(address)
-    context.pyapi.decref(address)
-    return NativeValue(pointer)
-
-
-@infer_getattr
-class _FieldTypes(AttributeTemplate):
-    key = StructType
-
-    def generic_resolve(self, kind: StructType, name: str) -> Any:
-        return _layout(kind.cls).get(name, (0, None))[1]
-
-
-def _slot(builder: Any, struct: Any, offset: int, native: Any) -> Any:
-    word = builder.gep(builder.bitcast(struct, _WORD.as_pointer()), [_WORD(offset)])
-    return builder.bitcast(word, native.as_pointer())
-
-
-@lower_getattr_generic(StructType)
-def _load_field(context: Any, builder: Any, kind: StructType, struct: Any, name: str) -> Any:
-    offset, field = _layout(kind.cls)[name]
-
-    def load_fixed(offset: int, native: Any) -> Any:
-        # Only numbers change while a kernel runs, so these loads may be hoisted out of loops.
-        value = builder.load(_slot(builder, struct, offset, native))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return value
-
-    if isinstance(field, types.Number):
-        return builder.load(_slot(builder, struct, offset, context.get_value_type(field)))
-    if not isinstance(field, types.Array):
-        return load_fixed(offset, context.get_value_type(field))
-    shape = [load_fixed(offset + 1 + axis, _WORD) for axis in range(field.ndim)]
-    array = context.make_array(field)(context, builder)
-    context.populate_array(
-        array,
-        data=load_fixed(offset, array.data.type),
-        shape=cgutils.pack_array(builder, shape),
-        strides=cgutils.pack_array(builder, [*(builder.mul(n, _WORD(8)) for n in shape[1:]), _WORD(8)]),
-        itemsize=_WORD(8),
-        meminfo=None,
-    )
-    return array._getvalue()
-
-
-@lower_setattr_generic(StructType)
-def _store_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    offset, field = _layout(signature.args[0].cls)[name]
-    if not isinstance(field, types.Number):
-        raise TypeError(f"compiled code cannot replace {name}; assign to its elements")
-    value = context.cast(builder, arguments[1], signature.args[1], field)
-    builder.store(value, _slot(builder, arguments[0], offset, value.type))
+@cache
+def _check_signature(kernel: object, owner: StructType, method: MethodType) -> None:
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"should be a kernel; got {kernel!r}")
+    passed = method.signature.return_type(owner, *method.signature.args)
+    taken = kernel.signature
+    same_shape = len(passed.args) == len(taken.args) and passed.return_type == taken.return_type
+    if not (same_shape and all(map(fits, passed.args, taken.args))):
+        raise TypeError(f"is called as {passed}, but the kernel {kernel.function.__name__} is {taken}")

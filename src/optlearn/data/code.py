@@ -13,7 +13,6 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-import numba
 import numpy as np
 from numba.extending import is_jitted
 from pydantic import BeforeValidator
@@ -26,7 +25,11 @@ from optlearn.spec import Spec
 
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w, ]+))", re.MULTILINE)
 _BOILERPLATE = re.compile(r"Failed in nopython mode pipeline \(.*?\)|\x1b\[\d*m")
-_VECTOR = numba.float64[::1]
+_NOT_FINITE = "it did not return a finite number"
+
+
+class UnusableAnswer(Exception):
+    """Raised in compiled code when what a user's function returned cannot be used."""
 
 
 class FromFile(Spec):
@@ -39,11 +42,14 @@ class FromFile(Spec):
 
 def file_hash(path: Path) -> str:
     """For Python files, it takes in the modules beside them that they import."""
-    digest, waiting, seen = hashlib.sha256(), [path], {path}
+    digest = hashlib.sha256()
+    waiting = [path]
+    seen = {path}
     while waiting:
         data = read_bytes(waiting.pop())
         digest.update(data)
-        names = re.findall(rb"\w+", b" ".join(map(b" ".join, _IMPORT.findall(data)))) if path.suffix == ".py" else []
+        imported = b" ".join(b" ".join(groups) for groups in _IMPORT.findall(data)) if path.suffix == ".py" else b""
+        names = re.findall(rb"\w+", imported)
         for sibling in (path.with_name(f"{name.decode()}.py") for name in names):
             if sibling.is_file() and sibling not in seen:
                 seen.add(sibling)
@@ -54,8 +60,11 @@ def file_hash(path: Path) -> str:
 @cache
 def _load(path: Path, digest: str) -> types.ModuleType:
     module = types.ModuleType(f"optlearn_plugin_{digest}")
-    module.__file__, sys.modules[module.__name__] = str(path), module
-    known, writes, sys.dont_write_bytecode = set(sys.modules), sys.dont_write_bytecode, True
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    known = set(sys.modules)
+    writes = sys.dont_write_bytecode
+    sys.dont_write_bytecode = True
     sys.path.insert(0, str(path.parent))
     try:
         exec(compile(read_bytes(path), str(path), "exec"), module.__dict__)
@@ -77,10 +86,11 @@ def describe(error: BaseException, path: Path) -> str:
     text = error.msg if isinstance(error, SyntaxError) else " ".join(_BOILERPLATE.sub("", str(error)).split())[:300]
     if isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").is_file():
         text += "; import a module beside the file at its top, not inside a function"
-    return f"{path}{f', line {line}' if line else ''}: {type(error).__name__}: {text}"
+    place = f"{path}, line {line}" if line else path
+    return f"{place}: {type(error).__name__}: {text}"
 
 
-def _number(given: Any) -> Any:
+def _number(given: object) -> Real:
     if not isinstance(given, Real):
         raise InputError(f"should be a number; got {given!r:.60}")
     return given
@@ -101,15 +111,18 @@ class UserCode(FromFile):
 
 class Plugin:
     def __init__(self, path: Path, name: str, parameters: Mapping[str, float]) -> None:
-        self.path, self.name, self.parameters = path, name, parameters
+        self.path = path
+        self.name = name
+        self.parameters = parameters
         module = _load(path, file_hash(path))
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value) or is_jitted(value)]
         if not callable(getattr(module, name, None)):
             raise InputError(f"{path}: {unknown('function', name, functions)}", "function")
-        self.function: Callable[..., Any] = getattr(module, name)
+        self.function: Callable[..., object] = getattr(module, name)
         self.compiled = is_jitted(self.function)
         self.arguments = inspect.signature(getattr(self.function, "py_func", self.function)).parameters
-        self._failure = ""
+        self.values = np.array([*parameters.values()], dtype=float)
+        self._failure = _NOT_FINITE
 
     def __str__(self) -> str:
         return f"{self.name} in {self.path}"
@@ -125,61 +138,44 @@ class Plugin:
                 raise InputError(f"{self}: {unknown('argument', name, offered)}", "function")
         return [name for name in self.arguments if name in offered]
 
-    def call(self, returns: type, arguments: Mapping[str, Any]) -> float:
+    def call(self, returns: type, arguments: Mapping[str, object]) -> float:
         """The result of a plain Python function; or NaN, with the reason kept for `explain`."""
-        self._failure = ""
+        self._failure = _NOT_FINITE
         try:
-            result: Any = self.function(**arguments, **self.parameters)
+            result = self.function(**arguments, **self.parameters)
             if isinstance(result, np.ndarray) and result.size == 1:
                 result = result.item()
             if isinstance(result, returns | np.bool_):
                 return float(cast(float, result))
-            self._failure = (
-                f"it returned {result!r:.60} in place of {'an index' if returns is Integral else 'a number'}"
-            )
-        except BaseException as error:  # nothing may be raised into the compiled loop
+            expected = "an index" if returns is Integral else "a number"
+            self._failure = f"it returned {result!r:.60} in place of {expected}"
+        except BaseException as error:  # nothing may be raised through a callback
             self._failure = describe(error, self.path)
         return math.nan
 
-    def explain(self, bare: Kernel | None, *arguments: Any) -> str:
-        """Why the last call gave NaN. Compiled code keeps no exception, so it is called again."""
-        if bare is not None:
-            try:
-                bare(*arguments)
-            except Exception as error:
-                return describe(error, self.path)
-        return self._failure
+    def explain(self, error: Exception) -> str:
+        """Why the last call failed, given the exception that came out of the compiled loop."""
+        return self._failure if isinstance(error, UnusableAnswer) else describe(error, self.path)
 
-    def kernels(self, head: str, expressions: Mapping[str, str], names: Mapping[str, Any]) -> tuple[Kernel, Kernel]:
-        """The call as a kernel that gives NaN on an exception, and as one that raises it.
+    def kernel(self, holder: type, expressions: Mapping[str, str]) -> Kernel:
+        """The call as a method of `holder`, whose field `values` has the parameters.
 
-        `head` is the kernel's argument list, whose `self.values` holds the parameters. `expressions`
-        give the offered arguments.
+        `expressions` give the offered arguments, in terms of `self`.
         """
-        pairs = [(name, expressions[name]) for name in self.wanted(list(expressions))]
-        pairs += [
-            (name, f"{type(value).__name__}(self.values[{k}])")
-            for k, (name, value) in enumerate(self.parameters.items())
-        ]
-        call = f"function({', '.join(f'{name}={expression}' for name, expression in pairs)})"
-        guarded, bare = _compile(self.function, head, call, tuple(names.items()))
+        arguments = [f"{name}={expressions[name]}" for name in self.wanted(list(expressions))]
+        for place, (name, value) in enumerate(self.parameters.items()):
+            arguments.append(f"{name}={type(value).__name__}(self.values[{place}])")
+        call = _compile(self.function, holder, ", ".join(arguments))
         try:
-            _ = guarded.address
+            _ = call.address
         except Exception as error:
-            hint = " Here `rng` draws one number at a time." * ("Stream" in str(error))
+            hint = " Here `rng` draws one number at a time." if "Stream" in str(error) else ""
             raise InputError(f"{self} does not compile.{hint} {describe(error, self.path)}") from None
-        return guarded, bare
+        return call
 
 
 @cache
-def _compile(function: Any, head: str, call: str, names: tuple[tuple[str, Any], ...]) -> tuple[Kernel, Kernel]:
-    readonly = numba.njit(_VECTOR.copy(readonly=True)(_VECTOR))(lambda array: array)
-    scope: dict[str, Any] = dict(names) | {
-        "__name__": "optlearn_plugin",
-        "function": function,
-        "readonly": readonly,
-        "nan": math.nan,
-    }
-    guarded = f"try:\n        return 1.0 * {call}\n    except Exception:\n        return nan"
-    exec(f"def guarded({head}) -> float:\n    {guarded}\ndef bare({head}) -> float:\n    return 1.0 * {call}", scope)
-    return Kernel(scope["guarded"]), Kernel(scope["bare"])
+def _compile(function: Callable[..., object], holder: type, arguments: str) -> Kernel:
+    scope: dict[str, Any] = {"__name__": "optlearn_plugin", "function": function, "Holder": holder}
+    exec(f"def call(self: Holder) -> float:\n    return 1.0 * function({arguments})", scope)
+    return Kernel(scope["call"])

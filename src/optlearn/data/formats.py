@@ -2,17 +2,21 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from optlearn.errors import InputError
 from optlearn.files import decode, read_bytes
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 Row = tuple[int, list[str]]
 DELIMITERS = "\t;,|"
@@ -77,15 +81,15 @@ def _sheets(data: bytes, path: Path) -> list[Reading]:
     except Exception:  # a zip archive can be wrong in many ways
         raise InputError(f"{path}: is not a readable .xlsx workbook") from None
 
-    def reader(sheet: Any) -> Callable[[], Iterator[Row]]:
+    def reader(sheet: "ReadOnlyWorksheet") -> Callable[[], Iterator[Row]]:
         sheet.reset_dimensions()  # some programs state them wrongly
         return lambda: enumerate(([as_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)), 1)
 
     return [Reading(reader(sheet), sheet=sheet.title) for sheet in book.worksheets if sheet.sheet_state == "visible"]
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
     """Floats keep every digit, and whole ones lose their `.0`."""
     if isinstance(cell, float):
-        return "" if cell != cell else str(cell).removesuffix(".0")
+        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
     return "" if cell is None or cell is pd.NA or cell is pd.NaT else str(cell)

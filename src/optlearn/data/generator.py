@@ -7,7 +7,6 @@ giving one number.
 import math
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
 
 import numpy as np
 from numba.extending import overload_method
@@ -18,13 +17,14 @@ from optlearn.numerics.streams import Stream, StreamType
 
 def numpy_generator(stream: Stream) -> np.random.Generator:
     """One with the stream's own key and counter."""
-    key, counter = [stream.seed, stream.instance], [0, 0, stream.replication, stream.purpose]
+    key = [stream.seed, stream.instance]
+    counter = [0, 0, stream.replication, stream.purpose]
     return np.random.Generator(
         np.random.Philox(key=np.array(key).view(np.uint64), counter=np.array(counter).view(np.uint64))
     )
 
 
-def _method(function: Callable[..., Any]) -> None:
+def _method(function: Callable[..., float]) -> None:
     overload_method(StreamType, function.__name__)(wraps(function)(lambda *arguments, **keywords: function))
 
 
@@ -61,12 +61,17 @@ def gamma(rng: Stream, shape: float, scale: float = 1.0) -> float:
 @_method
 def poisson(rng: Stream, lam: float = 1.0) -> int:
     """By inversion, in pieces small enough that exp(−lam) does not underflow."""
-    count, left = 0, 1.0 * lam
+    count = 0
+    left = 1.0 * lam
     while left > 0:
-        piece, k, u = min(left, 500.0), 0, streams.uniform(rng)
+        piece = min(left, 500.0)
+        k = 0
+        u = streams.uniform(rng)
         chance = math.exp(-piece)
         while u > chance > 0:
-            u, k = u - chance, k + 1
+            u = u - chance
+            k = k + 1
             chance *= piece / k
-        count, left = count + k, left - piece
+        count = count + k
+        left = left - piece
     return count

@@ -77,7 +77,8 @@ class Columns(Spec):
 
     @property
     def identity(self) -> list[str]:
-        return [self.alternative] * bool(self.alternative) + (self.coordinates or []) + (self.features or [])  # type: ignore[return-value]
+        named = [self.alternative] if self.alternative else []
+        return named + (self.coordinates or []) + (self.features or [])
 
     @property
     def sign(self) -> int:
@@ -87,15 +88,17 @@ class Columns(Spec):
         if self.value is None:
             return self._read_wide(read_table(source, (), self.sheet, self.decimal))
         table = read_table(source, [*self.identity, self.value], self.sheet, self.decimal)
-        values, listing = table.numbers(self.value), self.listing(table)
+        values = table.numbers(self.value)
+        listing = self.listing(table)
         last = listing.of_row[-1] if len(values) else -1
         if last >= 0 and listing.names[last].casefold().rstrip(":") in _FOOTERS and (listing.of_row == last).sum() == 1:
             raise table.error(
                 -1, self.identity[0], f"{listing.names[last]!r} looks like a summary row; remove or rename it"
             )
-        for row in np.flatnonzero((listing.of_row < 0) & ~np.isnan(values))[:1]:
-            raise table.error(row, self.identity[0], "a value has no alternative")
         kept = ~np.isnan(values)
+        nameless = kept & (listing.of_row < 0)
+        if nameless.any():
+            raise table.error(int(nameless.argmax()), self.identity[0], "a value has no alternative")
         return Measurements(table.name, listing, listing.of_row[kept], values[kept], int((~kept).sum()))
 
     def listing(self, table: Table) -> Listing:
@@ -107,7 +110,8 @@ class Columns(Spec):
         texts = [table.texts(name) for name in self.features or []]
         places = np.reshape(numbers, (-1, rows) if rows else (0, 0)).T
         kinds = np.array(texts, dtype=object).reshape(len(texts), rows).T
-        for row, column in np.argwhere(kinds == "")[:1]:
+        if (kinds == "").any():
+            row, column = np.argwhere(kinds == "")[0]
             raise table.error(row, (self.features or [])[column], "the category is missing")
         described, columns = (places, self.coordinates) if self.coordinates else (kinds, self.features)
         if named is None:
@@ -121,9 +125,11 @@ class Columns(Spec):
             return Listing(
                 [_describe(columns or [], row) for row in described[first]], places[first], kinds[first], of_row
             )
-        for row, column in (
-            np.argwhere((described != described[first[of_row]]) & (of_row >= 0)[:, None])[:1] if len(first) else ()
-        ):
+        for_named_rows = np.flatnonzero(of_row >= 0)
+        contradicts = described[for_named_rows] != described[first[of_row[for_named_rows]]]
+        if contradicts.any():
+            place, column = np.argwhere(contradicts)[0]
+            row = for_named_rows[place]
             raise table.error(row, (columns or [])[column], f"differs from an earlier row for {named[row]!r}")
         return Listing(list(named[first]), places[first], kinds[first], of_row)
 
@@ -159,7 +165,8 @@ def _describe(columns: Sequence[str], row: np.ndarray) -> str:
 
 def statistics(alternative: Indices, values: Vector, size: int) -> tuple[Vector, Vector, Vector]:
     """Per alternative: the count, the mean (0 if unmeasured), and the sum of squared deviations."""
-    count, some = np.bincount(alternative, minlength=size).astype(float), np.zeros(size)
+    count = np.bincount(alternative, minlength=size).astype(float)
+    some = np.zeros(size)
     some[alternative] = values  # deviations from one of its own values are exact where all are equal
     mean = some + np.bincount(alternative, values - some[alternative], size) / np.maximum(count, 1)
     return count, mean, np.bincount(alternative, (values - mean[alternative]) ** 2, size).astype(float)

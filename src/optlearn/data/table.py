@@ -67,10 +67,13 @@ class Table:
         values = (
             plain.where(plain.str.fullmatch(_NUMBER), "nan").astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
         )
-        for row in np.flatnonzero(~(np.abs(values) < 1e70) & (required | ~missing.to_numpy(bool)))[:1]:
-            raise self.error(
-                row, column, f"{written.iloc[row]!r:.50} is not a {'usable ' * (not np.isnan(values[row]))}number"
-            )
+        unusable = ~(np.abs(values) < 1e70)
+        if not required:
+            unusable &= ~missing.to_numpy(bool)
+        if unusable.any():
+            row = int(unusable.argmax())
+            wanted = "number" if np.isnan(values[row]) else "usable number"
+            raise self.error(row, column, f"{written.iloc[row]!r:.50} is not a {wanted}")
         return values
 
     def _with_decimal_point(self, written: pd.Series, column: str) -> pd.Series:
@@ -150,7 +153,8 @@ def _from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None) -> 
 
 
 def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Reading, Row]:
-    heads, failure = [], InputError(f"{name}: has no table in it")
+    heads = []
+    failure = InputError(f"{name}: has no table in it")
     for reading in found:
         try:
             heads.append((reading, [row for row in islice(reading.rows(), _HEAD) if "".join(row[1]).strip()]))
@@ -159,11 +163,8 @@ def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Rea
     keys = set(map(_key, wanted))
     guesses = [(reading, _first_full_row(head), head) for reading, head in heads if head]
     if keys:
-        matches = [
-            (reading, row)
-            for reading, head in heads
-            for row in [row for row in head if keys <= set(map(_key, row[1]))][:1]
-        ]
+        headers = [(reading, _first_row_with(keys, head)) for reading, head in heads]
+        matches = [(reading, row) for reading, row in headers if row is not None]
     else:
         matches = [(reading, row) for reading, row, _ in sorted(guesses, key=lambda guess: -_regularity(guess[2]))]
     sheets = [reading.sheet for reading, _ in matches if reading.sheet]
@@ -178,6 +179,13 @@ def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Rea
     _, (_, header), _ = max(guesses, key=lambda guess: _regularity(guess[2]))
     absent = next(column for column in wanted if _key(column) not in map(_key, header))
     raise InputError(f"{name}: {unknown('column', absent, [tidy(cell)[:40] for cell in header])}")
+
+
+def _first_row_with(keys: set[str], head: list[Row]) -> Row | None:
+    for number, cells in head:
+        if keys <= set(map(_key, cells)):
+            return number, cells
+    return None
 
 
 def _regularity(head: list[Row]) -> float:

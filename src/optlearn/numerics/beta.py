@@ -4,10 +4,10 @@ import math
 
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import WIDTH, load, minimum, store, where
+from optlearn.compiler.lanes import load, minimum, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.scans import groups
+from optlearn.numerics.scans import groups, padded
 from optlearn.numerics.streams import Stream, fill_uniforms
 
 
@@ -21,7 +21,7 @@ class BetaSampler(Struct):
 
 
 def new_beta_sampler(size: int) -> BetaSampler:
-    room = -(-size // WIDTH) * WIDTH
+    room = padded(size)
     return BetaSampler(parameters=zeros(3, room), retry=zeros(4, room), waiting=indices(room), uniforms=zeros(2 * room))
 
 
@@ -29,8 +29,10 @@ def new_beta_sampler(size: int) -> BetaSampler:
 def set_beta(sampler: BetaSampler, x: int, alpha: float, beta: float) -> None:
     parameters = sampler.parameters
     if parameters[0, x] != alpha or parameters[1, x] != beta:
-        least, size = min(alpha, beta), alpha + beta
-        parameters[0, x], parameters[1, x] = alpha, beta
+        least = min(alpha, beta)
+        size = alpha + beta
+        parameters[0, x] = alpha
+        parameters[1, x] = beta
         parameters[2, x] = 1 / least if least <= 1 else math.sqrt((size - 2) / (2 * alpha * beta - size))
 
 
@@ -40,9 +42,12 @@ def _attempt(sampler: BetaSampler, stream: Stream, parameters: Matrix, values: V
     count = len(values)
     fill_uniforms(stream, sampler.uniforms[: 2 * count])
     for start in groups(count):
-        u, v = load(sampler.uniforms[:count], start, 0.5), load(sampler.uniforms[count : 2 * count], start, 0.5)
-        alpha, beta = load(parameters[0][:count], start, 1.0), load(parameters[1][:count], start, 1.0)
-        odds, width = log(u / (1.0 - u)), load(parameters[2][:count], start, 1.0)
+        u = load(sampler.uniforms[:count], start, 0.5)
+        v = load(sampler.uniforms[count : 2 * count], start, 0.5)
+        alpha = load(parameters[0][:count], start, 1.0)
+        beta = load(parameters[1][:count], start, 1.0)
+        odds = log(u / (1.0 - u))
+        width = load(parameters[2][:count], start, 1.0)
         shift = minimum(width * odds, 600.0)
         scaled = alpha * exp(shift)
         inverse = 1.0 / (beta + scaled)
@@ -53,7 +58,9 @@ def _attempt(sampler: BetaSampler, stream: Stream, parameters: Matrix, values: V
 @compiled
 def fill_betas(sampler: BetaSampler, stream: Stream, values: Vector) -> None:
     """The rejected are gathered and tried again together, so that every round is vectorised."""
-    waiting, retry, count = sampler.waiting, sampler.retry, 0
+    waiting = sampler.waiting
+    retry = sampler.retry
+    count = 0
     _attempt(sampler, stream, sampler.parameters, values)
     for x in range(len(values)):
         waiting[count] = x
@@ -63,7 +70,8 @@ def fill_betas(sampler: BetaSampler, stream: Stream, values: Vector) -> None:
             for row in range(3):
                 retry[row, place] = sampler.parameters[row, waiting[place]]
         _attempt(sampler, stream, retry, retry[3][:count])
-        tried, count = count, 0
+        tried = count
+        count = 0
         for place in range(tried):
             values[waiting[place]] = retry[3, place]
             waiting[count] = waiting[place]

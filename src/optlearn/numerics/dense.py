@@ -36,7 +36,10 @@ def subtract_products(row: Vector, x: int, factors: Matrix) -> None:
     """row −= row x of factorsᵀ factors. Four factors share each pass over the row."""
     blocked = len(factors) & -4
     for k in range(0, blocked, 4):
-        a, b, c, d = -factors[k, x], -factors[k + 1, x], -factors[k + 2, x], -factors[k + 3, x]
+        a = -factors[k, x]
+        b = -factors[k + 1, x]
+        c = -factors[k + 2, x]
+        d = -factors[k + 3, x]
         for start in groups(len(row)):
             values = multiply_add(load(factors[k], start, 0.0), a, load(row, start, 0.0))
             values = multiply_add(load(factors[k + 1], start, 0.0), b, values)
@@ -55,7 +58,8 @@ def eliminate(matrix: Matrix, pivots: int, size: int) -> float:
     """
     log_determinant = 0.0
     for k in range(pivots):
-        pivot, row = matrix[k, k], matrix[k][:size]
+        pivot = matrix[k, k]
+        row = matrix[k][:size]
         if not pivot > 0:
             return math.nan
         log_determinant += math.log(pivot)

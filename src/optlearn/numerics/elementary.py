@@ -26,6 +26,9 @@ def fit_polynomial(function: Callable[[float], float], degree: int) -> tuple[flo
     return tuple(chebyshev.cheb2poly(series).tolist())
 
 
+ROUGH_LOG_MARGIN = 3e-4
+"""More than twice the error of `rough_log`: scores further apart than this are in the right order."""
+
 _LOG_2 = math.log(2)
 _LOG_2_HEAD = 0.693145751953125  # few enough bits that its multiples are exact
 _LOG_2_TAIL = 1.4286068203094173e-06

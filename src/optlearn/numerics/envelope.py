@@ -26,7 +26,7 @@ _KNOTS = (0.5, 1.1, 1.9, 3.0)  # past the first corner, in lengths over which th
 
 
 class Lines(Struct):
-    leader: int
+    leader: int = 0
     gap: Vector
     inverse_gap: Vector
     order: Indices
@@ -37,8 +37,14 @@ class Lines(Struct):
 
 
 def new_lines(size: int) -> Lines:
-    hull = {name: zeros(size + 1) for name in ("hull_slope", "hull_gap", "hull_corner")}
-    return Lines(gap=zeros(size), inverse_gap=zeros(size), order=indices(size), **hull)
+    return Lines(
+        gap=zeros(size),
+        inverse_gap=zeros(size),
+        order=indices(size),
+        hull_slope=zeros(size + 1),
+        hull_gap=zeros(size + 1),
+        hull_corner=zeros(size + 1),
+    )
 
 
 @compiled
@@ -55,7 +61,8 @@ def set_means(lines: Lines, mean: Vector, leader: int) -> None:
 
 @inlined
 def _log_sum(first: float, second: float) -> float:
-    high, low = max(first, second), min(first, second)
+    high = max(first, second)
+    low = min(first, second)
     return high if low == -math.inf else high + math.log1p(math.exp(low - high))
 
 
@@ -74,18 +81,26 @@ def _log_from_relative(value: float, first: float) -> float:
 def _build_hull(lines: Lines, row: Vector, side: float) -> int:
     """Frazier's algorithm 1 without his sort. In order of gap, a line can matter only if it is steeper
     than all before it, so those that are arrive in order of slope too."""
-    slopes, gaps, corners = lines.hull_slope, lines.hull_gap, lines.hull_corner
-    slopes[0], gaps[0], corners[0] = 0.0, 0.0, -1.0
-    top, steepest, base = 0, 0.0, row[lines.leader]
+    slopes = lines.hull_slope
+    gaps = lines.hull_gap
+    corners = lines.hull_corner
+    slopes[0] = 0.0
+    gaps[0] = 0.0
+    corners[0] = -1.0
+    top = 0
+    steepest = 0.0
+    base = row[lines.leader]
     for x in lines.order:
         slope = side * (row[x] - base)
         if slope > steepest:
-            steepest, gap = slope, lines.gap[x]
+            steepest = slope
+            gap = lines.gap[x]
             while gap - gaps[top] <= corners[top] * (slope - slopes[top]) and top > 0:
                 top -= 1
             corners[top + 1] = (gap - gaps[top]) / (slope - slopes[top])
             top += 1
-            slopes[top], gaps[top] = slope, gap
+            slopes[top] = slope
+            gaps[top] = gap
     return top
 
 
@@ -94,8 +109,11 @@ def _log_side(lines: Lines, row: Vector, scale: float, side: float) -> float:
     count = _build_hull(lines, row, side)
     if count == 0:
         return -math.inf
-    above, below, corners = lines.hull_slope[1 : count + 1], lines.hull_slope[:count], lines.hull_corner[1 : count + 1]
-    first, terms = corners[0] * scale, repeated(0.0)
+    above = lines.hull_slope[1 : count + 1]
+    below = lines.hull_slope[:count]
+    corners = lines.hull_corner[1 : count + 1]
+    first = corners[0] * scale
+    terms = repeated(0.0)
     for start in groups(count):
         rise = load(above, start, 0.0) - load(below, start, 0.0)
         terms += rise * _relative_loss(load(corners, start, math.inf) * scale, first)
@@ -111,11 +129,18 @@ def log_gain(lines: Lines, row: Vector, scale: float) -> float:
 @inlined
 def _extremes(lines: Lines, row: Vector) -> tuple[float, float, float, float]:
     """For Z above 0 and then below: the steepest slope, and the first corner."""
-    base, high, low, fast, slow = row[lines.leader], repeated(0.0), repeated(0.0), repeated(0.0), repeated(0.0)
+    base = row[lines.leader]
+    high = repeated(0.0)
+    low = repeated(0.0)
+    fast = repeated(0.0)
+    slow = repeated(0.0)
     for start in groups(len(row)):
         slope = load(row, start, base) - base
         rate = slope * load(lines.inverse_gap, start, 0.0)
-        high, low, fast, slow = maximum(slope, high), minimum(slope, low), maximum(rate, fast), minimum(rate, slow)
+        high = maximum(slope, high)
+        low = minimum(slope, low)
+        fast = maximum(rate, fast)
+        slow = minimum(rate, slow)
     return largest(high), 1 / abs(largest(fast)), abs(smallest(low)), 1 / abs(smallest(slow))
 
 
@@ -133,19 +158,33 @@ def _log_side_bound(lines: Lines, row: Vector, scale: float, side: float, steepe
     if not (steepest > 0 and first < 1e3):  # further out, knots would be too close to tell apart
         return math.log(steepest) + log_loss(first)
     stretch = 1 / (scale * (1 + 0.6 * first))
-    a, b = side * (corner + stretch * _KNOTS[0]), side * (corner + stretch * _KNOTS[1])
-    c, d = side * (corner + stretch * _KNOTS[2]), side * (corner + stretch * _KNOTS[3])
-    base, at_a, at_b, at_c, at_d = row[lines.leader], repeated(0.0), repeated(0.0), repeated(0.0), repeated(0.0)
+    a = side * (corner + stretch * _KNOTS[0])
+    b = side * (corner + stretch * _KNOTS[1])
+    c = side * (corner + stretch * _KNOTS[2])
+    d = side * (corner + stretch * _KNOTS[3])
+    base = row[lines.leader]
+    at_a = repeated(0.0)
+    at_b = repeated(0.0)
+    at_c = repeated(0.0)
+    at_d = repeated(0.0)
     for start in groups(len(row)):
-        slope, depth = load(row, start, base) - base, 0.0 - load(lines.gap, start, 0.0)
-        at_a, at_b = maximum(multiply_add(slope, a, depth), at_a), maximum(multiply_add(slope, b, depth), at_b)
-        at_c, at_d = maximum(multiply_add(slope, c, depth), at_c), maximum(multiply_add(slope, d, depth), at_d)
+        slope = load(row, start, base) - base
+        depth = 0.0 - load(lines.gap, start, 0.0)
+        at_a = maximum(multiply_add(slope, a, depth), at_a)
+        at_b = maximum(multiply_add(slope, b, depth), at_b)
+        at_c = maximum(multiply_add(slope, c, depth), at_c)
+        at_d = maximum(multiply_add(slope, d, depth), at_d)
     heights = (largest(at_a), largest(at_b), largest(at_c), largest(at_d))
-    terms, at, height, slope_before = 0.0, corner, 0.0, 0.0
+    terms = 0.0
+    at = corner
+    height = 0.0
+    slope_before = 0.0
     for place, knot in enumerate((side * a, side * b, side * c, side * d)):
         chord = (heights[place] - height) / (knot - at)
         terms += (chord - slope_before) * _relative_loss(at * scale, first)
-        at, height, slope_before = knot, heights[place], chord
+        at = knot
+        height = heights[place]
+        slope_before = chord
     terms += (steepest - slope_before) * _relative_loss(at * scale, first)
     return _log_from_relative(terms + 1e-9 * steepest * loss_ratio(first), first)  # the last term covers rounding
 

@@ -43,13 +43,31 @@ class _Request(Spec):
 def gittins_index(
     observations: float | Vector, discount: float, *, unknown_variance: bool = False, method: Method = "exact"
 ) -> float | Vector:
-    """The standard Gittins index Γ(n): an arm's index is its mean + Γ(n) × the noise SD.
+    """The standard Gittins index Γ(n) for normal rewards. An arm's index is its mean + Γ(n) × the noise SD.
 
-    `observations` is any positive number, or an array of them; for a normal prior it is the noise
-    variance over the posterior variance. With `unknown_variance` the SD is the sample's, and the index is
-    inf up to two observations, where the next reward has no mean. "exact" is accurate to 1e-5 in
-    relative terms, and takes time in proportion to 1/(1 − discount). The approximations of Brezzi and Lai
-    (with Yao's correction) and of Chick and Gans are for known variance.
+    Parameters
+    ----------
+    observations : float or array_like
+        n, any positive number. For a normal prior it is the noise variance over the posterior variance.
+    discount : float
+        The factor by which each later reward counts less, from 0 to 0.9999.
+    unknown_variance : bool, default False
+        Whether the noise SD is the sample's. The index is then ``inf`` up to two observations, where the
+        next reward has no mean.
+    method : {"exact", "brezzi_lai", "chick_gans"}
+        "exact" is backward induction, to a relative error of 1e-5, and takes time in proportion to
+        1/(1 − discount). The approximations of Brezzi and Lai (with Yao's correction) and of Chick and
+        Gans are for known variance.
+
+    Returns
+    -------
+    float or ndarray
+        Γ(n), in the shape of `observations` (Powell and Frazier's tutorial, table 1).
+
+    Examples
+    --------
+    >>> ol.gittins_index([1, 10], discount=0.95).round(3)
+    array([0.996, 0.19 ])
     """
     given = _Request.parse({"discount": discount, "unknown_variance": unknown_variance, "method": method})
     try:
@@ -68,7 +86,8 @@ def gittins_index(
             return approximate_index(n, given.discount, given.method == "chick_gans")
         if given.unknown_variance and n <= 2:
             return math.inf
-        place = int((n - 2 * given.unknown_variance) * (1 - 1e-15) % _WINDOW)
+        lowest = 2 if given.unknown_variance else 0
+        place = int((n - lowest) * (1 - 1e-15) % _WINDOW)  # a window then starts above the lowest n
         return float(exact_indices(n - place, _WINDOW, given.discount, given.unknown_variance)[place])
 
     indices = np.vectorize(one, otypes=[float])(counts)
@@ -92,11 +111,14 @@ def exact_indices(first: float, count: int, discount: float, unknown_variance: b
 
     average = _student_average if unknown_variance else _normal_average
     steps = count + math.ceil(math.log(_NEGLECTED) / math.log(discount))
-    stage, indices = _Stage(0.0, np.zeros_like, 0.0), np.empty(steps)
+    stage = _Stage(0.0, np.zeros_like, 0.0)
+    indices = np.empty(steps)
     for step in reversed(range(steps)):
         n = first + step
-        scale, horizon = 2 / math.sqrt(n * (n + 1)), 1 + 6 / (1 - discount)
-        top, depth = _REACH * math.sqrt(horizon / (n * (n + horizon))), 2.0
+        scale = 2 / math.sqrt(n * (n + 1))
+        horizon = 1 + 6 / (1 - discount)
+        top = _REACH * math.sqrt(horizon / (n * (n + horizon)))
+        depth = 2.0
         while True:
             ends = math.asinh(-depth), math.asinh((top + stage.index) / scale)
             z = scale * np.sinh(np.linspace(*ends, 2 + int((ends[1] - ends[0]) / _SPACING))) - stage.index
@@ -105,10 +127,12 @@ def exact_indices(first: float, count: int, discount: float, unknown_variance: b
             if worth[0] < 0:
                 break
             depth *= 4
-        spline, root = CubicSpline(z, option), float(np.interp(0, worth, z))
+        spline = CubicSpline(z, option)
+        root = float(np.interp(0, worth, z))
         for _ in range(2):
             root -= (root / (1 - discount) + spline(root)) / (1 / (1 - discount) + spline(root, 1))
-        stage, indices[step] = _Stage(-root, spline, top), -root
+        stage = _Stage(-root, spline, top)
+        indices[step] = -root
     return indices[:count]
 
 
@@ -134,8 +158,10 @@ def _normal_average(z: Vector, n: float, stage: _Stage, annuity: float) -> Vecto
 def _student_average(z: Vector, n: float, stage: _Stage, annuity: float) -> Vector:
     """Write the standardised reward as √(n − 1) tan θ. Then s′ × its density is proportional to
     cos^(n − 3) θ, and z′ is a sinusoid in θ, so the region of quitting has closed-form ends."""
-    along, across = z * math.sqrt(n / (n - 1)), 1 / math.sqrt(n + 1)
-    amplitude, trough = np.hypot(along, across), np.arctan2(-across, -along)
+    along = z * math.sqrt(n / (n - 1))
+    across = 1 / math.sqrt(n + 1)
+    amplitude = np.hypot(along, across)
+    trough = np.arctan2(-across, -along)
     width = np.arccos(np.minimum(stage.index / amplitude, 1))
     limit = min(math.pi / 2, _REACH / math.sqrt(max(n - 3, 1)))
     ends = [
@@ -149,9 +175,10 @@ def _student_average(z: Vector, n: float, stage: _Stage, annuity: float) -> Vect
     for piece in range(3):
         theta, weights = _angles(ends[piece], ends[piece + 1], n - 2)
         after = along[:, None] * np.cos(theta) + across * np.sin(theta)
-        value = (
-            -annuity * after if piece == 1 else stage.option(after.clip(-stage.index, stage.top)) * (after < stage.top)
-        )
+        if piece == 1:  # the region of quitting
+            value = -annuity * after
+        else:
+            value = np.where(after < stage.top, stage.option(after.clip(-stage.index, stage.top)), 0.0)
         total += (value * weights).sum(axis=1)
     return growth * total
 
@@ -162,9 +189,9 @@ def _angles(low: Vector, high: Vector, freedom: float) -> tuple[Matrix, Matrix]:
         theta, weights = _nodes(low, high, 28 if freedom > 8 else 160)
         return theta, weights * np.cos(theta) ** (freedom - 1) * poch(freedom / 2, 0.5) / math.sqrt(math.pi)
     # Unbounded at both ends, so integrate over the probability instead. √freedom tan θ is Student's t.
-    ends = (
-        np.where(np.abs(end) < math.pi / 2, stdtr(freedom, math.sqrt(freedom) * np.tan(end)), end > 0)
-        for end in (low, high)
-    )
-    shares, weights = _nodes(next(ends), next(ends), 400)
+
+    def share_below(angle: Vector) -> Vector:
+        return np.where(np.abs(angle) < math.pi / 2, stdtr(freedom, math.sqrt(freedom) * np.tan(angle)), angle > 0)
+
+    shares, weights = _nodes(share_below(low), share_below(high), 400)
     return np.arctan(stdtrit(freedom, shares.clip(1e-15, 1 - 1e-15)) / math.sqrt(freedom)), weights

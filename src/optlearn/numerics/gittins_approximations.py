@@ -11,9 +11,12 @@ def brezzi_lai(n: float, discount: float) -> float:
     s = -1 / (n * math.log(discount))
     if s <= 0.2:
         psi = math.sqrt(s / 2)
+    elif s <= 1:
+        psi = 0.49 - 0.11 / math.sqrt(s)
+    elif s <= 5:
+        psi = 0.63 - 0.26 / math.sqrt(s)
     elif s <= 15:
-        level, slope = (0.49, 0.11) if s <= 1 else (0.63, 0.26) if s <= 5 else (0.77, 0.58)
-        psi = level - slope / math.sqrt(s)
+        psi = 0.77 - 0.58 / math.sqrt(s)
     else:
         psi = math.sqrt(2 * math.log(s) - math.log(math.log(s)) - math.log(16 * math.pi))
     return (psi + math.sqrt(s / 2)) / (2 * math.sqrt(n)) - 0.583 / math.sqrt(n * (n + 1))
@@ -33,5 +36,5 @@ def chick_gans(n: float, discount: float) -> float:
 
 
 @kernel
-def approximate_index(n: float, discount: float, by_chick_gans: int) -> float:
+def approximate_index(n: float, discount: float, by_chick_gans: bool) -> float:
     return chick_gans(n, discount) if by_chick_gans else brezzi_lai(n, discount)

@@ -66,9 +66,16 @@ def rough_improvement(gap: Lanes, variance: Lanes, log_scale: float) -> Lanes:
     sd = sqrt(variance)
     shifted = multiply_add(sd, _PIVOT, gap)
     reciprocal = 1.0 / (sd * shifted)
-    z, inverse = gap * shifted * reciprocal, variance * reciprocal
+    z = gap * shifted * reciprocal
+    inverse = variance * reciprocal
     exponent = minimum(maximum(multiply_add(z * -0.5, z, log_scale + LOG_DENSITY_AT_0), -708.0), 708.0)
     return maximum(rough_exp(exponent) * (_ratio(inverse, _ROUGH_RATIO) * sd), 0.0)  # 0/0 becomes 0
+
+
+@inlined
+def change_sd(variance: Lanes, noise_variance: Lanes) -> Lanes:
+    """σ̃, the standard deviation of the change in a normal mean that one observation will cause."""
+    return maximum(variance / sqrt(variance + noise_variance), 0.0)  # 0/0 becomes 0
 
 
 @compiled

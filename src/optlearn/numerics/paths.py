@@ -37,7 +37,8 @@ def new_network(
     for key, node in (("source", source), ("target", target)):
         if node not in nodes:
             raise InputError(unknown("node", node, map(str, nodes)), key)
-    start, end = nodes[source], nodes[target]
+    start = nodes[source]
+    end = nodes[target]
     arcs = np.array([(nodes[tail], nodes[head], edge) for edge, (tail, head) in enumerate(edges)])
     arcs = arcs if directed else np.vstack([arcs, arcs[:, [1, 0, 2]]])
     arcs = arcs[(arcs[:, 0] != arcs[:, 1]) & (arcs[:, 0] != end) & (arcs[:, 1] != start)]
@@ -48,9 +49,9 @@ def new_network(
     rank = csgraph.dijkstra(adjacency(), indices=start, unweighted=True)
     if start == end or np.isinf(rank[end]):
         raise InputError(f"no path leads from {source!r} to {target!r}", "target")
-    arcs = arcs[
-        np.isfinite(rank[arcs[:, 0]] + csgraph.dijkstra(adjacency().T, indices=end, unweighted=True)[arcs[:, 1]])
-    ]
+    hops_to_target = csgraph.dijkstra(adjacency().T, indices=end, unweighted=True)
+    on_a_walk = np.isfinite(rank[arcs[:, 0]]) & np.isfinite(hops_to_target[arcs[:, 1]])
+    arcs = arcs[on_a_walk]
     acyclic = csgraph.connected_components(adjacency(), connection="strong")[0] == len(nodes)
     if acyclic:
         sorter: TopologicalSorter[int] = TopologicalSorter()
@@ -58,13 +59,14 @@ def new_network(
             sorter.add(head, tail)
         order = list(sorter.static_order())
         rank[order] = np.arange(len(order))
-    room = {"distance": zeros(len(nodes)), "to_target": zeros(len(nodes)), "arrival": indices(len(nodes))}
     return Network(
         arcs=arcs[rank[arcs[:, 0]].argsort(kind="stable")],
         source=start,
         target=end,
         least=-math.inf if acyclic else 0,
-        **room,
+        distance=zeros(len(nodes)),
+        to_target=zeros(len(nodes)),
+        arrival=indices(len(nodes)),
     )
 
 
@@ -76,7 +78,9 @@ def length_of(network: Network, lengths: Vector, edge: int) -> float:
 @compiled
 def shortest(network: Network, lengths: Vector, avoided: int) -> float:
     """The length of the shortest path without one edge, by Bellman and Ford. Sets `distance` and `arrival`."""
-    distance, arcs, improved = network.distance, network.arcs, True
+    distance = network.distance
+    arcs = network.arcs
+    improved = True
     fill(distance, math.inf)
     distance[network.source] = 0.0
     while improved:
@@ -84,14 +88,17 @@ def shortest(network: Network, lengths: Vector, avoided: int) -> float:
         for arc in range(len(arcs)):
             reach = distance[arcs[arc, 0]] + length_of(network, lengths, arcs[arc, 2])
             if reach < distance[arcs[arc, 1]] and arcs[arc, 2] != avoided:
-                distance[arcs[arc, 1]], network.arrival[arcs[arc, 1]] = reach, arc
+                distance[arcs[arc, 1]] = reach
+                network.arrival[arcs[arc, 1]] = arc
                 improved = network.least == 0
     return distance[network.target]
 
 
 @compiled
 def measure_to_target(network: Network, lengths: Vector) -> None:
-    distance, arcs, improved = network.to_target, network.arcs, True
+    distance = network.to_target
+    arcs = network.arcs
+    improved = True
     fill(distance, math.inf)
     distance[network.target] = 0.0
     while improved:
@@ -99,14 +106,18 @@ def measure_to_target(network: Network, lengths: Vector) -> None:
         for arc in range(len(arcs) - 1, -1, -1):
             reach = distance[arcs[arc, 1]] + length_of(network, lengths, arcs[arc, 2])
             if reach < distance[arcs[arc, 0]]:
-                distance[arcs[arc, 0]], improved = reach, network.least == 0
+                distance[arcs[arc, 0]] = reach
+                improved = network.least == 0
 
 
 @compiled
 def trace_path(network: Network, path: Indices) -> Indices:
     """The edges of the path last found, from the source on, as a view of the end of `path`."""
-    node, place = network.target, len(path)
+    node = network.target
+    place = len(path)
     while node != network.source:
         place -= 1
-        node, path[place] = network.arcs[network.arrival[node], 0], network.arcs[network.arrival[node], 2]
+        arc = network.arrival[node]
+        node = network.arcs[arc, 0]
+        path[place] = network.arcs[arc, 2]
     return path[place:]

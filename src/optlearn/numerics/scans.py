@@ -1,5 +1,7 @@
 """Vectorised passes over an array. None of them expects NaN."""
 
+import math
+
 import numpy as np
 
 from optlearn.compiler.arrays import Vector
@@ -19,6 +21,11 @@ from optlearn.compiler.lanes import (
 )
 
 
+def padded(size: int) -> int:
+    """The size, rounded up to whole groups of lanes."""
+    return math.ceil(size / WIDTH) * WIDTH
+
+
 @inlined
 def groups(size: int) -> range:
     """The first index of each group of lanes."""
@@ -26,11 +33,26 @@ def groups(size: int) -> range:
 
 
 @inlined
+def group_of(index: int) -> int:
+    """The first index of the group that holds this one."""
+    return index & -WIDTH
+
+
+@inlined
+def without_lowest_bit(bits: int) -> int:
+    """With `lowest_bit`, this steps through the lanes of a mask."""
+    return bits & (bits - 1)
+
+
+@inlined
 def argmax(values: Vector) -> int:
     """The smallest index of the largest value."""
-    top, top_at, at = load(values, 0, -np.inf), positions(0), positions(0)
+    top = load(values, 0, -np.inf)
+    top_at = positions(0)
+    at = positions(0)
     for start in range(WIDTH, len(values), WIDTH):
-        lanes, at = load(values, start, -np.inf), at + WIDTH
+        lanes = load(values, start, -np.inf)
+        at = at + WIDTH
         top_at = where(lanes > top, at, top_at)
         top = maximum(lanes, top)
     return int(smallest(where(top == largest(top), top_at, np.inf)))
@@ -39,10 +61,13 @@ def argmax(values: Vector) -> int:
 @inlined
 def top_two(values: Vector) -> tuple[int, float]:
     """`argmax`, and the largest of the other values."""
-    top, top_at, at = load(values, 0, -np.inf), positions(0), positions(0)
+    top = load(values, 0, -np.inf)
+    top_at = positions(0)
+    at = positions(0)
     second = repeated(-np.inf)
     for start in range(WIDTH, len(values), WIDTH):
-        lanes, at = load(values, start, -np.inf), at + WIDTH
+        lanes = load(values, start, -np.inf)
+        at = at + WIDTH
         top_at = where(lanes > top, at, top_at)
         second = maximum(minimum(lanes, top), second)
         top = maximum(lanes, top)
@@ -61,7 +86,8 @@ def largest_of(values: Vector) -> float:
 @inlined
 def max_except(values: Vector, skipped: int) -> float:
     """The largest value at any other index, or −inf if there is none."""
-    top, at = repeated(-np.inf), positions(0)
+    top = repeated(-np.inf)
+    at = positions(0)
     for start in groups(len(values)):
         top = maximum(where(at == skipped, -np.inf, load(values, start, -np.inf)), top)
         at += WIDTH

@@ -1,8 +1,7 @@
 """A matrix in compressed sparse rows, for kernels."""
 
-from typing import Any
-
 import numpy as np
+from scipy.sparse import csr_array
 
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.kernels import compiled, inlined
@@ -15,7 +14,7 @@ class SparseRows(Struct):
     value: Vector
 
 
-def sparse_rows(matrix: Any) -> SparseRows:
+def sparse_rows(matrix: csr_array) -> SparseRows:
     return SparseRows(start=matrix.indptr, column=matrix.indices, value=matrix.data)
 
 

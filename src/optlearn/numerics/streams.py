@@ -5,19 +5,22 @@ replication, purpose), so any draw can be made without making the ones before it
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba.core import types
+from numba.core.base import BaseContext
+from numba.core.typing import Context
+from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import bits_of, load, lowest_bit, store, where
-from optlearn.compiler.structs import Struct, StructType
+from optlearn.compiler.lanes import Intrinsic, Values, bits_of, load, lowest_bit, store, where
+from optlearn.compiler.layout import StructType
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
-from optlearn.numerics.scans import groups
+from optlearn.numerics.scans import groups, without_lowest_bit
 
 # Purposes. Their numbers are part of every stored result.
 TRUTH, OBSERVATION, PILOT, DESIGN, POLICY = range(5)
@@ -40,8 +43,8 @@ class Stream(Struct):
     seed: int
     instance: int
     purpose: int
-    replication: int
-    position: int
+    replication: int = 0
+    position: int = 0
     block: Indices
 
 
@@ -50,8 +53,8 @@ def new_stream(purpose: int, seed: int = 0, instance: int = 0) -> Stream:
 
 
 @intrinsic
-def _high_product(typing: Any, left: Any, right: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _high_product(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         wide = ir.IntType(128)
         product = builder.mul(*(builder.zext(value, wide) for value in values))
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
@@ -60,16 +63,25 @@ def _high_product(typing: Any, left: Any, right: Any) -> Any:
 
 
 @inlined
-def _philox(stream: Stream, lane: int, number: int) -> tuple[Any, Any, Any, Any]:
+def _philox(stream: Stream, lane: int, number: int) -> tuple[np.int64, np.int64, np.int64, np.int64]:
     """Block `number` of one lane of the stream."""
-    a, b = np.uint64(number), np.uint64(lane)
-    c, d = np.uint64(stream.replication), np.uint64(stream.purpose)
-    first_key, second_key = np.uint64(stream.seed), np.uint64(stream.instance)
+    a = np.uint64(number)
+    b = np.uint64(lane)
+    c = np.uint64(stream.replication)
+    d = np.uint64(stream.purpose)
+    first_key = np.uint64(stream.seed)
+    second_key = np.uint64(stream.instance)
     for _ in range(10):
-        high_a, low_a = _high_product(_MULTIPLIERS[0], a), _MULTIPLIERS[0] * a
-        high_c, low_c = _high_product(_MULTIPLIERS[1], c), _MULTIPLIERS[1] * c
-        a, b, c, d = high_c ^ b ^ first_key, low_c, high_a ^ d ^ second_key, low_a
-        first_key, second_key = first_key + _KEY_STEPS[0], second_key + _KEY_STEPS[1]
+        high_a = _high_product(_MULTIPLIERS[0], a)
+        low_a = _MULTIPLIERS[0] * a
+        high_c = _high_product(_MULTIPLIERS[1], c)
+        low_c = _MULTIPLIERS[1] * c
+        a = high_c ^ b ^ first_key
+        b = low_c
+        c = high_a ^ d ^ second_key
+        d = low_a
+        first_key = first_key + _KEY_STEPS[0]
+        second_key = second_key + _KEY_STEPS[1]
     return np.int64(a), np.int64(b), np.int64(c), np.int64(d)
 
 
@@ -93,9 +105,10 @@ def word_at(stream: Stream, lane: int, position: int, words: Indices) -> int:
 
 
 @inlined
-def to_uniform(word: int) -> float:
+def to_uniform(word: int | np.int64) -> float:
     """A number strictly between 0 and 1, from the top 52 bits."""
-    return (((word >> 12) & (2**52 - 1)) + 0.5) * 2.0**-52
+    top_bits = (word >> 12) & (2**52 - 1)
+    return (float(top_bits) + 0.5) * 2.0**-52
 
 
 @inlined
@@ -125,8 +138,10 @@ def fill_uniforms(stream: Stream, values: Vector) -> None:
             index += 1
         else:
             a, b, c, d = _philox(stream, 0, stream.position >> 2)
-            values[index], values[index + 1] = to_uniform(a), to_uniform(b)
-            values[index + 2], values[index + 3] = to_uniform(c), to_uniform(d)
+            values[index] = to_uniform(a)
+            values[index + 1] = to_uniform(b)
+            values[index + 2] = to_uniform(c)
+            values[index + 3] = to_uniform(d)
             stream.position += 4
             index += 4
 
@@ -144,7 +159,7 @@ def fill_normals(stream: Stream, values: Vector) -> None:
         while waiting:
             index = start + lowest_bit(waiting)
             values[index] = quantile(values[index])
-            waiting &= waiting - 1
+            waiting = without_lowest_bit(waiting)
 
 
 @compiled

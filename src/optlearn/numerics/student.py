@@ -44,14 +44,17 @@ def loss_share(s: float, freedom: float) -> float:
     squared = s * s
     if squared > min(freedom, 9.0):
         # Gauss's continued fraction for the tail. All its terms are positive, so nothing cancels.
-        tail, argument = 0.0, freedom / squared
+        tail = 0.0
+        argument = freedom / squared
         for depth in range(int(14 + 380 / max(squared, 9.0)), 0, -1):
             below = freedom + 2 * depth
             tail = argument * depth * (freedom + depth - 1) / ((below - 2) * below * (1 + tail))
         return (1 + (freedom - 1) * tail / (1 + tail)) / freedom
     # Φ(s) − 1/2 = s φ(s) 2F1((d + 1)/2, 1; 3/2; s²/(d + s²))
     argument = squared / (freedom + squared)
-    term, series, level = 1.0, 1.0, 1.0
+    term = 1.0
+    series = 1.0
+    level = 1.0
     while term > 1e-17 * series:
         term *= argument * (freedom + level) / (level + 2)
         series += term
@@ -67,13 +70,23 @@ def loss_share_bounds(s_squared: Lanes, freedom: Lanes) -> tuple[Lanes, Lanes]:
     Each convergent of 1/(1 + tail) is top/bottom, by the usual recurrence with its fractions cleared.
     """
     argument = freedom / maximum(s_squared, 1e-6)
-    top_before, top, bottom_before, bottom = repeated(0.0), freedom, repeated(1.0), freedom
+    top_before = repeated(0.0)
+    top = freedom
+    bottom_before = repeated(1.0)
+    bottom = freedom
     for depth in range(1, 8):
-        below, term = freedom + 2 * depth, argument * (depth * (freedom + (depth - 1)))
+        below = freedom + 2 * depth
+        term = argument * (depth * (freedom + (depth - 1)))
         top_before, top = top, multiply_add(below, top, term * top_before)
         bottom_before, bottom = bottom, multiply_add(below, bottom, term * bottom_before)
     slope = (freedom - 1.0) / freedom
     return 1.0 - slope * top_before / bottom_before, where(s_squared > 1e-6, 1.0 - slope * top / bottom, 1.0)
+
+
+@inlined
+def change_scale(squared_scale: float, weight: float) -> float:
+    """The scale of the Student-distributed change that one observation will cause in a mean worth `weight` of them."""
+    return math.sqrt(squared_scale / (weight + 1))
 
 
 @compiled

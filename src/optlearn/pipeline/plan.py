@@ -1,5 +1,7 @@
 """Everything that the rules need to know about a run. Most methods take a job's wildcards."""
 
+from __future__ import annotations
+
 import gc
 import hashlib
 import inspect
@@ -8,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from snakemake_interface_common.exceptions import WorkflowError
 
@@ -16,28 +18,35 @@ from optlearn.code_hashes import source_hash
 from optlearn.errors import InputError
 from optlearn.pipeline import resources, workers
 from optlearn.report.catalogue import figure_plans
-from optlearn.report.palette import policy_styles
+from optlearn.report.palette import Style, policy_styles
 from optlearn.report.tables import table_names
 from optlearn.study import jobs
 from optlearn.study.config import Config
-from optlearn.study.layout import SUMMARIES, Layout
+from optlearn.study.layout import JOB_TABLES, SUMMARIES, Layout
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
 
-Wildcards = Any
+if TYPE_CHECKING:  # Snakemake moves these between its versions
+    from snakemake.iocontainers import Log, OutputFiles, Wildcards
+    from snakemake.workflow import Workflow
+
+T = TypeVar("T")
 _READ_BY_REPORTS = (*SUMMARIES, "tuning", "checks", "points")
 
 
-def plan_for(workflow: Any, config: dict[str, Any], default: Path) -> "Plan":
+def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
     """The plan for the files given with `--configfile`, or else for the default configuration.
 
     The files are read again here, because Snakemake's reader drops line numbers and repeated keys,
     and takes `no` for false. As a module of another workflow, only the `config` passed in counts.
     """
     gc.set_threshold(100_000)  # a plan is millions of lasting objects, which the collector would rescan for nothing
-    files, overrides = [], config
-    if len(workflow.modifier_stack) == 1:  # not a module
-        files, overrides = list(workflow.overwrite_configfiles or []), dict(workflow.config_settings.config)
+    files = []
+    overrides = config
+    is_module = len(workflow.modifier_stack) > 1
+    if not is_module:
+        files = list(workflow.overwrite_configfiles or [])
+        overrides = dict(workflow.config_settings.config)
         if not files and "include" not in overrides:
             files = [default]
     try:
@@ -60,7 +69,9 @@ class Plan:
     def targets(self) -> list[str]:
         """Every stored file is named, so that a deleted one is made again."""
         stored = [path for name in self.studies for path in self.paths(name, *_READ_BY_REPORTS, "outcomes", "sums")]
-        return [str(self.reports / "index.html"), *self.figure_files("png", "pdf", "csv"), *self.table_files(), *stored]
+        shown = [str(self.reports / "index.html"), *self.figure_files("png", "pdf", "csv"), *self.table_files()]
+        records = [str(self.logs / name / "retired.txt") for name in self.studies]
+        return [*shown, *stored, *records]
 
     def paths(self, study: str, *tables: str) -> list[str]:
         return [str(file.path) for table in tables for file in self.studies[study].files(table)]
@@ -90,7 +101,8 @@ class Plan:
         return [str(self.studies[job.study].tuning(job.problem, job.policy).path)] if self.cell(job).policy.tune else []
 
     def block_seconds(self, job: Wildcards) -> float:
-        block, study = self.block(job), self.config.studies[job.study]
+        block = self.block(job)
+        study = self.config.studies[job.study]
         return (block.stop - block.first) * jobs.seconds_per_replication(study, job.problem, job.policy)
 
     def tuning_seconds(self, job: Wildcards) -> float:
@@ -119,34 +131,46 @@ class Plan:
     def group(name: str, seconds: Callable[[Wildcards], float]) -> Callable[..., str | None]:
         return _signed(lambda wildcards: name if seconds(wildcards) < resources.SHORT_SECONDS else None)
 
-    def simulate(self, job: Wildcards, log: Any) -> None:
-        files, key = self.studies[job.study], (job.problem, job.policy)
+    def simulate(self, job: Wildcards, log: Log) -> None:
+        files = self.studies[job.study]
+        key = (job.problem, job.policy)
         outputs = [files.block(table, *key, int(job.block)) for table in ("outcomes", "sums")]
         _run("study.producing:run_block", log, self.block(job), *outputs, files.tuning(*key))
 
-    def tune(self, job: Wildcards, log: Any) -> None:
+    def tune(self, job: Wildcards, log: Log) -> None:
         _run("study.producing:run_tuning", log, self.cell(job), self.studies[job.study].tuning(job.problem, job.policy))
 
-    def check(self, job: Wildcards, log: Any) -> None:
+    def check(self, job: Wildcards, log: Log) -> None:
         files = self.studies[job.study]
         outputs = [files.check(table, job.check) for table in ("checks", "points")]
         _run("study.producing:run_check", log, files.check_jobs[job.check], *outputs)
 
-    def summarize(self, job: Wildcards, log: Any) -> None:
+    def summarize(self, job: Wildcards, log: Log) -> None:
         _run("study.aggregation:summarize", log, self.studies[job.study])
+
+    def job_files_fingerprint(self, job: Wildcards) -> str:
+        return jobs.digest(self.paths(job.study, *JOB_TABLES))
+
+    def retire(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
+        _run("study.retiring:retire_leftovers", log, self.studies[job.study], Path(output.record))
 
     # Reports
 
     @cached_property
-    def _styles(self) -> dict[str, Any]:
+    def _styles(self) -> dict[str, Style]:
         return policy_styles(self.config)
 
     def figure_inputs(self, job: Wildcards) -> list[str]:
         figure = self.figures[job.study][job.figure]
-        return self.paths(job.study, *(["points"] if figure.check else ["tuning"] if figure.parameter else SUMMARIES))
+        if figure.check:
+            return self.paths(job.study, "points")
+        if figure.parameter:
+            return self.paths(job.study, "tuning")
+        return self.paths(job.study, *SUMMARIES)
 
     def figure_fingerprint(self, job: Wildcards) -> str:
-        study, figure = self.config.studies[job.study], self.figures[job.study][job.figure]
+        study = self.config.studies[job.study]
+        figure = self.figures[job.study][job.figure]
         styles = [(study.labels["policies"][name], asdict(self._styles[name])) for name in figure.policies]
         labels = [study.labels["problems"], study.labels["policies"].get(study.reference or "")]
         looks = [asdict(figure), styles, labels, study.log_scale, study.confidence]
@@ -158,18 +182,19 @@ class Plan:
         code = source_hash("optlearn.report.page", "optlearn.analysis.claims")
         return jobs.digest([[(name, repr(self.config.studies[name])) for name in studies], template, code])
 
-    def draw(self, job: Wildcards, output: Any, log: Any) -> None:
-        figure, paths = self.figures[job.study][job.figure], map(Path, (output.png, output.pdf, output.csv))
+    def draw(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
+        figure = self.figures[job.study][job.figure]
+        paths = map(Path, (output.png, output.pdf, output.csv))
         _run("report.figures:write_figure", log, self.studies[job.study], figure, self._styles, *paths)
 
-    def tabulate(self, study: str, log: Any) -> None:
+    def tabulate(self, study: str, log: Log) -> None:
         _run("report.tables:write_tables", log, self.studies[study], self.tables_of(study))
 
-    def write_page(self, output: Any, log: Any) -> None:
+    def write_page(self, output: OutputFiles, log: Log) -> None:
         _run("report.page:write_page", log, self.studies, Path(output.page), Path(output.findings))
 
 
-def _signed(function: Callable[..., Any]) -> Callable[..., Any]:
+def _signed(function: Callable[..., T]) -> Callable[..., T]:
     """Snakemake asks for the signature several times for every job, which is slow unless it is stored."""
     vars(function)["__signature__"] = inspect.signature(function)
     return function
@@ -181,6 +206,6 @@ class JobError(WorkflowError):
     __traceback__ = property(lambda self: None, lambda self, frames: None)
 
 
-def _run(task: str, log: Any, *arguments: Any) -> None:
+def _run(task: str, log: Log, *arguments: object) -> None:
     if failure := workers.call(f"optlearn.{task}", str(log[0]), *arguments):
         raise JobError(f"{failure}\nThe job's log is {log[0]}")

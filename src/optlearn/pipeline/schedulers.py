@@ -58,7 +58,8 @@ def _run(template: str, *more: str, **values: object) -> subprocess.CompletedPro
 
 def submit(scheduler: Scheduler, megabytes: str, runtime: str, script: str) -> str:
     _LOGS.mkdir(parents=True, exist_ok=True)
-    mb, minutes = math.ceil(float(megabytes)), math.ceil(float(runtime))
+    mb = math.ceil(float(megabytes))
+    minutes = math.ceil(float(runtime))
     options = shlex.split(os.environ.get("OPTLEARN_SUBMIT_OPTIONS", ""))
     sizes = {"mb": mb, "virtual": mb + 5000, "minutes": minutes, "clock": f"{minutes // 60:02}:{minutes % 60:02}:00"}
     answer = _run(scheduler.submit, *options, script, logs=_LOGS, **sizes)
@@ -80,7 +81,10 @@ def main(action: str, *arguments: str) -> None:
     name = os.environ.get("OPTLEARN_SCHEDULER", "").lower()
     if name not in SCHEDULERS:
         sys.exit(f"Error: set OPTLEARN_SCHEDULER to one of {', '.join(SCHEDULERS)}")
-    print({"submit": submit, "status": status}[action](SCHEDULERS[name], *arguments))  # type: ignore[operator]
+    if action == "submit":
+        print(submit(SCHEDULERS[name], *arguments))
+    else:
+        print(status(SCHEDULERS[name], *arguments))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from optlearn.errors import InputError
 
@@ -25,7 +24,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _idle: list["subprocess.Popen[bytes]"] = []
 
 
-def call(task: str, log: str, *arguments: Any) -> str | None:
+def call(task: str, log: str, *arguments: object) -> str | None:
     """Run `module:function` in a worker. Returns a short message if it fails; details go to the log."""
     try:
         worker = _idle.pop()
@@ -55,9 +54,10 @@ def _exit_with_parent(parent: int) -> None:
     os._exit(1)
 
 
-def _perform(task: str, log: Path, arguments: tuple[Any, ...]) -> str | None:
+def _perform(task: str, log: Path, arguments: tuple[object, ...]) -> str | None:
     module, function = task.split(":")
-    started, failure = time.process_time(), None
+    started = time.process_time()
+    failure = None
     try:
         getattr(import_module(module), function)(*arguments)
         record = f"Done in {time.process_time() - started:.2f} s of CPU time.\n"

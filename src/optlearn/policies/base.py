@@ -1,60 +1,23 @@
 """The settings that every policy has."""
 
+import math
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from itertools import product
+from typing import Annotated, ClassVar, Literal, Self
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from optlearn import limits
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel
-from optlearn.beliefs.state import State
+from optlearn.beliefs.models import BeliefModel
+from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
 from optlearn.errors import InputError, unknown
 from optlearn.policies.chooser import Chooser
+from optlearn.policies.situation import Situation
 from optlearn.policies.stopping import STOPPING_RULES
 from optlearn.policies.stopping.base import FixedBudget, StoppingRule
+from optlearn.policies.sweep import Sweep
 from optlearn.spec import Spec
-
-
-class Sweep(Spec):
-    """The values to try for one parameter: a list, or a range that is refined around its best point."""
-
-    values: Annotated[list[float], Field(min_length=1)] | None = None
-    low: float | None = None
-    high: float | None = None
-    points: Annotated[int, Field(ge=3, le=limits.TUNING_POINTS)] = 9
-    log: bool = False
-    """Whether the points of a range are spaced evenly in the logarithm."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_list(cls, given: Any) -> Any:
-        return {"values": list(given)} if isinstance(given, list | tuple | range | np.ndarray) else given
-
-    @model_validator(mode="after")
-    def _is_list_or_range(self) -> Self:
-        if self.values is None:
-            if self.low is None or self.high is None or self.low >= self.high:
-                raise InputError("give a list of values, or {low: ..., high: ...} with low below high")
-            if self.log and self.low <= 0:
-                raise InputError("should be above 0 on a logarithmic scale", "low")
-        elif self.low is not None or self.high is not None:
-            raise InputError("give a list of values or a range, not both")
-        return self
-
-    def grid(self, around: float | None = None) -> list[float]:
-        """The values to try; or, for a range, a finer grid between the neighbours of one of them."""
-        if self.values is not None:
-            return sorted(set(self.values)) if around is None else [around]
-        assert self.low is not None and self.high is not None
-        space = np.geomspace if self.log else np.linspace
-        values = space(self.low, self.high, self.points)
-        if around is not None:
-            at = int(np.abs(values - around).argmin())
-            first, last = max(at - 1, 0), min(at + 1, self.points - 1)
-            values = space(values[first], values[last], 4 * (last - first) + 1)
-        return [float(f"{value:.12g}") for value in values]
 
 
 class Policy(Spec):
@@ -73,23 +36,31 @@ class Policy(Spec):
 
     title: ClassVar[str] = ""
     """The policy's usual name."""
-    scheduled: ClassVar[bool] = False
-    """Whether choices follow a plan over the whole run, and so cannot be read off a belief alone."""
-    stops: ClassVar[bool] = False
-    """Whether it decides for itself when it has measured enough."""
-    on_graphs: ClassVar[bool] = False
-    """Whether it makes sense where the alternatives are edges, and the best one means nothing."""
     effort: ClassVar[float] = 0.3
     """Roughly the nanoseconds per alternative and decision, for sizing jobs."""
 
-    def chooser(self, state: State) -> Chooser:
+    def chooser(self, situation: Situation) -> Chooser:
         raise NotImplementedError
 
-    def check(self, state: State) -> None:
-        """Raise InputError if the policy cannot run on this belief and budget."""
+    def needs(self) -> list[Need]:
+        """What the belief must offer."""
+        return [ONE_BEST_ALTERNATIVE]
 
-    def seconds_per_decision(self, state: State) -> float:
-        return 1e-9 * (40 + self.effort * len(state.mean))
+    def check(self, situation: Situation) -> None:
+        """Raise InputError if the policy cannot run with this many alternatives, or on this budget."""
+
+    def results_kept(self) -> int:
+        """How many of each alternative's first results the policy will look at one by one."""
+        return 0
+
+    def seconds_per_decision(self, situation: Situation) -> float:
+        return 1e-9 * (40 + self.effort * situation.size)
+
+    def prepare(self, situation: Situation) -> Chooser:
+        """The chooser, with the settings that every policy has."""
+        chooser = self.chooser(situation)
+        chooser.random_ties = self.ties == "random"
+        return chooser
 
     def tunable(self) -> list[str]:
         return [name for name in type(self).model_fields if name not in Policy.model_fields]
@@ -101,13 +72,19 @@ class Policy(Spec):
         """This policy with its tuned parameters fixed."""
         return self.replace(tune={}, **{name: self.nearest(name, value) for name, value in values.items()})
 
+    def variants(self) -> list[Self]:
+        """This policy at every point of its tuning grid; itself alone if nothing is tuned."""
+        points = product(*(sweep.grid() for sweep in self.tune.values()))
+        return [self.with_values(dict(zip(self.tune, point, strict=True))) for point in points]
+
     def nearest(self, name: str, value: float) -> float:
         """Round a point of a range if the parameter is a whole number."""
         return round(value) if self.is_whole(name) and self.tune[name].values is None else value
 
     @model_validator(mode="after")
     def _can_be_tuned(self) -> Self:
-        if np.prod([float(len(sweep.grid())) for sweep in self.tune.values()]) > limits.TUNING_POINTS:
+        trials = math.prod(len(sweep.grid()) for sweep in self.tune.values())
+        if trials > limits.TUNING_POINTS:
             raise InputError(f"the grid has more than {limits.TUNING_POINTS:,} points", "tune")
         for name, sweep in self.tune.items():
             if name not in self.tunable():
@@ -120,6 +97,16 @@ class Policy(Spec):
         return self
 
 
-def require_budget(state: State, needed: int, reason: str) -> None:
-    if state.horizon < needed:
-        raise InputError(f"a budget of {state.horizon} measurements is too small; it needs {needed}, {reason}")
+class AnyChoicePolicy(Policy):
+    """It never asks which alternative is best, so the final choice may be something else, such as a path."""
+
+    def needs(self) -> list[Need]:
+        return []
+
+
+class Procedure(Policy):
+    """It follows a plan over the whole run, so its choices cannot be read off a belief alone."""
+
+
+class SelfStopping(Procedure):
+    """It decides for itself when it has measured enough. The budget is only a cap."""

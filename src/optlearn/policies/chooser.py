@@ -3,90 +3,137 @@
 from collections.abc import Callable
 from typing import Any
 
-from optlearn.beliefs.state import EVERYTHING, State
+from optlearn.beliefs.history import History
+from optlearn.beliefs.posterior import EVERYTHING, Posterior
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import WIDTH
+from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
-from optlearn.numerics.scans import argmax
-from optlearn.numerics.streams import integer
+from optlearn.numerics.scans import argmax, group_of
+from optlearn.numerics.streams import POLICY, Stream, integer, new_stream
+from optlearn.policies.budget import Budget
+from optlearn.policies.situation import Situation
 
 STOP = -1
 """What `choose` returns to end the run."""
-FAILED = -2
-"""What `choose` returns when a user's code has gone wrong."""
+_NEVER = -2
 
 
 class Chooser(Struct):
     """Subclasses add a policy's parameters and whatever it remembers between steps."""
 
-    score: Vector
-    stops: int
-    """Whether the policy means to end the run itself, so that running out of budget counts as a cap."""
-    start: Callable[["Chooser", State], None]
-    """Forget the last replication."""
-    choose: Callable[["Chooser", State], int]
-    recommend: Callable[["Chooser", State], int]
-    """The alternative to implement if the run ended now."""
+    posterior: ReadOnly[Posterior]
+    history: ReadOnly[History]
+    budget: ReadOnly[Budget]
 
-    def __init__(self, state: State, choose: Any, **fields: Any) -> None:
-        usual = {"score": zeros(len(state.mean)), "start": _remember_nothing, "recommend": _highest_mean}
-        super().__init__(choose=choose, **usual | fields)
+    random: Stream
+    """The policy's own coin flips."""
+    random_ties: bool = False
+    score: Vector
+    changed: int = EVERYTHING
+    """The only alternative whose belief has changed since the last choice, or EVERYTHING."""
+    seen: int = _NEVER
+    """The number of results at the last choice."""
+
+    start: Callable[[], None]
+    """Forget the last replication."""
+    choose: Callable[[], int]
+    """The alternative to measure, or STOP. Call it through `decide`."""
+    recommend: Callable[[ReadOnly[Posterior]], int]
+    """The final choice if the run ended now."""
+
+    def __init__(self, situation: Situation, choose: Callable[..., int], **fields: Any) -> None:
+        fields.setdefault("start", _remember_nothing)
+        fields.setdefault("recommend", situation.choices.favourite)
+        super().__init__(
+            posterior=situation.belief.posterior,
+            history=situation.history,
+            budget=situation.budget,
+            random=new_stream(POLICY),
+            score=zeros(situation.size),
+            choose=choose,
+            **fields,
+        )
+
+    def explain(self, error: Exception) -> str | None:
+        """If this exception came from a user's code in this policy, what to tell them."""
+        return None
+
+
+@inlined
+def begin(self: Chooser) -> None:
+    self.seen = _NEVER
+    self.start()
+
+
+@inlined
+def decide(self: Chooser) -> int:
+    """Scores can be kept only if the last choice is all that has happened since, and its result is in."""
+    history = self.history
+    one_step_on = history.received == self.seen + 1 and history.step == history.received
+    self.changed = self.posterior.changed if one_step_on else EVERYTHING
+    self.seen = history.received
+    return self.choose()
 
 
 @kernel
-def _remember_nothing(self: Chooser, state: State) -> None:
+def _remember_nothing(self: Chooser) -> None:
     pass
 
 
 @kernel
-def _highest_mean(self: Chooser, state: State) -> int:
-    return state.best
-
-
-@kernel
-def highest_sample_mean(self: Chooser, state: State) -> int:
-    return argmax(state.sample_mean)
+def highest_sample_mean(self: Chooser, posterior: ReadOnly[Posterior]) -> int:
+    return argmax(self.history.sample_mean)
 
 
 @inlined
-def stale(state: State) -> range:
+def steps_left(self: Chooser) -> int:
+    """The measurements that the budget is sure to allow, this one included."""
+    return self.budget.horizon - self.history.step
+
+
+@inlined
+def stale(self: Chooser) -> range:
     """The alternatives whose belief has changed since the last choice."""
-    if state.changed == EVERYTHING:
-        return range(len(state.mean))
-    return range(state.changed, state.changed + 1)
+    if self.changed == EVERYTHING:
+        return range(len(self.score))
+    return range(self.changed, self.changed + 1)
 
 
 @inlined
-def stale_groups(state: State, all_stale: bool) -> range:
+def stale_groups(self: Chooser, all_stale: bool) -> range:
     """The first index of each group of lanes that holds a stale alternative."""
-    if all_stale or state.changed == EVERYTHING:
-        return range(0, len(state.mean), WIDTH)
-    start = state.changed & -WIDTH
+    if all_stale or self.changed == EVERYTHING:
+        return range(0, len(self.score), WIDTH)
+    start = group_of(self.changed)
     return range(start, start + 1, WIDTH)
 
 
 @inlined
-def pick(scores: Vector, state: State) -> int:
+def pick(self: Chooser, scores: Vector) -> int:
     """The alternative with the highest score. Ties go to the smallest index, or to a random one."""
     first = argmax(scores)
-    return _among_ties(scores, first, state) if state.random_ties else first
+    return _among_ties(self.random, scores, first) if self.random_ties else first
 
 
 @inlined
-def leader(state: State) -> int:
+def leader(self: Chooser) -> int:
     """`pick` on the means, without the scan."""
-    return _among_ties(state.mean, state.best, state) if state.random_ties else state.best
+    best = self.posterior.best
+    return _among_ties(self.random, self.posterior.mean, best) if self.random_ties else best
 
 
 @compiled
-def _among_ties(scores: Vector, first: int, state: State) -> int:
+def _among_ties(stream: Stream, scores: Vector, first: int) -> int:
     ties = 0
     for x in range(first, len(scores)):
-        ties += scores[x] == scores[first]
-    skip = integer(state.random, ties) if ties > 1 else 0
+        if scores[x] == scores[first]:
+            ties += 1
+    skip = integer(stream, ties) if ties > 1 else 0
     for x in range(first, len(scores)):
-        skip -= scores[x] == scores[first]
-        if skip < 0:
-            return x
+        if scores[x] == scores[first]:
+            if skip == 0:
+                return x
+            skip -= 1
     return first

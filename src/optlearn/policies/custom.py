@@ -1,6 +1,5 @@
 """A policy in the user's own file."""
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from numbers import Integral
@@ -9,31 +8,38 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.arguments import frozen
 from optlearn.compiler.arrays import Vector
+from optlearn.compiler.foreign import Callback
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.structs import Callback
-from optlearn.data.code import UserCode
+from optlearn.compiler.layout import Foreign
+from optlearn.data.code import Plugin, UnusableAnswer, UserCode
 from optlearn.data.generator import numpy_generator
 from optlearn.numerics.scans import fill
-from optlearn.policies.base import Policy
-from optlearn.policies.chooser import FAILED, Chooser
+from optlearn.policies.base import AnyChoicePolicy
+from optlearn.policies.chooser import Chooser
+from optlearn.policies.situation import Situation
 
-_ARRAYS = ("mean", "variance", "noise_variance", "count", "sample_mean", "cost")
-_OFFERED = {name: f"readonly(state.{name})" for name in _ARRAYS} | {
-    "step": "state.step",
-    "remaining": "state.horizon - state.step",
+_OFFERED = {
+    "mean": "self.posterior.mean",
+    "variance": "self.posterior.variance",
+    "noise_variance": "self.posterior.noise_variance",
+    "count": "self.history.count",
+    "sample_mean": "self.history.sample_mean",
+    "cost": "self.budget.cost",
+    "step": "self.history.step",
+    "remaining": "self.budget.horizon - self.history.step",
     "memory": "self.score",
-    "rng": "state.random",
+    "rng": "self.random",
 }
+"""Each argument that a function may ask for, and where compiled code finds it."""
 
 
-class CustomPolicy(UserCode, Policy):
+class CustomPolicy(UserCode, AnyChoicePolicy):
     """Your own function, which returns the index of the alternative to measure. It names the arguments that
     it needs among mean, variance, noise_variance, count, sample_mean, cost, step, remaining, memory and rng."""
 
     kind = "custom"
-    on_graphs = True
 
     @model_validator(mode="after")
     def _can_be_called(self) -> Self:
@@ -49,57 +55,80 @@ class CustomPolicy(UserCode, Policy):
     def with_values(self, values: dict[str, float]) -> Self:
         return self.replace(tune={}, parameters=self.parameters | values)
 
-    def seconds_per_decision(self, state: State) -> float:
-        return 1e-8 * len(state.mean) + 2e-5 * (not self.plugin.compiled)
+    def seconds_per_decision(self, situation: Situation) -> float:
+        interpreter = 0.0 if self.plugin.compiled else 2e-5
+        return 1e-8 * situation.size + interpreter
 
-    def chooser(self, state: State) -> Chooser:
-        plugin, size = self.plugin, len(state.mean)
-        chooser = _Custom(state, _checked, start=_forget, values=np.array([*self.parameters.values()], dtype=float))
-        if plugin.compiled:
-            chooser.ask, bare = plugin.kernels(
-                "self: Custom, state: State", _OFFERED, {"Custom": _Custom, "State": State}
-            )
-        else:
-            chooser.ask, bare = Callback(self._in_python(chooser, state), float, _Custom, State), None
-
-        def explain() -> str:
-            failure = plugin.explain(bare, chooser, state) if math.isnan(chooser.answer) else ""
-            return f"{plugin} failed at step {state.step}: " + (
-                failure or f"it chose {chooser.answer:g}, but the alternatives are 0 to {size - 1}"
-            )
-
-        chooser.explain_with(explain)
-        return chooser
-
-    def _in_python(self, chooser: Chooser, state: State) -> Callable[..., float]:
-        plugin, wanted = self.plugin, self.plugin.wanted(list(_OFFERED))
-        given: dict[str, Any] = {name: getattr(state, name).view() for name in _ARRAYS}
-        for view in given.values():
-            view.flags.writeable = False
-        given["memory"] = chooser.score
-        generator = lru_cache(maxsize=1)(lambda replication: numpy_generator(state.random))
-
-        def ask(*_: int) -> float:
-            given["step"], given["remaining"] = state.step, state.horizon - state.step
-            if "rng" in wanted:
-                given["rng"] = generator(state.random.replication)
-            return plugin.call(Integral, {name: given[name] for name in wanted})
-
-        return ask
+    def chooser(self, situation: Situation) -> Chooser:
+        if self.plugin.compiled:
+            return _Custom(situation, self.plugin, ask=self.plugin.kernel(_Custom, _OFFERED))
+        return _InPython(situation, self.plugin)
 
 
 class _Custom(Chooser):
     values: Vector
-    answer: float
-    ask: Callable[["_Custom", State], float]
+    """The function's parameters."""
+    ask: Callable[[], float]
+    asking: bool = False
+    """True from a call until its answer is accepted."""
+    answer: float = np.nan
+
+    def __init__(self, situation: Situation, plugin: Plugin, **fields: Any) -> None:
+        super().__init__(situation, _checked, start=_forget, values=plugin.values, **fields)
+        self._plugin = plugin
+
+    def explain(self, error: Exception) -> str | None:
+        if not self.asking:
+            return None
+        if np.isnan(self.answer):
+            failure = self._plugin.explain(error)
+        else:
+            failure = f"it chose {self.answer:g}, but the alternatives are 0 to {len(self.score) - 1}"
+        return f"{self._plugin} failed at step {self.history.step}: {failure}"
+
+
+class _InPython(_Custom):
+    callback: Foreign[Callable[[], float]]
+
+    def __init__(self, situation: Situation, plugin: Plugin) -> None:
+        super().__init__(situation, plugin, ask=_call_back, callback=Callback(self._call))
+        self._wanted = plugin.wanted(list(_OFFERED))
+        self._generator = lru_cache(maxsize=1)(lambda replication: numpy_generator(self.random))
+        shown = {
+            "mean": self.posterior.mean,
+            "variance": self.posterior.variance,
+            "noise_variance": self.posterior.noise_variance,
+            "count": self.history.count,
+            "sample_mean": self.history.sample_mean,
+            "cost": self.budget.cost,
+        }
+        self._arguments: dict[str, object] = {name: frozen(array.view()) for name, array in shown.items()}
+        self._arguments["memory"] = self.score
+
+    def _call(self) -> float:
+        self._arguments["step"] = self.history.step
+        self._arguments["remaining"] = self.budget.horizon - self.history.step
+        if "rng" in self._wanted:
+            self._arguments["rng"] = self._generator(self.random.replication)
+        return self._plugin.call(Integral, {name: self._arguments[name] for name in self._wanted})
 
 
 @kernel
-def _forget(self: _Custom, state: State) -> None:
+def _call_back(self: _InPython) -> float:
+    return self.callback()
+
+
+@kernel
+def _forget(self: _Custom) -> None:
     fill(self.score, 0.0)
 
 
 @kernel
-def _checked(self: _Custom, state: State) -> int:
-    self.answer = self.ask(self, state)
-    return int(self.answer) if 0 <= self.answer < len(state.mean) and self.answer % 1 == 0 else FAILED
+def _checked(self: _Custom) -> int:
+    self.asking = True
+    self.answer = np.nan
+    self.answer = self.ask()
+    if not (0 <= self.answer < len(self.score) and self.answer % 1 == 0):
+        raise UnusableAnswer
+    self.asking = False
+    return int(self.answer)

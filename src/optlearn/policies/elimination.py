@@ -6,96 +6,104 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.policies.base import Policy, require_budget
+from optlearn.compiler.layout import ReadOnly
+from optlearn.policies.base import Procedure
 from optlearn.policies.chooser import STOP, Chooser
+from optlearn.policies.situation import Situation
 
 
-class SuccessiveRejects(Policy):
+class SuccessiveRejects(Procedure):
     """In each of M − 1 phases, measure the survivors equally often and drop the lowest sample mean.
     The last survivor is recommended (Audibert, Bubeck and Munos 2010)."""
 
     kind = "successive_rejects"
     title = "Successive rejects"
-    scheduled = True
 
-    def check(self, state: State) -> None:
-        if len(state.mean) > 1:
-            require_budget(state, len(state.mean) + 1, "more than one for each alternative")
+    def check(self, situation: Situation) -> None:
+        if situation.size > 1:
+            situation.require_budget(situation.size + 1, "more than one for each alternative")
 
-    def chooser(self, state: State) -> Chooser:
-        survivors = np.arange(len(state.mean), 1, -1)
+    def chooser(self, situation: Situation) -> Chooser:
+        survivors = np.arange(situation.size, 1, -1)
         log_bar = 0.5 + math.fsum(1 / survivors)
 
-        def targets(budget: int) -> np.ndarray:
+        def targets(budget: int) -> Indices:
             # The tolerance keeps a share that is a whole number from being rounded up by float error.
-            return np.ceil((budget - len(state.mean)) / (log_bar * survivors) * (1 - 1e-13))
+            shares = (budget - situation.size) / (log_bar * survivors)
+            return np.ceil(shares * (1 - 1e-13)).astype(np.int64)
 
-        return _phased(state, targets, survivors - 1)
+        return _phased(situation, targets, survivors - 1)
 
 
-class SequentialHalving(Policy):
+class SequentialHalving(Procedure):
     """Split the budget evenly over ⌈log₂ M⌉ rounds, and keep the better half after each (Karnin, Koren
     and Somekh 2013). Sample means use the observations of all rounds, and what rounding leaves over goes
     to later rounds."""
 
     kind = "sequential_halving"
     title = "Sequential halving"
-    scheduled = True
 
-    def check(self, state: State) -> None:
-        require_budget(state, int(_halves(len(state.mean))[:-1].sum()), "one for each survivor of each round")
+    def check(self, situation: Situation) -> None:
+        situation.require_budget(int(_halves(situation.size)[:-1].sum()), "one for each survivor of each round")
 
-    def chooser(self, state: State) -> Chooser:
-        sizes = _halves(len(state.mean))
+    def chooser(self, situation: Situation) -> Chooser:
+        sizes = _halves(situation.size)
 
-        def targets(budget: int) -> np.ndarray:
-            left, each = budget, []
+        def targets(budget: int) -> Indices:
+            left = budget
+            each = []
             for turn, size in enumerate(sizes[:-1]):
-                fair, spare = left // (len(sizes) - 1 - turn), left - sizes[turn + 1 : -1].sum()
+                fair = left // (len(sizes) - 1 - turn)
+                spare = left - sizes[turn + 1 : -1].sum()
                 each.append(max(min(fair, spare) // size, 1))
                 left -= each[-1] * size
             return np.cumsum(each)
 
-        return _phased(state, targets, sizes[1:])
+        return _phased(situation, targets, sizes[1:])
 
 
-def _halves(size: int) -> np.ndarray:
-    return np.array([-(-size // 2**turn) for turn in range((size - 1).bit_length() + 1)])
+def _halves(size: int) -> Indices:
+    """The survivors of each round, from all down to one."""
+    sizes = [size]
+    while sizes[-1] > 1:
+        sizes.append(math.ceil(sizes[-1] / 2))
+    return np.array(sizes)
 
 
 class Survivors(Chooser):
     survivors: Indices
     """In increasing order; the first `alive` count."""
-    alive: int
-    turn: int
+    alive: int = 0
+    turn: int = 0
 
 
 @inlined
 def revive_all(self: Survivors) -> None:
-    self.turn, self.alive = 0, len(self.survivors)
+    self.turn = 0
+    self.alive = len(self.survivors)
     for x in range(self.alive):
         self.survivors[x] = x
 
 
 @inlined
-def next_below(self: Survivors, state: State, target: float) -> int:
+def next_below(self: Survivors, target: float) -> int:
     """The next survivor in turn with fewer observations than `target`, or STOP if there is none."""
     for _ in range(self.alive):
         x = self.survivors[self.turn]
         self.turn = self.turn + 1 if self.turn + 1 < self.alive else 0
-        if state.count[x] < target:
+        if self.history.count[x] < target:
             return x
     return STOP
 
 
 @kernel
-def best_survivor(self: Survivors, state: State) -> int:
+def best_survivor(self: Survivors, posterior: ReadOnly[Posterior]) -> int:
     best = self.survivors[0]
     for x in self.survivors[1 : self.alive]:
-        if state.sample_mean[x] > state.sample_mean[best]:
+        if self.history.sample_mean[x] > self.history.sample_mean[best]:
             best = x
     return best
 
@@ -105,36 +113,47 @@ class _Phases(Survivors):
     """Per phase, the count that each survivor must reach."""
     keep: Indices
     """Per phase, how many survive it."""
-    phase: int
+    phase: int = 0
 
 
-def _phased(state: State, targets: Callable[[int], np.ndarray], keep: np.ndarray) -> Chooser:
+def _phased(situation: Situation, targets: Callable[[int], Indices], keep: Indices) -> Chooser:
     """`targets` plans for a budget. If the belief's first stage takes more of each alternative than the plan's
     first phase, the plan is made for a smaller budget, so that its last phase is still reached."""
-    size, room = len(state.mean), indices(len(state.mean))
-    given, entering = len(state.first_stage) // size, np.r_[size, keep][:-1]
+    size = situation.size
+    horizon = situation.budget.horizon
+    given = len(situation.belief.opening.first_stage) // size
+    entering = np.append(size, keep)[:-1]
 
     def overspends(budget: int) -> bool:
-        return given * size + entering @ np.diff(targets(budget).clip(given), prepend=given) > state.horizon
+        added_to_each = np.diff(targets(budget).clip(given), prepend=given)
+        return given * size + entering @ added_to_each > horizon
 
-    budget = state.horizon
+    budget = horizon
     if overspends(budget):
         budget = bisect_left(range(budget), True, key=overspends) - 1
-    target = targets(budget)
-    return _Phases(state, _choose, start=_start, recommend=best_survivor, target=target, keep=keep, survivors=room)
+    return _Phases(
+        situation,
+        _choose,
+        start=_start,
+        recommend=best_survivor,
+        target=targets(budget),
+        keep=keep,
+        survivors=indices(size),
+    )
 
 
 @kernel
-def _start(self: _Phases, state: State) -> None:
+def _start(self: _Phases) -> None:
     revive_all(self)
     self.phase = 0
 
 
 @compiled
-def _drop_worst(self: _Phases, state: State) -> None:
-    survivors, worst = self.survivors, 0
+def _drop_worst(self: _Phases) -> None:
+    survivors = self.survivors
+    worst = 0
     for place in range(1, self.alive):
-        if state.sample_mean[survivors[place]] <= state.sample_mean[survivors[worst]]:
+        if self.history.sample_mean[survivors[place]] <= self.history.sample_mean[survivors[worst]]:
             worst = place
     self.alive -= 1
     for place in range(worst, self.alive):
@@ -142,12 +161,13 @@ def _drop_worst(self: _Phases, state: State) -> None:
 
 
 @kernel
-def _choose(self: _Phases, state: State) -> int:
+def _choose(self: _Phases) -> int:
     while self.phase < len(self.target):
-        x = next_below(self, state, self.target[self.phase])
+        x = next_below(self, self.target[self.phase])
         if x != STOP:
             return x
         while self.alive > self.keep[self.phase]:
-            _drop_worst(self, state)
-        self.phase, self.turn = self.phase + 1, 0
+            _drop_worst(self)
+        self.phase = self.phase + 1
+        self.turn = 0
     return STOP

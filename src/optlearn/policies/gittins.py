@@ -7,7 +7,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import StudentShapes
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.errors import InputError
@@ -15,8 +16,12 @@ from optlearn.numerics.gittins import Method, exact_indices
 from optlearn.numerics.gittins_approximations import brezzi_lai, chick_gans
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale
+from optlearn.policies.situation import Situation
 
-_LOWEST, _HIGHEST, _STEP = -9.0, 16.0, 1 / 64  # of the table, in log n
+# The table's range and spacing, in log n.
+_LOWEST = -9.0
+_HIGHEST = 16.0
+_STEP = 1 / 64
 _INDUCTIONS = (
     (1e-4, 1),
     (3e-3, 1),
@@ -44,15 +49,19 @@ class Gittins(Policy):
     discount: Annotated[float, Field(gt=0, le=0.9999)] | None = None
     """By default the problem's."""
 
-    def check(self, state: State) -> None:
-        if (self.discount or state.discount) > 0.9999:
+    def check(self, situation: Situation) -> None:
+        if (self.discount or situation.budget.discount) > 0.9999:
             raise InputError("needs a discount of at most 0.9999, here or in the problem", "discount")
 
-    def chooser(self, state: State) -> Chooser:
-        discount = self.discount or state.discount
+    def chooser(self, situation: Situation) -> Chooser:
+        discount = self.discount or situation.budget.discount
         if self.method != "exact":
-            return _Indices(state, _choose_approximately, discount=discount, by_chick_gans=self.method == "chick_gans")
-        return _Indices(state, _choose, table=_table(discount, len(state.freedom) > 0))
+            by_chick_gans = self.method == "chick_gans"
+            return _Approximate(situation, _choose_approximately, discount=discount, by_chick_gans=by_chick_gans)
+        if student := situation.offers.student:
+            table = _table(discount, unknown_variance=True)
+            return _StudentTable(situation, _choose_for_unknown_variance, table=table, student=student)
+        return _Table(situation, _choose, table=_table(discount, unknown_variance=False))
 
 
 @cache
@@ -60,7 +69,7 @@ def _table(discount: float, unknown_variance: bool) -> Vector:
     """log(Γ √n), the bonus in posterior SDs, at even steps of log n; or of log(n − 2) for unknown variance."""
     from scipy.interpolate import CubicSpline  # slow to import
 
-    offset = 2.0 * unknown_variance
+    offset = 2.0 if unknown_variance else 0.0
     runs = [
         (first + np.arange(count), exact_indices(first + offset, count, discount, unknown_variance))
         for first, count in _INDUCTIONS
@@ -71,32 +80,54 @@ def _table(discount: float, unknown_variance: bool) -> Vector:
     return spline(np.arange(_LOWEST, _HIGHEST + 2 * _STEP, _STEP))
 
 
-class _Indices(Chooser):
+class _Table(Chooser):
     table: Vector
+
+
+class _StudentTable(_Table):
+    student: StudentShapes
+
+
+class _Approximate(Chooser):
     discount: float
-    by_chick_gans: int
+    by_chick_gans: bool
 
 
 @inlined
-def _observations(state: State, x: int) -> float:
-    return max(state.noise_variance[x] / state.variance[x], 1e-9) if state.variance[x] > 0 else 1.0
+def _observations(posterior: Posterior, x: int) -> float:
+    """How many observations the belief about one alternative is worth."""
+    if posterior.variance[x] > 0:
+        return max(posterior.noise_variance[x] / posterior.variance[x], 1e-9)
+    return 1.0
+
+
+@inlined
+def _index(self: _Table, x: int, n: float) -> float:
+    place = (min(max(math.log(n), _LOWEST), _HIGHEST) - _LOWEST) / _STEP
+    below = int(place)
+    log_bonus = self.table[below] + (place - below) * (self.table[below + 1] - self.table[below])
+    return self.posterior.mean[x] + math.exp(log_bonus) * math.sqrt(self.posterior.variance[x])
 
 
 @kernel
-def _choose(self: _Indices, state: State) -> int:
-    for x in stale(state):
-        n = state.freedom[x] - 1 if len(state.freedom) else _observations(state, x)
-        place = (min(max(math.log(n), _LOWEST), _HIGHEST) - _LOWEST) / _STEP
-        below = int(place)
-        log_bonus = self.table[below] + (place - below) * (self.table[below + 1] - self.table[below])
-        self.score[x] = state.mean[x] + math.exp(log_bonus) * math.sqrt(state.variance[x])
-    return pick(self.score, state)
+def _choose(self: _Table) -> int:
+    for x in stale(self):
+        self.score[x] = _index(self, x, _observations(self.posterior, x))
+    return pick(self, self.score)
 
 
 @kernel
-def _choose_approximately(self: _Indices, state: State) -> int:
-    for x in stale(state):
-        n = _observations(state, x)
+def _choose_for_unknown_variance(self: _StudentTable) -> int:
+    for x in stale(self):
+        self.score[x] = _index(self, x, self.student.freedom[x] - 1)
+    return pick(self, self.score)
+
+
+@kernel
+def _choose_approximately(self: _Approximate) -> int:
+    posterior = self.posterior
+    for x in stale(self):
+        n = _observations(posterior, x)
         index = chick_gans(n, self.discount) if self.by_chick_gans else brezzi_lai(n, self.discount)
-        self.score[x] = state.mean[x] + index * math.sqrt(n * state.variance[x])
-    return pick(self.score, state)
+        self.score[x] = posterior.mean[x] + index * math.sqrt(n * posterior.variance[x])
+    return pick(self, self.score)

@@ -3,24 +3,26 @@
 import math
 from typing import Literal
 
-from optlearn.beliefs.independent import change_sd
-from optlearn.beliefs.joint import JointState
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Covariances
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import Lanes, bits_of, load, maximum, sqrt, store, where
 from optlearn.numerics.elementary import log
-from optlearn.numerics.normal import LOG_DENSITY_AT_0, loss_ratio, scaled_loss
+from optlearn.numerics.normal import LOG_DENSITY_AT_0, change_sd, loss_ratio, scaled_loss
 from optlearn.numerics.scans import argmax, groups
 from optlearn.numerics.streams import uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
+from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative, Probability
 
 
 class _Improver(Chooser):
-    reference: float
+    reference: float = 0.0
     """The value to improve on when the scores were last computed."""
+
+
+class _Kriging(_Improver):
     utility: Vector
 
 
@@ -28,7 +30,8 @@ class _Improver(Chooser):
 def log_improvements(shortfall: Lanes, sd: Lanes) -> Lanes:
     """log E max(sd Z − shortfall, 0)."""
     z = maximum(maximum(shortfall, 0.0 - shortfall) / sd, 0.0)  # 0/0 becomes 0
-    size, exponent = sd * loss_ratio(z), LOG_DENSITY_AT_0 - 0.5 * z * z
+    size = sd * loss_ratio(z)
+    exponent = LOG_DENSITY_AT_0 - 0.5 * z * z
     ahead = shortfall < 0.0
     if bits_of(ahead):
         size = where(ahead, sd * scaled_loss(z, 0.0) - shortfall, size)
@@ -37,12 +40,12 @@ def log_improvements(shortfall: Lanes, sd: Lanes) -> Lanes:
 
 
 @inlined
-def _improve_on(self: _Improver, state: State, reference: float) -> int:
-    for start in stale_groups(state, reference != self.reference):
-        shortfall = reference - load(state.mean, start, -math.inf)
-        store(self.score, start, log_improvements(shortfall, sqrt(load(state.variance, start, 0.0))))
+def _improve_on(self: _Improver, reference: float) -> int:
+    for start in stale_groups(self, reference != self.reference):
+        shortfall = reference - load(self.posterior.mean, start, -math.inf)
+        store(self.score, start, log_improvements(shortfall, sqrt(load(self.posterior.variance, start, 0.0))))
     self.reference = reference
-    return pick(self.score, state)
+    return pick(self, self.score)
 
 
 class Kriging(Policy):
@@ -53,15 +56,16 @@ class Kriging(Policy):
     title = "Kriging"
     effort = 2.0
 
-    def chooser(self, state: State) -> Chooser:
-        return _Improver(state, _kriging, utility=zeros(len(state.mean)))
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Kriging(situation, _kriging, utility=zeros(situation.size))
 
 
 @kernel
-def _kriging(self: _Improver, state: State) -> int:
-    for x in stale(state):
-        self.utility[x] = state.mean[x] + math.sqrt(state.variance[x])
-    return _improve_on(self, state, state.mean[argmax(self.utility)])
+def _kriging(self: _Kriging) -> int:
+    posterior = self.posterior
+    for x in stale(self):
+        self.utility[x] = posterior.mean[x] + math.sqrt(posterior.variance[x])
+    return _improve_on(self, posterior.mean[argmax(self.utility)])
 
 
 class Ego(Policy):
@@ -72,23 +76,28 @@ class Ego(Policy):
     title = "EGO"
     effort = 5.0
 
-    def chooser(self, state: State) -> Chooser:
-        return _Improver(state, _ego)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Improver(situation, _ego)
 
 
 @inlined
-def _best_measured(state: State, caution: float) -> int:
+def _best_measured(self: Chooser, caution: float) -> int:
     """The measured alternative with the largest μ − caution × σ; before any measurement, the leader."""
-    best, top = state.best, -math.inf
-    for x in range(len(state.mean)):
-        if state.count[x] > 0 and state.mean[x] - caution * math.sqrt(state.variance[x]) > top:
-            best, top = x, state.mean[x] - caution * math.sqrt(state.variance[x])
+    posterior = self.posterior
+    best = posterior.best
+    top = -math.inf
+    for x in range(len(posterior.mean)):
+        if self.history.count[x] > 0:
+            utility = posterior.mean[x] - caution * math.sqrt(posterior.variance[x])
+            if utility > top:
+                best = x
+                top = utility
     return best
 
 
 @kernel
-def _ego(self: _Improver, state: State) -> int:
-    return _improve_on(self, state, state.mean[_best_measured(state, 0.0)])
+def _ego(self: _Improver) -> int:
+    return _improve_on(self, self.posterior.mean[_best_measured(self, 0.0)])
 
 
 class Sko(Policy):
@@ -103,26 +112,28 @@ class Sko(Policy):
     improvement_of: Literal["mean", "truth"] = "mean"
     """Whether it is the next posterior mean that should improve, as Frazier writes, or the true value."""
 
-    def chooser(self, state: State) -> Chooser:
-        return _Augmented(state, _sko, caution=self.c, of_truth=self.improvement_of == "truth")
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Augmented(situation, _sko, caution=self.c, of_truth=self.improvement_of == "truth")
 
 
 class _Augmented(Chooser):
     caution: float
-    of_truth: int
+    of_truth: bool
 
 
 @kernel
-def _sko(self: _Augmented, state: State) -> int:
-    reference = state.mean[_best_measured(state, self.caution)]
+def _sko(self: _Augmented) -> int:
+    posterior = self.posterior
+    reference = posterior.mean[_best_measured(self, self.caution)]
     for start in groups(len(self.score)):
-        variance, noise = load(state.variance, start, 0.0), load(state.noise_variance, start, 0.0)
+        variance = load(posterior.variance, start, 0.0)
+        noise = load(posterior.noise_variance, start, 0.0)
         sd = sqrt(variance) if self.of_truth else change_sd(variance, noise)
         both = variance + noise
         factor = variance / (both + sqrt(noise * both))  # 1 − √(noise/both), without the cancellation
-        score = log_improvements(reference - load(state.mean, start, -math.inf), sd) + log(factor)
+        score = log_improvements(reference - load(posterior.mean, start, -math.inf), sd) + log(factor)
         store(self.score, start, where(factor > 0.0, score, -math.inf))
-    return pick(self.score, state)
+    return pick(self, self.score)
 
 
 class TopTwoEi(Policy):
@@ -135,33 +146,50 @@ class TopTwoEi(Policy):
     beta: Probability = 0.5
     """The share of measurements that go to the first."""
 
-    def chooser(self, state: State) -> Chooser:
-        choose = _top_two_joint if isinstance(state, JointState) else _top_two
-        return _TopTwo(state, choose, beta=self.beta, utility=zeros(len(state.mean)))
+    def chooser(self, situation: Situation) -> Chooser:
+        size = situation.size
+        if covariances := situation.offers.covariances:
+            return _JointTopTwo(situation, _top_two_joint, beta=self.beta, utility=zeros(size), covariances=covariances)
+        return _IndependentTopTwo(situation, _top_two, beta=self.beta, utility=zeros(size), no_covariance=zeros(size))
 
 
 class _TopTwo(_Improver):
     beta: float
+    utility: Vector
+
+
+class _IndependentTopTwo(_TopTwo):
+    no_covariance: Vector
+
+
+class _JointTopTwo(_TopTwo):
+    covariances: Covariances
 
 
 @compiled
-def _challenger(self: _TopTwo, state: State, first: int, covariance: Vector) -> int:
-    """`covariance` is that of `first` with each alternative, or empty if there is none."""
+def _challenger(self: _TopTwo, first: int, covariance: Vector) -> int:
+    """`covariance` is that of `first` with each alternative."""
+    posterior = self.posterior
     for start in groups(len(self.utility)):
-        variance = load(state.variance, start, 0.0) + state.variance[first] - 2.0 * load(covariance, start, 0.0)
-        shortfall = state.mean[first] - load(state.mean, start, -math.inf)
-        store(self.utility, start, log_improvements(shortfall, sqrt(maximum(variance, 0.0))))
+        variances = load(posterior.variance, start, 0.0) + posterior.variance[first]
+        of_difference = maximum(variances - 2.0 * load(covariance, start, 0.0), 0.0)
+        shortfall = posterior.mean[first] - load(posterior.mean, start, -math.inf)
+        store(self.utility, start, log_improvements(shortfall, sqrt(of_difference)))
     self.utility[first] = -math.inf
-    return pick(self.utility, state)
+    return pick(self, self.utility)
 
 
 @kernel
-def _top_two(self: _TopTwo, state: State) -> int:
-    first = _improve_on(self, state, state.mean[state.best])
-    return first if uniform(state.random) < self.beta else _challenger(self, state, first, self.score[:0])
+def _top_two(self: _IndependentTopTwo) -> int:
+    first = _improve_on(self, self.posterior.mean[self.posterior.best])
+    if uniform(self.random) < self.beta:
+        return first
+    return _challenger(self, first, self.no_covariance)
 
 
 @kernel
-def _top_two_joint(self: _TopTwo, state: JointState) -> int:
-    first = _improve_on(self, state, state.mean[state.best])
-    return first if uniform(state.random) < self.beta else _challenger(self, state, first, state.row(state, first))
+def _top_two_joint(self: _JointTopTwo) -> int:
+    first = _improve_on(self, self.posterior.mean[self.posterior.best])
+    if uniform(self.random) < self.beta:
+        return first
+    return _challenger(self, first, self.covariances.row(first))

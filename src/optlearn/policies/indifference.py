@@ -1,27 +1,27 @@
 """Indifference-zone procedures. They decide for themselves when to stop, and select the best with
 probability at least 1 − α whenever it leads by δ. They use sample statistics, and no prior."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.state import State
 from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.errors import InputError
 from optlearn.numerics.scans import largest_of
-from optlearn.policies.base import Policy, require_budget
+from optlearn.policies.base import SelfStopping
 from optlearn.policies.chooser import STOP, Chooser, highest_sample_mean
 from optlearn.policies.elimination import Survivors, best_survivor, next_below, revive_all
+from optlearn.policies.situation import Situation
 from optlearn.spec import Positive
 
 _MOST_PAIRED = 5000
 
 
-class _IndifferenceZone(Policy):
-    scheduled = stops = True
+class _IndifferenceZone(SelfStopping):
     delta: Positive
     """The smallest lead that is worth detecting."""
     alpha: Annotated[float, Field(ge=1e-6, lt=0.5)] = 0.05
@@ -29,13 +29,11 @@ class _IndifferenceZone(Policy):
     first_stage: Annotated[int, Field(ge=2, le=10_000)] = 10
     """Measurements of each alternative from which variances are estimated."""
 
-    def check(self, state: State) -> None:
-        require_budget(state, self.first_stage * len(state.mean), "for the first stage")
+    def check(self, situation: Situation) -> None:
+        situation.require_budget(self.first_stage * situation.size, "for the first stage")
 
-    def _chooser(self, state: State, choose: Any, **fields: Any) -> Chooser:
-        size = len(state.mean)
-        state.earliest = zeros(size, self.first_stage)
-        return _Zone(state, choose, start=_start, survivors=indices(size), delta=self.delta, **fields)
+    def results_kept(self) -> int:
+        return self.first_stage
 
 
 class Rinott(_IndifferenceZone):
@@ -44,9 +42,9 @@ class Rinott(_IndifferenceZone):
     kind = "rinott"
     title = "Rinott"
 
-    def chooser(self, state: State) -> Chooser:
-        h = rinott_constant(len(state.mean), self.first_stage, self.alpha)
-        return self._chooser(state, _two_stages, h_squared=h * h, recommend=highest_sample_mean)
+    def chooser(self, situation: Situation) -> Chooser:
+        h = rinott_constant(situation.size, self.first_stage, self.alpha)
+        return _Zone(situation, _two_stages, delta=self.delta, h_squared=h * h, recommend=highest_sample_mean)
 
 
 class KimNelson(_IndifferenceZone):
@@ -57,15 +55,18 @@ class KimNelson(_IndifferenceZone):
     title = "KN"
     effort = 2.0
 
-    def check(self, state: State) -> None:
-        super().check(state)
-        if len(state.mean) > _MOST_PAIRED:
+    def check(self, situation: Situation) -> None:
+        super().check(situation)
+        if situation.size > _MOST_PAIRED:
             raise InputError(f"KN compares all pairs, and is limited to {_MOST_PAIRED:,} alternatives")
 
-    def chooser(self, state: State) -> Chooser:
-        size, freedom = len(state.mean), self.first_stage - 1
+    def chooser(self, situation: Situation) -> Chooser:
+        size = situation.size
+        freedom = self.first_stage - 1
         h_squared = freedom * ((2 * self.alpha / max(size - 1, 1)) ** (-2 / freedom) - 1)
-        return self._chooser(state, _rounds, h_squared=h_squared, reach=zeros(size, size), recommend=best_survivor)
+        return _Pairs(
+            situation, _rounds, delta=self.delta, h_squared=h_squared, reach=zeros(size, size), recommend=best_survivor
+        )
 
 
 @cache
@@ -77,24 +78,34 @@ def rinott_constant(alternatives: int, first_stage: int, alpha: float) -> float:
     if alternatives == 1:
         return 0.0
     below = expit(np.linspace(-30, 30, 601))  # the trapezoid rule in the log-odds of the probability
-    weights, inverse = 0.1 * below * (1 - below), (first_stage - 1) / chdtri(first_stage - 1, below)
+    weights = 0.1 * below * (1 - below)
+    inverse = (first_stage - 1) / chdtri(first_stage - 1, below)
     spread = np.sqrt(inverse[:, None] + inverse)
-    return brentq(
-        lambda h: weights @ (ndtr(h / spread) @ weights) ** (alternatives - 1) - (1 - alpha), 0, 1e13, maxiter=500
-    )
+
+    def excess_probability(h: float) -> float:
+        beats_one = ndtr(h / spread) @ weights
+        return weights @ beats_one ** (alternatives - 1) - (1 - alpha)
+
+    return brentq(excess_probability, 0, 1e13, maxiter=500)
 
 
 class _Zone(Survivors):
     delta: float
     h_squared: float
-    rounds: float
+    rounds: float = 0.0
     """The count that all survivors must reach; 0 during the first stage."""
+
+    def __init__(self, situation: Situation, choose: Callable[..., int], **fields: Any) -> None:
+        super().__init__(situation, choose, start=_start, survivors=indices(situation.size), **fields)
+
+
+class _Pairs(_Zone):
     reach: Matrix
     """h² S²/(2δ) for each pair."""
 
 
 @kernel
-def _start(self: _Zone, state: State) -> None:
+def _start(self: _Zone) -> None:
     revive_all(self)
     self.rounds = 0
 
@@ -102,7 +113,8 @@ def _start(self: _Zone, state: State) -> None:
 @compiled
 def _variance_of_difference(first: Vector, second: Vector, weight: float) -> float:
     """The sample variance of first − weight × second."""
-    mean, squares = 0.0, 0.0
+    mean = 0.0
+    squares = 0.0
     for k in range(len(first)):
         deviation = first[k] - weight * second[k] - mean
         mean += deviation / (k + 1)
@@ -111,31 +123,35 @@ def _variance_of_difference(first: Vector, second: Vector, weight: float) -> flo
 
 
 @kernel
-def _two_stages(self: _Zone, state: State) -> int:
+def _two_stages(self: _Zone) -> int:
+    history = self.history
     if self.rounds == 0:
-        x = next_below(self, state, state.earliest.shape[1])
+        x = next_below(self, history.earliest.shape[1])
         if x != STOP:
             return x
         for x in range(len(self.score)):
-            variance = _variance_of_difference(state.earliest[x], state.earliest[x], 0.0)
+            variance = _variance_of_difference(history.earliest[x], history.earliest[x], 0.0)
             self.score[x] = self.h_squared * variance / self.delta**2
-        self.rounds, self.turn = 1, 0
-    while self.turn < len(self.score) and state.count[self.turn] >= self.score[self.turn]:
+        self.rounds = 1
+        self.turn = 0
+    while self.turn < len(self.score) and history.count[self.turn] >= self.score[self.turn]:
         self.turn += 1
     return self.turn if self.turn < len(self.score) else STOP
 
 
 @inlined
-def _screen(self: _Zone, state: State) -> bool:
+def _screen(self: _Pairs) -> bool:
     """Drop the alternatives that trail, and say whether any pair is still undecided."""
-    survivors, undecided = self.survivors[: self.alive], False
+    survivors = self.survivors[: self.alive]
+    undecided = False
     for x in survivors:
         self.score[x] = 1.0
         for other in survivors:
             allowance = max(self.reach[x, other] / self.rounds - self.delta / 2, 0.0)
-            if state.sample_mean[other] - state.sample_mean[x] > allowance:
+            if self.history.sample_mean[other] - self.history.sample_mean[x] > allowance:
                 self.score[x] = 0.0
-    self.alive, self.turn = 0, 0
+    self.alive = 0
+    self.turn = 0
     for x in survivors:
         if self.score[x]:
             for other in self.survivors[: self.alive]:
@@ -146,18 +162,19 @@ def _screen(self: _Zone, state: State) -> bool:
 
 
 @kernel
-def _rounds(self: _Zone, state: State) -> int:
-    x = next_below(self, state, max(self.rounds, state.earliest.shape[1]))
+def _rounds(self: _Pairs) -> int:
+    history = self.history
+    x = next_below(self, max(self.rounds, history.earliest.shape[1]))
     while x == STOP:
         if self.rounds == 0:
             for a in range(self.alive):
                 for b in range(a + 1):
-                    variance = _variance_of_difference(state.earliest[a], state.earliest[b], 1.0)
+                    variance = _variance_of_difference(history.earliest[a], history.earliest[b], 1.0)
                     self.reach[a, b] = self.reach[b, a] = self.h_squared * variance / (2 * self.delta)
-            self.rounds = largest_of(state.count)  # the belief's own first stage may have been longer
-        elif _screen(self, state):
+            self.rounds = largest_of(history.count)  # the belief's own first stage may have been longer
+        elif _screen(self):
             self.rounds += 1
         else:
             return STOP
-        x = next_below(self, state, self.rounds)
+        x = next_below(self, self.rounds)
     return x

@@ -2,12 +2,14 @@
 
 import math
 
-from optlearn.beliefs.joint import JointState, predictive_sd
+from optlearn.beliefs.joint import predictive_sd
+from optlearn.beliefs.offers import Covariances, Draw
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.numerics.envelope import log_gain, log_loose_bound, log_tight_bound, set_means
+from optlearn.numerics.envelope import Lines, log_gain, log_loose_bound, log_tight_bound, new_lines, set_means
 from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser, pick
+from optlearn.policies.situation import Situation
 
 _LOOSE, _TIGHT, _EXACT = range(3)
 
@@ -15,11 +17,21 @@ _LOOSE, _TIGHT, _EXACT = range(3)
 class _Bounds(Chooser):
     quality: Indices
     """Whether each score is a loose bound, a tight bound, or exact."""
+    covariances: Covariances
+    lines: Lines
+
+
+class _Shortlisted(_Bounds):
     draws: int
+    draw: Draw
 
 
-def joint_chooser(state: JointState, draws: int) -> Chooser:
-    return _Bounds(state, _choose, quality=indices(len(state.mean)), draws=draws)
+def joint_chooser(situation: Situation, covariances: Covariances, draws: int) -> Chooser:
+    """With `draws`, only the leader and the best of each of that many posterior draws are candidates."""
+    fields = {"quality": indices(situation.size), "covariances": covariances, "lines": new_lines(situation.size)}
+    if draws:
+        return _Shortlisted(situation, _choose_from_shortlist, draws=draws, draw=situation.offers.draw, **fields)
+    return _Bounds(situation, _choose, **fields)
 
 
 @inlined
@@ -29,32 +41,43 @@ def _lifted(bound: float) -> float:
 
 
 @compiled
-def _enlist(self: _Bounds, state: JointState) -> None:
-    """Mark the candidates as _LOOSE: all, or those on a sampled shortlist."""
-    fill(self.quality, _EXACT if self.draws else _LOOSE)
-    self.quality[state.best] = _LOOSE
-    for _ in range(self.draws):
-        state.draw(state, self.score)
-        self.quality[argmax(self.score)] = _LOOSE
-
-
-@kernel
-def _choose(self: _Bounds, state: JointState) -> int:
-    """Keep refining whichever score is highest. Once that one is exact, no other can be larger."""
-    lines, score = state.lines, self.score
-    set_means(lines, state.mean, state.best)
-    _enlist(self, state)
+def _best_candidate(self: _Bounds) -> int:
+    """Among those marked _LOOSE, keep refining whichever score is highest. Once that one is exact, no other
+    can be larger."""
+    posterior = self.posterior
+    covariances = self.covariances
+    lines = self.lines
+    score = self.score
+    set_means(lines, posterior.mean, posterior.best)
     for x in range(len(score)):
-        scale = predictive_sd(state, x) if self.quality[x] == _LOOSE else 0.0
-        score[x] = _lifted(log_loose_bound(lines, state.row(state, x), scale)) if scale > 0 else -math.inf
+        scale = predictive_sd(posterior, covariances.floor, x) if self.quality[x] == _LOOSE else 0.0
+        score[x] = _lifted(log_loose_bound(lines, covariances.row(x), scale)) if scale > 0 else -math.inf
         self.quality[x] = _LOOSE if score[x] > -math.inf else _EXACT
     while True:
         x = argmax(score)
         if self.quality[x] == _EXACT:
-            return pick(score, state)
-        row, scale = state.row(state, x), predictive_sd(state, x)
+            return pick(self, score)
+        row = covariances.row(x)
+        scale = predictive_sd(posterior, covariances.floor, x)
         if self.quality[x] == _LOOSE:
             score[x] = min(_lifted(log_tight_bound(lines, row, scale)), score[x])
+            self.quality[x] = _TIGHT
         else:
             score[x] = log_gain(lines, row, scale)
-        self.quality[x] += 1
+            self.quality[x] = _EXACT
+
+
+@kernel
+def _choose(self: _Bounds) -> int:
+    fill(self.quality, _LOOSE)
+    return _best_candidate(self)
+
+
+@kernel
+def _choose_from_shortlist(self: _Shortlisted) -> int:
+    fill(self.quality, _EXACT)
+    self.quality[self.posterior.best] = _LOOSE
+    for _ in range(self.draws):
+        self.draw(self.random, self.score)
+        self.quality[argmax(self.score)] = _LOOSE
+    return _best_candidate(self)

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
 
-from optlearn.beliefs.bernoulli import BernoulliState, one_step_gain
-from optlearn.beliefs.independent import change_sd
-from optlearn.beliefs.state import State, affordable
+from optlearn.beliefs.offers import BetaShapes
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.numerics.normal import log_improvement
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import Struct
+from optlearn.numerics.normal import change_sd, log_improvement
 from optlearn.numerics.scans import max_except
+from optlearn.numerics.trials import best_bernoulli_average
 from optlearn.policies.base import Policy
+from optlearn.policies.budget import Budget, affordable
 from optlearn.policies.chooser import Chooser, pick, stale
-
-_MOST_TRIALS = 100_000
+from optlearn.policies.situation import Situation
 
 
 class KgStar(Policy):
@@ -26,45 +27,63 @@ class KgStar(Policy):
     title = "KG(*)"
     effort = 100.0
 
-    def chooser(self, state: State) -> Chooser:
-        return averaging(Averages, state, _choose)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _ByAverages(situation, _choose, averages=new_averages(situation))
 
 
-class Averages(Chooser):
+class Averages(Struct):
+    """The best average value, max v(n)/n, of each alternative."""
+
+    posterior: ReadOnly[Posterior]
+    budget: ReadOnly[Budget]
     log_average: Vector
     rival: Vector
     """The best other mean when each average was computed."""
     repeats: Vector
     """The best n. It stays the best for as long as the budget allows it."""
-    maximise: Callable[["Averages", State, int, float], None]
+    maximise: Callable[[int, float], None]
     """Set the average and the n of one alternative, given the largest n allowed."""
 
 
-A = TypeVar("A", bound=Averages)
+class _BetaAverages(Averages):
+    shapes: BetaShapes
 
 
-def averaging(cls: type[A], state: State, choose: Any, **fields: Any) -> A:
-    room = {name: zeros(len(state.mean)) for name in ("log_average", "rival", "repeats")}
-    maximise = _maximise_bernoulli if isinstance(state, BernoulliState) else _maximise_normal
-    return cls(state, choose, maximise=maximise, **room, **fields)
+def new_averages(situation: Situation) -> Averages:
+    fields = {
+        "posterior": situation.belief.posterior,
+        "budget": situation.budget,
+        "log_average": zeros(situation.size),
+        "rival": zeros(situation.size),
+        "repeats": zeros(situation.size),
+    }
+    if shapes := situation.offers.beta:
+        return _BetaAverages(maximise=_maximise_bernoulli, shapes=shapes, **fields)
+    return Averages(maximise=_maximise_normal, **fields)
 
 
 @compiled
-def refresh_averages(self: Averages, state: State) -> None:
-    runner_up = max_except(state.mean, state.best)
-    for x in stale(state):
+def refresh_averages(self: Averages, changed: range) -> None:
+    posterior = self.posterior
+    runner_up = max_except(posterior.mean, posterior.best)
+    for x in changed:
         self.rival[x] = math.nan
     for x in range(len(self.rival)):
-        rival, most = runner_up if x == state.best else state.mean[state.best], max(affordable(state, x), 1.0)
+        rival = runner_up if x == posterior.best else posterior.mean[posterior.best]
+        most = max(affordable(self.budget, x), 1.0)
         if rival != self.rival[x] or self.repeats[x] > most:
             self.rival[x] = rival
-            self.maximise(self, state, x, most)
+            self.maximise(x, most)
+
+
+class _ByAverages(Chooser):
+    averages: Averages
 
 
 @kernel
-def _choose(self: Averages, state: State) -> int:
-    refresh_averages(self, state)
-    return pick(self.log_average, state)
+def _choose(self: _ByAverages) -> int:
+    refresh_averages(self.averages, stale(self))
+    return pick(self, self.averages.log_average)
 
 
 @inlined
@@ -82,7 +101,8 @@ def _best_repeats(gap: float, variance: float, noise: float, most: float) -> flo
     if variance == 0 or noise == 0 or gap == math.inf:
         return 1.0
     d = gap * gap / variance
-    lower, upper = (d - 1 + math.sqrt((d - 1) ** 2 + 8 * d)) / 4, (d + 1 + math.sqrt((d + 1) ** 2 + 8 * d)) / 4
+    lower = (d - 1 + math.sqrt((d - 1) ** 2 + 8 * d)) / 4
+    upper = (d + 1 + math.sqrt((d + 1) ** 2 + 8 * d)) / 4
     low = max(float(math.floor(min(lower * noise / variance, most))), 1.0)
     high = max(float(math.ceil(min(upper * noise / variance, most))), 1.0)
     while low < high:
@@ -95,56 +115,17 @@ def _best_repeats(gap: float, variance: float, noise: float, most: float) -> flo
 
 
 @kernel
-def _maximise_normal(self: Averages, state: State, x: int, most: float) -> None:
-    gap, variance, noise = abs(state.mean[x] - self.rival[x]), state.variance[x], state.noise_variance[x]
+def _maximise_normal(self: Averages, x: int, most: float) -> None:
+    posterior = self.posterior
+    gap = abs(posterior.mean[x] - self.rival[x])
+    variance = posterior.variance[x]
+    noise = posterior.noise_variance[x]
     self.repeats[x] = _best_repeats(gap, variance, noise, most)
     self.log_average[x] = _log_average(gap, variance, noise, self.repeats[x])
 
 
-@inlined
-def _log_beta(a: float, b: float) -> float:
-    return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
-
-
-@compiled
-def best_bernoulli_average(alpha: float, beta: float, rival: float, fewest: float, most: float) -> tuple[float, float]:
-    """The largest log v(n)/n for n from `fewest` to `most`, and that n.
-
-    v(n + 1) − v(n) is the expected one-step gain after n trials. Only one count of successes leaves the
-    next mean able to fall on either side of the rival's, so each step has one term, whose
-    beta-binomial probability follows from the last. Probabilities are kept relative to exp(log_unit).
-    """
-    size = alpha + beta
-    gap, proxy = abs(alpha / size - rival), 0.25 / (size + 1)
-    # Until this many trials, no outcome can reach the rival.
-    trials = most
-    if 0 < rival < 1:
-        trials = max(math.floor(gap * size / (1 - rival if alpha / size < rival else rival)) - 1.0, 0.0)
-    # A beta variable is sub-Gaussian, which bounds v(n) for every n.
-    log_ceiling = math.log(min(math.sqrt(proxy), proxy / gap)) - gap * gap / (2 * proxy)
-    value, best, best_n, chance, log_unit, successes, ceiling = 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, math.inf
-    while trials < min(most, _MOST_TRIALS) and ceiling > best * trials:
-        pivotal = float(math.floor(rival * (size + trials + 1) - alpha))
-        if chance > 0 and pivotal > successes:
-            chance *= trials / pivotal * (alpha + successes) / (size + trials - 1)
-        elif chance > 0:
-            chance *= trials / (trials - pivotal) * (beta + trials - 1 - pivotal) / (size + trials - 1)
-        elif 0 <= pivotal <= trials:
-            ways = -math.log(trials + 1) - _log_beta(pivotal + 1, trials - pivotal + 1)
-            log_unit = ways + _log_beta(alpha + pivotal, beta + trials - pivotal) - _log_beta(alpha, beta)
-            chance, ceiling = 1.0, math.exp(log_ceiling - log_unit)
-        if chance > 1e100:
-            log_unit, value, best, chance = log_unit + math.log(chance), value / chance, best / chance, 1.0
-            ceiling = math.exp(log_ceiling - log_unit)
-        value += chance * one_step_gain(alpha + pivotal, size + trials, rival)
-        successes, trials = pivotal, trials + 1
-        if value > best * trials and trials >= fewest:
-            best, best_n = value / trials, trials
-    return math.log(best) + log_unit, best_n
-
-
 @kernel
-def _maximise_bernoulli(self: Averages, state: BernoulliState, x: int, most: float) -> None:
-    self.log_average[x], self.repeats[x] = best_bernoulli_average(
-        state.alpha[x], state.beta[x], self.rival[x], 1.0, most
-    )
+def _maximise_bernoulli(self: _BetaAverages, x: int, most: float) -> None:
+    alpha = self.shapes.alpha[x]
+    beta = self.shapes.beta[x]
+    self.log_average[x], self.repeats[x] = best_bernoulli_average(alpha, beta, self.rival[x], 1.0, most)

@@ -8,7 +8,7 @@ weights and the level are computed again.
 
 import math
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.posterior import EVERYTHING, Posterior
 from optlearn.compiler.arrays import Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import (
@@ -33,10 +33,11 @@ from optlearn.compiler.lanes import (
 from optlearn.compiler.structs import Struct
 from optlearn.numerics import student
 from optlearn.numerics.elementary import exp
-from optlearn.numerics.scans import fill, groups, largest_of, sum_of
+from optlearn.numerics.scans import fill, groups, largest_of, sum_of, without_lowest_bit
 from optlearn.policies.base import Policy
-from optlearn.policies.batches import Batched, leader_moved, take_pending
+from optlearn.policies.batches import Batched, leader_moved, take_owed
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
+from optlearn.policies.situation import Situation
 from optlearn.spec import Count
 
 _SLACK = 1 - 1e-12  # rounding must not empty S
@@ -52,11 +53,21 @@ class Lls(Policy):
     batch: Count = 1
     """Measurements per stage."""
 
-    def chooser(self, state: State) -> Chooser:
-        size = len(state.mean)
-        everyone, listed = (_Table(**{name: zeros(size + WIDTH) for name in _Table.__annotations__}) for _ in range(2))
-        everyone.mean, everyone.variance, everyone.freedom = state.mean, state.variance, state.freedom
-        return _Lls(state, _choose, self.batch, everyone=everyone, listed=listed, members=indices(size))
+    def chooser(self, situation: Situation) -> Chooser:
+        size = situation.size
+        posterior = situation.belief.posterior
+        shapes = situation.offers.student
+        room = size + WIDTH
+        freedom = shapes.freedom if shapes else zeros(size)
+        return _Lls(
+            situation,
+            _choose,
+            self.batch,
+            unknown_noise=shapes is not None,
+            everyone=_new_table(posterior.mean, posterior.variance, freedom, room),
+            listed=_new_table(zeros(room), zeros(room), zeros(room), room),
+            members=indices(size),
+        )
 
 
 class _Table(Struct):
@@ -76,14 +87,29 @@ class _Table(Struct):
     """Weight over size. It is −1 for known values and for the leader, whose weight depends on S."""
 
 
+def _new_table(mean: Vector, variance: Vector, freedom: Vector, room: int) -> _Table:
+    return _Table(
+        mean=mean,
+        variance=variance,
+        freedom=freedom,
+        noise_sd=zeros(room),
+        size=zeros(room),
+        gamma=zeros(room),
+        weight=zeros(room),
+        ratio=zeros(room),
+    )
+
+
 class _Lls(Batched):
+    unknown_noise: bool
+    """Whether the posteriors are Student's. If not, the tables' degrees of freedom are unused."""
     everyone: _Table
     listed: _Table
     """A few rounds leave few in S. Their rows are then copied here, so that they fill a group or two of lanes."""
     members: Indices
     """Whose rows those are, in increasing order."""
-    log_scale: float
-    noise_floor: float
+    log_scale: float = 0.0
+    noise_floor: float = 0.0
 
 
 @inlined
@@ -93,15 +119,19 @@ def _passes(table: _Table, start: int, floor: float) -> Mask:
 
 
 @inlined
-def _root_gamma(state: State, table: _Table, start: int, lead: float) -> tuple[Lanes, Lanes]:
+def _root_gamma(self: _Lls, table: _Table, start: int, lead: float) -> tuple[Lanes, Lanes]:
     """√γ as a factor and an exponent. `lead` is the leader's variance while it is in S, and then 0."""
-    own, gap = load(table.variance, start, 1.0), state.mean[state.best] - load(table.mean, start, 0.0)
+    own = load(table.variance, start, 1.0)
+    gap = self.posterior.mean[self.posterior.best] - load(table.mean, start, 0.0)
     precision = 1.0 / (own + lead)
-    z_squared, factor = gap * gap * precision, sqrt(precision)
-    if len(state.freedom) == 0:
+    z_squared = gap * gap * precision
+    factor = sqrt(precision)
+    if not self.unknown_noise:
         return sqrt(factor), z_squared * -0.25
-    share, lead_share = own * precision, lead * precision
-    freedom, lead_freedom = load(table.freedom, start, 2.0), state.freedom[state.best]
+    share = own * precision
+    lead_share = lead * precision
+    freedom = load(table.freedom, start, 2.0)
+    lead_freedom = self.everyone.freedom[self.posterior.best]
     welch = 1.0 / (share * share / freedom + lead_share * lead_share / lead_freedom)
     return sqrt(factor * student.first_term_at_0(welch)), 0.5 * student.log_decay(z_squared, welch)
 
@@ -115,34 +145,35 @@ def _set_weights(table: _Table, start: int, root_gamma: Lanes, counts: Mask) -> 
 
 
 @inlined
-def _rivals(state: State, start: int) -> Mask:
-    return (load(state.variance, start, 0.0) > 0.0) & (positions(start) != state.best)
+def _rivals(posterior: Posterior, start: int) -> Mask:
+    return (load(posterior.variance, start, 0.0) > 0.0) & (positions(start) != posterior.best)
 
 
 @inlined
-def _reweigh(self: _Lls, state: State, everything: bool) -> None:
-    for start in stale_groups(state, everything):
-        factor, exponent = _root_gamma(state, self.everyone, start, state.variance[state.best])
-        _set_weights(self.everyone, start, factor * exp(exponent + self.log_scale), _rivals(state, start))
+def _reweigh(self: _Lls, everything: bool) -> None:
+    for start in stale_groups(self, everything):
+        factor, exponent = _root_gamma(self, self.everyone, start, self.posterior.variance[self.posterior.best])
+        _set_weights(self.everyone, start, factor * exp(exponent + self.log_scale), _rivals(self.posterior, start))
 
 
 @compiled
-def _rescale(self: _Lls, state: State) -> None:
+def _rescale(self: _Lls) -> None:
     """Only ratios of weights matter, so lift the largest near 1."""
     top = repeated(-math.inf)
-    for start in groups(len(state.mean)):
-        exponent = _root_gamma(state, self.everyone, start, state.variance[state.best])[1]
-        top = maximum(where(_rivals(state, start), exponent, -math.inf), top)
+    for start in groups(len(self.score)):
+        exponent = _root_gamma(self, self.everyone, start, self.posterior.variance[self.posterior.best])[1]
+        top = maximum(where(_rivals(self.posterior, start), exponent, -math.inf), top)
     self.log_scale = -largest(top) if largest(top) > -math.inf else 0.0
-    _reweigh(self, state, True)
+    _reweigh(self, True)
 
 
 @inlined
-def _weigh_without_leader(self: _Lls, state: State, rows: int, floor: float) -> None:
+def _weigh_without_leader(self: _Lls, rows: int, floor: float) -> None:
     """New weights for the listed rows that pass `floor`, relative to the largest."""
-    table, top = self.listed, repeated(-math.inf)
+    table = self.listed
+    top = repeated(-math.inf)
     for start in groups(rows):
-        factor, exponent = _root_gamma(state, table, start, 0.0)
+        factor, exponent = _root_gamma(self, table, start, 0.0)
         store(table.weight, start, factor)
         store(table.gamma, start, exponent)
         top = maximum(where(_passes(table, start, floor), exponent, -math.inf), top)
@@ -161,7 +192,10 @@ def _rounds(
     For an S without the leader, its noise and size are 0.
     """
     for _ in range(most):
-        weights, sizes, gammas, least = repeated(0.0), repeated(0.0), repeated(0.0), repeated(math.inf)
+        weights = repeated(0.0)
+        sizes = repeated(0.0)
+        gammas = repeated(0.0)
+        least = repeated(math.inf)
         for start in groups(rows):
             kept = _passes(table, start, floor)
             weights += where(kept, load_padded(table.weight, start), 0.0)
@@ -169,7 +203,8 @@ def _rounds(
             gammas += where(kept, load_padded(table.gamma, start), 0.0)
             least = where(kept, minimum(least, load_padded(table.ratio, start)), least)
         lead_weight = lead_sd * math.sqrt(total(gammas)) if total(weights) > 0 else 1.0
-        all_weights, all_sizes = total(weights) + lead_weight, batch + lead_size + total(sizes)
+        all_weights = total(weights) + lead_weight
+        all_sizes = batch + lead_size + total(sizes)
         needed = all_weights * (_SLACK / all_sizes)  # the ratio at which a share is 0
         floor = max(floor, needed)  # whoever has left stays out
         stays = lead_weight >= lead_size * needed
@@ -182,7 +217,10 @@ def _rounds(
 @inlined
 def _list_members(self: _Lls, floor: float, leader: int) -> tuple[int, int]:
     """Copy the rows that pass `floor`, and the leader's. Return their number, and the leader's place."""
-    source, target, rows, place = self.everyone, self.listed, 0, 0
+    source = self.everyone
+    target = self.listed
+    rows = 0
+    place = 0
     size = len(source.mean)
     for first in range(0, size, 64):
         waiting = 1 << (leader - first) if 0 <= leader - first < 64 else 0
@@ -190,30 +228,42 @@ def _list_members(self: _Lls, floor: float, leader: int) -> tuple[int, int]:
             waiting |= bits_of(_passes(source, start, floor)) << (start - first)
         while waiting:
             x = first + lowest_bit(waiting)
-            target.mean[rows], target.variance[rows] = source.mean[x], source.variance[x]
-            target.noise_sd[rows], target.size[rows] = source.noise_sd[x], source.size[x]
-            target.gamma[rows], target.weight[rows] = source.gamma[x], source.weight[x]
-            target.ratio[rows], self.members[rows] = source.ratio[x], x
-            if len(source.freedom):
+            target.mean[rows] = source.mean[x]
+            target.variance[rows] = source.variance[x]
+            target.noise_sd[rows] = source.noise_sd[x]
+            target.size[rows] = source.size[x]
+            target.gamma[rows] = source.gamma[x]
+            target.weight[rows] = source.weight[x]
+            target.ratio[rows] = source.ratio[x]
+            self.members[rows] = x
+            if self.unknown_noise:
                 target.freedom[rows] = source.freedom[x]
-            rows, place, waiting = rows + 1, place + (x < leader), waiting & (waiting - 1)
+            rows += 1
+            if x < leader:
+                place += 1
+            waiting = without_lowest_bit(waiting)
     store(target.ratio, rows, repeated(-1.0))
     return rows, place
 
 
 @inlined
-def _allocate(self: _Lls, state: State) -> int:
+def _allocate(self: _Lls) -> int:
     """Put each member's share of the stage in `score`, and return the number of members."""
-    everyone, listed, best = self.everyone, self.listed, state.best
-    lead_sd, lead_size = everyone.noise_sd[best], everyone.size[best]
-    floor, level, lead_share = 0.0, 0.0, -1.0
+    everyone = self.everyone
+    listed = self.listed
+    best = self.posterior.best
+    lead_sd = everyone.noise_sd[best]
+    lead_size = everyone.size[best]
+    floor = 0.0
+    level = 0.0
+    lead_share = -1.0
     if lead_size < math.inf:
-        floor, level, lead_share = _rounds(everyone, len(state.mean), self.batch, floor, lead_sd, lead_size, 3)
+        floor, level, lead_share = _rounds(everyone, len(self.score), self.batch, floor, lead_sd, lead_size, 3)
     rows, place = _list_members(self, floor, best)
     if lead_share >= 0:
         floor, level, lead_share = _rounds(listed, rows, self.batch, floor, lead_sd, lead_size, rows)
     if lead_share < 0:
-        _weigh_without_leader(self, state, rows, floor)
+        _weigh_without_leader(self, rows, floor)
         floor, level, _ = _rounds(listed, rows, self.batch, 0.0, 0.0, 0.0, rows)
         lead_share = -math.inf
     for start in groups(rows):
@@ -224,25 +274,26 @@ def _allocate(self: _Lls, state: State) -> int:
 
 
 @kernel
-def _choose(self: _Lls, state: State) -> int:
+def _choose(self: _Lls) -> int:
+    posterior = self.posterior
     if self.left:
-        return take_pending(self)
-    everything = leader_moved(self, state)
-    if state.changed < 0:  # with no noise at all, the weights are the limit of equal, vanishing noise
-        self.noise_floor = 1e-30 * largest_of(state.variance)
-    for x in stale(state):
-        noise = max(state.noise_variance[x], self.noise_floor)
-        self.everyone.size[x] = noise / state.variance[x] if state.variance[x] > 0 else math.inf
+        return take_owed(self)
+    everything = leader_moved(self)
+    if self.changed == EVERYTHING:  # with no noise at all, the weights are the limit of equal, vanishing noise
+        self.noise_floor = 1e-30 * largest_of(posterior.variance)
+    for x in stale(self):
+        noise = max(posterior.noise_variance[x], self.noise_floor)
+        self.everyone.size[x] = noise / posterior.variance[x] if posterior.variance[x] > 0 else math.inf
         self.everyone.noise_sd[x] = math.sqrt(noise)
-    if state.changed >= 0:
-        _reweigh(self, state, everything)
-    if state.changed < 0 or not 1e-200 < sum_of(self.everyone.gamma) < 1e200:
-        _rescale(self, state)
-    rows = _allocate(self, state)
+    if self.changed != EVERYTHING:
+        _reweigh(self, everything)
+    if self.changed == EVERYTHING or not 1e-200 < sum_of(self.everyone.gamma) < 1e200:
+        _rescale(self)
+    rows = _allocate(self)
     if self.batch == 1:
-        return self.members[pick(self.score[:rows], state)]
-    fill(self.pending, -math.inf)
+        return self.members[pick(self, self.score[:rows])]
+    fill(self.owed, -math.inf)
     for place in range(rows):
-        self.pending[self.members[place]] = self.score[place]
+        self.owed[self.members[place]] = self.score[place]
     self.left = self.batch
-    return take_pending(self)
+    return take_owed(self)

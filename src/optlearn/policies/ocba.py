@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from optlearn.beliefs.state import EVERYTHING, State
+from optlearn.beliefs.posterior import EVERYTHING, Posterior
 from optlearn.compiler.arrays import Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import (
@@ -25,8 +25,9 @@ from optlearn.errors import InputError
 from optlearn.numerics.normal import rough_improvement, scaled_loss
 from optlearn.numerics.scans import fill, groups, max_except, sum_of, top_two
 from optlearn.policies.base import Policy
-from optlearn.policies.batches import Batched, leader_moved, take_pending
+from optlearn.policies.batches import Batched, leader_moved, take_owed
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
+from optlearn.policies.situation import Situation
 from optlearn.spec import Count
 
 _MARGIN = 1e-3  # more than twice the relative error of a rough score
@@ -51,14 +52,15 @@ class Ocba(Policy):
             raise InputError(f"should divide the batch of {self.batch}", "spread")
         return self
 
-    def check(self, state: State) -> None:
-        if self.spread > len(state.mean):
-            raise InputError(f"should not exceed the {len(state.mean)} alternatives", "spread")
+    def check(self, situation: Situation) -> None:
+        if self.spread > situation.size:
+            raise InputError(f"should not exceed the {situation.size} alternatives", "spread")
 
-    def chooser(self, state: State) -> Chooser:
-        size, each = len(state.mean), self.batch // self.spread
+    def chooser(self, situation: Situation) -> Chooser:
+        size = situation.size
+        each = self.batch // self.spread
         return _Ocba(
-            state, _choose, self.batch, each=each, after=zeros(size), for_leader=zeros(size), exact=indices(size)
+            situation, _choose, self.batch, each=each, after=zeros(size), for_leader=zeros(size), exact=indices(size)
         )
 
 
@@ -72,7 +74,7 @@ class _Ocba(Batched):
     for_leader: Vector
     exact: Indices
     """At the first index of each group of lanes, whether its terms are exact or rough."""
-    log_scale: float
+    log_scale: float = 0.0
 
 
 @inlined
@@ -84,11 +86,12 @@ def _pair_loss(gap: Lanes, variance: Lanes, log_scale: float, exact: bool) -> La
 
 
 @inlined
-def _score_group(self: _Ocba, state: State, start: int, exact: bool) -> None:
-    best = state.best
-    gap = state.mean[best] - load(state.mean, start, 0.0)
-    own = load(state.variance, start, 1.0)
-    lead = state.variance[best]
+def _score_group(self: _Ocba, start: int, exact: bool) -> None:
+    posterior = self.posterior
+    best = posterior.best
+    gap = posterior.mean[best] - load(posterior.mean, start, 0.0)
+    own = load(posterior.variance, start, 1.0)
+    lead = posterior.variance[best]
     variances = joined(own + lead, load(self.after, start, 1.0) + lead, own + self.after[best])
     now, after_own, after_lead = parted(_pair_loss(joined(gap, gap, gap), variances, self.log_scale, exact))
     store(self.score, start, where(positions(start) == best, -math.inf, now - after_own))
@@ -97,71 +100,75 @@ def _score_group(self: _Ocba, state: State, start: int, exact: bool) -> None:
 
 
 @compiled
-def _settle(self: _Ocba, state: State, floor: float) -> None:
+def _settle(self: _Ocba, floor: float) -> None:
     """Make exact every score from `floor` up, and enter the leader's."""
     leader_contends = sum_of(self.for_leader) >= floor
     for start in groups(len(self.score)):
         if not self.exact[start] and (leader_contends or bits_of(load(self.score, start, -math.inf) >= floor)):
-            _score_group(self, state, start, True)
-    self.score[state.best] = sum_of(self.for_leader)
+            _score_group(self, start, True)
+    self.score[self.posterior.best] = sum_of(self.for_leader)
 
 
 @compiled
-def _score_afresh(self: _Ocba, state: State) -> None:
-    self.log_scale = closest_pair_exponent(state)
+def _score_afresh(self: _Ocba) -> None:
+    self.log_scale = _closest_pair_exponent(self.posterior)
     fill(self.exact, 0)
-    _settle(self, state, -math.inf)
+    _settle(self, -math.inf)
 
 
 @compiled
-def closest_pair_exponent(state: State) -> float:
+def _closest_pair_exponent(posterior: Posterior) -> float:
     """The smallest z²/2 among pairs with the leader: the scale that lifts the largest term near 1."""
-    least, best = math.inf, state.best
-    for x in range(len(state.mean)):
-        variance = state.variance[x] + state.variance[best]
+    least = math.inf
+    best = posterior.best
+    for x in range(len(posterior.mean)):
+        variance = posterior.variance[x] + posterior.variance[best]
         if x != best and variance > 0:
-            least = min(least, (state.mean[best] - state.mean[x]) ** 2 / (2 * variance))
+            least = min(least, (posterior.mean[best] - posterior.mean[x]) ** 2 / (2 * variance))
     return least if least < math.inf else 0.0
 
 
 @inlined
-def _choose_one(self: _Ocba, state: State, everything: bool) -> int:
+def _choose_one(self: _Ocba, everything: bool) -> int:
     """Rank on rough scores. A pair's terms depend on its two members alone, so most pairs keep theirs."""
-    if state.changed == EVERYTHING:
-        self.log_scale = closest_pair_exponent(state)
-    for start in stale_groups(state, everything):
-        _score_group(self, state, start, False)
+    if self.changed == EVERYTHING:
+        self.log_scale = _closest_pair_exponent(self.posterior)
+    for start in stale_groups(self, everything):
+        _score_group(self, start, False)
     first, second_score = top_two(self.score)
-    own, lead = self.score[first], sum_of(self.for_leader)
+    own = self.score[first]
+    lead = sum_of(self.for_leader)
     floor = maximum(own, lead) * (1 - _MARGIN)
     in_range = 1e-200 < floor < 1e200
     if in_range and maximum(second_score, minimum(own, lead)) < floor:
-        return first if own > lead else state.best
+        return first if own > lead else self.posterior.best
     if in_range:
-        _settle(self, state, floor)
+        _settle(self, floor)
     else:
-        _score_afresh(self, state)
-    choice = pick(self.score, state)
-    self.score[state.best] = -math.inf
+        _score_afresh(self)
+    choice = pick(self, self.score)
+    self.score[self.posterior.best] = -math.inf
     return choice
 
 
 @kernel
-def _choose(self: _Ocba, state: State) -> int:
+def _choose(self: _Ocba) -> int:
     if self.left:
-        return take_pending(self)
-    everything = leader_moved(self, state)
-    for x in stale(state):
-        variance, noise = state.variance[x], state.noise_variance[x]
+        return take_owed(self)
+    everything = leader_moved(self)
+    for x in stale(self):
+        variance = self.posterior.variance[x]
+        noise = self.posterior.noise_variance[x]
         self.after[x] = variance * maximum(noise / (noise + variance * self.each), 0.0)
     if self.batch == 1:
-        return _choose_one(self, state, everything)
-    _score_afresh(self, state)
+        return _choose_one(self, everything)
+    _score_afresh(self)
     for _ in range(self.batch // self.each):
-        x = pick(self.score, state)
-        self.pending[x], self.score[x] = self.each, -math.inf
+        x = pick(self, self.score)
+        self.owed[x] = self.each
+        self.score[x] = -math.inf
     self.left = self.batch
-    return take_pending(self)
+    return take_owed(self)
 
 
 class OcbaPcs(Policy):
@@ -175,29 +182,35 @@ class OcbaPcs(Policy):
     batch: Count = 1
     """Measurements per stage."""
 
-    def chooser(self, state: State) -> Chooser:
-        return Batched(state, _most_starving, self.batch)
+    def chooser(self, situation: Situation) -> Chooser:
+        return Batched(situation, _most_starving, self.batch)
 
 
 @kernel
-def _most_starving(self: Batched, state: State) -> int:
+def _most_starving(self: Batched) -> int:
     """Gaps are taken relative to the smallest, so that a tie with the leader is the limit of a small gap."""
+    posterior = self.posterior
     if self.left:
-        return take_pending(self)
-    best, share, noise = state.best, self.score, state.noise_variance
-    closest = state.mean[best] - max_except(state.mean, best)
-    squares, sizes = 0.0, float(self.batch)
+        return take_owed(self)
+    best = posterior.best
+    share = self.score
+    noise = posterior.noise_variance
+    closest = posterior.mean[best] - max_except(posterior.mean, best)
+    squares = 0.0
+    sizes = float(self.batch)
     for x in range(len(share)):
-        gap = state.mean[best] - state.mean[x]
-        closeness = 0.0 if x == best else (closest / gap) ** 2 if gap > 0 else 1.0
-        share[x] = noise[x] * closeness if state.variance[x] > 0 else 0.0
+        gap = posterior.mean[best] - posterior.mean[x]
+        closeness = (closest / gap) ** 2 if gap > 0 else 1.0
+        if x == best:
+            closeness = 0.0
+        share[x] = noise[x] * closeness if posterior.variance[x] > 0 else 0.0
         squares += noise[x] * closeness**2
-        sizes += noise[x] / state.variance[x] if state.variance[x] > 0 else 0.0
-    share[best] = math.sqrt(noise[best] * squares) if state.variance[best] > 0 else 0.0
+        sizes += noise[x] / posterior.variance[x] if posterior.variance[x] > 0 else 0.0
+    share[best] = math.sqrt(noise[best] * squares) if posterior.variance[best] > 0 else 0.0
     level = sizes / max(sum_of(share), 1e-200)
     for x in range(len(share)):
-        self.pending[x] = share[x] * level - noise[x] / state.variance[x] if state.variance[x] > 0 else -math.inf
+        self.owed[x] = share[x] * level - noise[x] / posterior.variance[x] if posterior.variance[x] > 0 else -math.inf
     if self.batch == 1:
-        return pick(self.pending, state)
+        return pick(self, self.owed)
     self.left = self.batch
-    return take_pending(self)
+    return take_owed(self)

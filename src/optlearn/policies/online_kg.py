@@ -3,18 +3,18 @@
 import math
 from typing import Literal
 
-from optlearn.beliefs.independent import IndependentState, change_sd
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Gradients
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.compiler.lanes import load, maximum, positions, store, where
 from optlearn.errors import InputError
 from optlearn.numerics.elementary import exp
-from optlearn.numerics.normal import scaled_loss
+from optlearn.numerics.normal import change_sd, scaled_loss
 from optlearn.numerics.scans import groups, max_except
 from optlearn.policies.base import Policy
-from optlearn.policies.chooser import Chooser, pick
-from optlearn.policies.kg_star import Averages, averaging, refresh_averages
+from optlearn.policies.chooser import Chooser, pick, stale, steps_left
+from optlearn.policies.kg_star import Averages, new_averages, refresh_averages
+from optlearn.policies.situation import Situation
 
 
 class OnlineKg(Policy):
@@ -27,18 +27,20 @@ class OnlineKg(Policy):
     horizon: Literal["finite", "infinite"] = "finite"
     """Whether the rewards end with the budget, or go on for ever at the problem's discount."""
 
-    def check(self, state: State) -> None:
-        if state.discount == 1 and (self.horizon == "infinite" or state.budget == math.inf):
+    def check(self, situation: Situation) -> None:
+        if situation.budget.discount == 1 and (self.horizon == "infinite" or situation.budget.total == math.inf):
             raise InputError(
                 "an endless horizon needs a discount below 1; else give the measurements that remain", "horizon"
             )
 
-    def chooser(self, state: State) -> Chooser:
-        choose = _choose_independent if isinstance(state, IndependentState) else _choose
-        return averaging(_Online, state, choose, endless=self.horizon == "infinite")
+    def chooser(self, situation: Situation) -> Chooser:
+        endless = self.horizon == "infinite"
+        if situation.offers.independent_normal:
+            return _Online(situation, _choose_independent, endless=endless)
+        return _ByGradients(situation, _choose, endless=endless, gradients=situation.offers.gradients)
 
-    def seconds_per_decision(self, state: State) -> float:
-        return super().seconds_per_decision(state) + 5 * state.gradient_seconds
+    def seconds_per_decision(self, situation: Situation) -> float:
+        return super().seconds_per_decision(situation) + 5 * situation.belief.timing.gradient
 
 
 class OnlineKgStar(OnlineKg):
@@ -48,48 +50,62 @@ class OnlineKgStar(OnlineKg):
     title = "Online KG(*)"
     effort = 100.0
 
-    def chooser(self, state: State) -> Chooser:
-        return averaging(_Online, state, _choose_by_averages, endless=self.horizon == "infinite")
+    def chooser(self, situation: Situation) -> Chooser:
+        endless = self.horizon == "infinite"
+        return _OnlineAverages(situation, _choose_by_averages, endless=endless, averages=new_averages(situation))
 
 
-class _Online(Averages):
-    endless: int
+class _Online(Chooser):
+    endless: bool
+
+
+class _ByGradients(_Online):
+    gradients: Gradients
+
+
+class _OnlineAverages(_Online):
+    averages: Averages
 
 
 @inlined
-def _weight(self: _Online, state: State) -> float:
-    left, discount = float(max(state.horizon - state.step - 1, 0)), state.discount
+def _weight(self: _Online) -> float:
+    left = float(max(steps_left(self) - 1, 0))
+    discount = self.budget.discount
     if discount == 1:
         return left
-    return discount * (1.0 if self.endless else -math.expm1(left * math.log(discount))) / (1 - discount)
+    share_of_endless = 1.0 if self.endless else -math.expm1(left * math.log(discount))
+    return discount * share_of_endless / (1 - discount)
 
 
 @inlined
-def _pick_with_bonus(self: _Online, state: State, log_values: Vector) -> int:
-    weight = _weight(self, state)
+def _pick_with_bonus(self: _Online, log_values: Vector) -> int:
+    weight = _weight(self)
     for start in groups(len(self.score)):
-        store(self.score, start, load(state.mean, start, 0.0) + weight * exp(load(log_values, start, 0.0)))
-    return pick(self.score, state)
+        store(self.score, start, load(self.posterior.mean, start, 0.0) + weight * exp(load(log_values, start, 0.0)))
+    return pick(self, self.score)
 
 
 @kernel
-def _choose(self: _Online, state: State) -> int:
-    state.gradients(state, self.log_average)
-    return _pick_with_bonus(self, state, self.log_average)
+def _choose(self: _ByGradients) -> int:
+    self.gradients(self.score)
+    return _pick_with_bonus(self, self.score)
 
 
 @kernel
-def _choose_by_averages(self: _Online, state: State) -> int:
-    refresh_averages(self, state)
-    return _pick_with_bonus(self, state, self.log_average)
+def _choose_by_averages(self: _OnlineAverages) -> int:
+    refresh_averages(self.averages, stale(self))
+    return _pick_with_bonus(self, self.averages.log_average)
 
 
 @kernel
-def _choose_independent(self: _Online, state: State) -> int:
-    lead, runner_up, weight = state.mean[state.best], max_except(state.mean, state.best), _weight(self, state)
+def _choose_independent(self: _Online) -> int:
+    posterior = self.posterior
+    lead = posterior.mean[posterior.best]
+    runner_up = max_except(posterior.mean, posterior.best)
+    weight = _weight(self)
     for start in groups(len(self.score)):
-        mean = load(state.mean, start, 0.0)
-        sd = change_sd(load(state.variance, start, 1.0), load(state.noise_variance, start, 1.0))
-        gap = lead - where(positions(start) == state.best, runner_up, mean)
+        mean = load(posterior.mean, start, 0.0)
+        sd = change_sd(load(posterior.variance, start, 1.0), load(posterior.noise_variance, start, 1.0))
+        gap = lead - where(positions(start) == posterior.best, runner_up, mean)
         store(self.score, start, mean + weight * sd * scaled_loss(maximum(gap / sd, 0.0), 0.0))
-    return pick(self.score, state)
+    return pick(self, self.score)

@@ -2,10 +2,10 @@
 
 import math
 
-from optlearn.beliefs.state import State
 from optlearn.compiler.kernels import kernel
-from optlearn.policies.base import Policy, require_budget
+from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, highest_sample_mean, pick, stale
+from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative
 
 
@@ -21,15 +21,15 @@ class IntervalEstimation(Policy):
     z: NonNegative = 3.1
     """Posterior standard deviations added to the mean."""
 
-    def chooser(self, state: State) -> Chooser:
-        return _Index(state, _upper_limit, weight=self.z)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Index(situation, _upper_limit, weight=self.z)
 
 
 @kernel
-def _upper_limit(self: _Index, state: State) -> int:
-    for x in stale(state):
-        self.score[x] = state.mean[x] + self.weight * math.sqrt(state.variance[x])
-    return pick(self.score, state)
+def _upper_limit(self: _Index) -> int:
+    for x in stale(self):
+        self.score[x] = self.posterior.mean[x] + self.weight * math.sqrt(self.posterior.variance[x])
+    return pick(self, self.score)
 
 
 class UcbE(Policy):
@@ -41,16 +41,16 @@ class UcbE(Policy):
     alpha: NonNegative = 1.0
     """The exploration weight, in squared units of the values."""
 
-    def check(self, state: State) -> None:
-        require_budget(state, len(state.mean), "one for each alternative")
+    def check(self, situation: Situation) -> None:
+        situation.require_budget(situation.size, "one for each alternative")
 
-    def chooser(self, state: State) -> Chooser:
-        return _Index(state, _upper_sample_limit, weight=self.alpha, recommend=highest_sample_mean)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Index(situation, _upper_sample_limit, weight=self.alpha, recommend=highest_sample_mean)
 
 
 @kernel
-def _upper_sample_limit(self: _Index, state: State) -> int:
-    for x in stale(state):
-        count = state.count[x]
-        self.score[x] = state.sample_mean[x] + math.sqrt(self.weight / count) if count else math.inf
-    return pick(self.score, state)
+def _upper_sample_limit(self: _Index) -> int:
+    for x in stale(self):
+        count = self.history.count[x]
+        self.score[x] = self.history.sample_mean[x] + math.sqrt(self.weight / count) if count else math.inf
+    return pick(self, self.score)

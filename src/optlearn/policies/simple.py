@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.posterior import EVERYTHING
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.compiler.lanes import WIDTH, load, store, total
@@ -13,42 +13,41 @@ from optlearn.errors import InputError
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.scans import sum_of
 from optlearn.numerics.streams import integer, uniform
-from optlearn.policies.base import Policy
-from optlearn.policies.chooser import Chooser, leader, pick, stale_groups
+from optlearn.policies.base import AnyChoicePolicy, Policy
+from optlearn.policies.chooser import Chooser, leader, pick, stale_groups, steps_left
+from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative, Positive, Probability
 
 
-class EqualAllocation(Policy):
+class EqualAllocation(AnyChoicePolicy):
     """Measure the alternative with the largest posterior variance, so the prior counts as
     measurements already made."""
 
     kind = "equal_allocation"
     title = "Equal allocation"
-    on_graphs = True
 
-    def chooser(self, state: State) -> Chooser:
-        return Chooser(state, _least_known)
+    def chooser(self, situation: Situation) -> Chooser:
+        return Chooser(situation, _least_known)
 
 
 @kernel
-def _least_known(self: Chooser, state: State) -> int:
-    return pick(state.variance, state)
+def _least_known(self: Chooser) -> int:
+    return pick(self, self.posterior.variance)
 
 
-class RoundRobin(Policy):
+class RoundRobin(AnyChoicePolicy):
     """Measure the alternatives in turn."""
 
     kind = "round_robin"
     title = "Round robin"
-    on_graphs = True
 
-    def chooser(self, state: State) -> Chooser:
-        return Chooser(state, _in_turn)
+    def chooser(self, situation: Situation) -> Chooser:
+        return Chooser(situation, _in_turn)
 
 
 @kernel
-def _in_turn(self: Chooser, state: State) -> int:
-    return state.step % len(state.mean)
+def _in_turn(self: Chooser) -> int:
+    return self.history.step % len(self.score)
 
 
 class Exploitation(Policy):
@@ -57,29 +56,28 @@ class Exploitation(Policy):
     kind = "exploitation"
     title = "Exploitation"
 
-    def chooser(self, state: State) -> Chooser:
-        return Chooser(state, _leader)
+    def chooser(self, situation: Situation) -> Chooser:
+        return Chooser(situation, _leader)
 
 
 @kernel
-def _leader(self: Chooser, state: State) -> int:
-    return leader(state)
+def _leader(self: Chooser) -> int:
+    return leader(self)
 
 
-class RandomExploration(Policy):
+class RandomExploration(AnyChoicePolicy):
     """Measure an alternative drawn uniformly at random."""
 
     kind = "random"
     title = "Random"
-    on_graphs = True
 
-    def chooser(self, state: State) -> Chooser:
-        return Chooser(state, _at_random)
+    def chooser(self, situation: Situation) -> Chooser:
+        return Chooser(situation, _at_random)
 
 
 @kernel
-def _at_random(self: Chooser, state: State) -> int:
-    return integer(state.random, len(state.mean))
+def _at_random(self: Chooser) -> int:
+    return integer(self.random, len(self.score))
 
 
 class EpsilonGreedy(Policy):
@@ -98,22 +96,22 @@ class EpsilonGreedy(Policy):
             raise InputError("give epsilon or c, not both")
         return self
 
-    def chooser(self, state: State) -> Chooser:
+    def chooser(self, situation: Situation) -> Chooser:
         if self.c is not None:
-            return _Greedy(state, _mostly_leader, c=self.c)
-        return _Greedy(state, _mostly_leader, epsilon=0.1 if self.epsilon is None else self.epsilon)
+            return _Greedy(situation, _mostly_leader, c=self.c)
+        return _Greedy(situation, _mostly_leader, epsilon=0.1 if self.epsilon is None else self.epsilon)
 
 
 class _Greedy(Chooser):
-    epsilon: float
-    c: float
+    epsilon: float = 0.0
+    c: float = 0.0
 
 
 @kernel
-def _mostly_leader(self: _Greedy, state: State) -> int:
-    if uniform(state.random) < self.epsilon + self.c / (state.step + 1):
-        return integer(state.random, len(state.mean))
-    return leader(state)
+def _mostly_leader(self: _Greedy) -> int:
+    if uniform(self.random) < self.epsilon + self.c / (self.history.step + 1):
+        return integer(self.random, len(self.score))
+    return leader(self)
 
 
 class Boltzmann(Policy):
@@ -127,36 +125,37 @@ class Boltzmann(Policy):
     decay: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The factor by which the temperature falls at each step."""
 
-    def check(self, state: State) -> None:
-        if self.decay < 1 and state.budget == float("inf"):
+    def check(self, situation: Situation) -> None:
+        if self.decay < 1 and situation.budget.total == math.inf:
             raise InputError("a falling temperature needs to know how many measurements remain", "decay")
 
-    def chooser(self, state: State) -> Chooser:
-        totals = zeros(math.ceil(len(state.mean) / WIDTH))
-        return _SoftMax(state, _by_weight, temperature=self.temperature, decay=self.decay, totals=totals)
+    def chooser(self, situation: Situation) -> Chooser:
+        totals = zeros(math.ceil(situation.size / WIDTH))
+        return _SoftMax(situation, _by_weight, temperature=self.temperature, decay=self.decay, totals=totals)
 
 
 class _SoftMax(Chooser):
     temperature: float
     decay: float
-    origin: float
+    origin: float = 0.0
     """The mean whose weight is 1."""
     totals: Vector
     """The weight of each group of lanes."""
 
 
 @inlined
-def _reweigh(self: _SoftMax, state: State) -> None:
+def _reweigh(self: _SoftMax) -> None:
     """Any origin gives the same probabilities, so it moves only when weights risk leaving float range."""
+    posterior = self.posterior
     coldness = 1 / self.temperature
     if self.decay < 1:
-        coldness *= self.decay ** float(max(state.horizon - state.step, 0))
-    lead = state.mean[state.best]
-    moved = self.decay < 1 or state.changed < 0 or abs(lead - self.origin) * coldness > 200
+        coldness *= self.decay ** float(max(steps_left(self), 0))
+    lead = posterior.mean[posterior.best]
+    moved = self.decay < 1 or self.changed == EVERYTHING or abs(lead - self.origin) * coldness > 200
     if moved:
         self.origin = lead
-    for start in stale_groups(state, moved):
-        weights = exp((load(state.mean, start, -math.inf) - self.origin) * coldness)
+    for start in stale_groups(self, moved):
+        weights = exp((load(posterior.mean, start, -math.inf) - self.origin) * coldness)
         store(self.score, start, weights)
         self.totals[start // WIDTH] = total(weights)
 
@@ -164,15 +163,21 @@ def _reweigh(self: _SoftMax, state: State) -> None:
 @inlined
 def _locate(weights: Vector, point: float) -> tuple[int, float]:
     """With the weights laid end to end: which one covers `point`, and how far into it that is."""
-    index, before, reached = 0, 0.0, 0.0
+    index = 0
+    before = 0.0
+    reached = 0.0
     for place in range(len(weights) - 1):
         reached += weights[place]
-        index, before = index + (reached <= point), reached if reached <= point else before
+        passed = reached <= point
+        index += passed  # no branch: its outcome is random, and would be mispredicted
+        before = reached if passed else before
     return index, point - before
 
 
 @kernel
-def _by_weight(self: _SoftMax, state: State) -> int:
-    _reweigh(self, state)
-    group, left = _locate(self.totals, uniform(state.random) * sum_of(self.totals))
-    return group * WIDTH + _locate(self.score[group * WIDTH : (group + 1) * WIDTH], left)[0]
+def _by_weight(self: _SoftMax) -> int:
+    _reweigh(self)
+    group, left = _locate(self.totals, uniform(self.random) * sum_of(self.totals))
+    start = group * WIDTH
+    lane, _ = _locate(self.score[start : start + WIDTH], left)
+    return start + lane

@@ -5,11 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Draw
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.streams import uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick
+from optlearn.policies.situation import Situation
 from optlearn.spec import Probability
 
 
@@ -20,14 +21,18 @@ class Thompson(Policy):
     title = "Thompson sampling"
     effort = 10.0
 
-    def chooser(self, state: State) -> Chooser:
-        return Chooser(state, _highest_draw)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _Sampler(situation, _highest_draw, draw=situation.offers.draw)
+
+
+class _Sampler(Chooser):
+    draw: Draw
 
 
 @kernel
-def _highest_draw(self: Chooser, state: State) -> int:
-    state.draw(state, self.score)
-    return pick(self.score, state)
+def _highest_draw(self: _Sampler) -> int:
+    self.draw(self.random, self.score)
+    return pick(self, self.score)
 
 
 class TopTwoThompson(Policy):
@@ -43,26 +48,33 @@ class TopTwoThompson(Policy):
     """Once the posterior is nearly sure, waiting takes too long. After this many draws, the challenger
     is the alternative that came closest to winning one."""
 
-    def chooser(self, state: State) -> Chooser:
-        return _TopTwo(state, _leader_or_challenger, beta=self.beta, redraws=self.redraws)
+    def chooser(self, situation: Situation) -> Chooser:
+        return _TopTwo(
+            situation, _leader_or_challenger, draw=situation.offers.draw, beta=self.beta, redraws=self.redraws
+        )
 
 
-class _TopTwo(Chooser):
+class _TopTwo(_Sampler):
     beta: float
     redraws: int
 
 
 @kernel
-def _leader_or_challenger(self: _TopTwo, state: State) -> int:
-    state.draw(state, self.score)
-    first = pick(self.score, state)
-    challenger, closest = first, -math.inf
-    for _ in range(0 if uniform(state.random) < self.beta else self.redraws):
-        state.draw(state, self.score)
-        lead, self.score[first] = self.score[first], -math.inf
-        x = pick(self.score, state)
+def _leader_or_challenger(self: _TopTwo) -> int:
+    self.draw(self.random, self.score)
+    first = pick(self, self.score)
+    if uniform(self.random) < self.beta:
+        return first
+    challenger = first
+    closest = -math.inf
+    for _ in range(self.redraws):
+        self.draw(self.random, self.score)
+        lead = self.score[first]
+        self.score[first] = -math.inf
+        x = pick(self, self.score)
         if self.score[x] - lead > closest:
-            challenger, closest = x, self.score[x] - lead
+            challenger = x
+            closest = self.score[x] - lead
         if closest > 0:
             break
     return challenger

@@ -10,7 +10,9 @@ from pydantic import Field, model_validator
 
 from optlearn import limits
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import Belief, BeliefModel, Prior, Setting, as_vector
+from optlearn.beliefs.arguments import as_vector
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.models import BeliefModel, Prior, Setting
 from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError
 from optlearn.problems.world import World
@@ -24,8 +26,6 @@ class Instance(Setting):
     world: Callable[[], World]
     bayesian: bool = False
     """Whether truths are drawn from `prior`, as the theorems assume."""
-    paths: bool = False
-    """Whether the alternatives are the edges of a graph, and the final choice is a path."""
     budget: float | None = None
     """The budget to use if the problem is given none."""
 
@@ -35,7 +35,7 @@ class Instance(Setting):
         return cls(size=len(prior), prior=prior, noise_variance=prior.noise_variance, world=world, **fields)
 
 
-class Budget(Spec):
+class BudgetSize(Spec):
     """A number, or `{per_alternative: k}` for k times the number of alternatives."""
 
     total: Annotated[float, Field(ge=0)] | None = None
@@ -43,10 +43,11 @@ class Budget(Spec):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _from_number(cls, given: Any, handler: Callable[[Any], Self]) -> Self:
-        if isinstance(given, Mapping | Budget):
+    def _from_number(cls, given: object, handler: Callable[[object], Self]) -> Self:
+        if isinstance(given, Mapping | BudgetSize):
             budget = handler(given)
-            if (budget.total is None) != (budget.per_alternative is None):
+            is_one_or_the_other = (budget.total is None) != (budget.per_alternative is None)
+            if is_one_or_the_other:
                 return budget
         elif isinstance(given, int | float | str) and not isinstance(given, bool):
             try:
@@ -61,7 +62,7 @@ class Problem(Spec):
 
     label: str | None = None
     """The name shown in figures and tables."""
-    budget: Budget | None = None
+    budget: BudgetSize | None = None
     """The number of measurements, or with `cost` the money: a number, or `{per_alternative: 5}`."""
     belief: Annotated[BeliefModel, BELIEFS] = Prior()
     """The belief model of policies that name none."""

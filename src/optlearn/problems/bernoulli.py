@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, as_vector
+from optlearn.beliefs.arguments import as_vector
 from optlearn.beliefs.bernoulli import BetaBernoulli, BetaPrior, Tallies
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
-from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import shuffle, to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Size
@@ -42,13 +42,12 @@ class _Shuffled(World):
 
 
 @kernel
-def _deal(world: _Shuffled) -> float:
+def _deal(world: _Shuffled) -> None:
     for x in range(len(world.order)):
         world.order[x] = x
     shuffle(world.random, world.order)
     for x in range(len(world.order)):
         world.truth[x] = world.chances[world.order[x]]
-    return largest_of(world.truth)
 
 
 def _with_chances(chances: Vector, shuffled: bool, budget: int | None = None) -> Instance:
@@ -124,8 +123,7 @@ def _drawn_world(prior: BetaBernoulli) -> World:
 
 
 @kernel
-def _draw(world: _Drawn) -> float:
+def _draw(world: _Drawn) -> None:
     for x in range(len(world.truth)):
         set_beta(world.sampler, x, world.alpha[x], world.beta[x])
     fill_betas(world.sampler, world.random, world.truth)
-    return largest_of(world.truth)

@@ -6,14 +6,13 @@ from typing import Annotated
 from pydantic import Field
 
 from optlearn import limits
-from optlearn.beliefs.base import as_variances
-from optlearn.beliefs.correlated import CorrelatedNormal, Power, as_coordinates, require_correlated_size
+from optlearn.beliefs.arguments import as_coordinates, as_variances
+from optlearn.beliefs.correlated import CorrelatedNormal, Power, require_correlated_size
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.dense import draw_jointly
-from optlearn.numerics.scans import largest_of
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations
 from optlearn.problems.world import World, grid
@@ -26,16 +25,16 @@ class _Joint(World):
 
 
 @kernel
-def _draw(world: _Joint) -> float:
+def _draw(world: _Joint) -> None:
     draw_jointly(world.random, world.centre, world.root, world.truth)
-    return largest_of(world.truth)
 
 
 def _world(prior: CorrelatedNormal, truth_seed: int | None) -> World:
     world = _Joint(prior.mean, prior.noise_variance, centre=prior.mean, root=prior._root(), draw=_draw)
     if truth_seed is None:
         return world
-    world.random.seed, world.random.replication = truth_seed, -1  # no study's replication has these draws
+    world.random.seed = truth_seed
+    world.random.replication = -1  # no study's replication has these draws
     _draw(world)
     return World(world.truth, prior.noise_variance)
 

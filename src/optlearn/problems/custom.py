@@ -1,6 +1,5 @@
 """A simulator in the user's own file."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
@@ -10,13 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
-from optlearn.beliefs.correlated import as_coordinates
+from optlearn.beliefs.arguments import LARGEST, as_coordinates, as_variances, as_vector
+from optlearn.beliefs.models import BeliefModel
 from optlearn.beliefs.normal_gamma import UnknownVariance
 from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.foreign import Callback
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.structs import Callback
-from optlearn.data.code import UserCode
+from optlearn.compiler.layout import Foreign, ReadOnly
+from optlearn.data.code import Plugin, UnusableAnswer, UserCode
 from optlearn.data.generator import numpy_generator
 from optlearn.errors import InputError
 from optlearn.numerics.streams import OBSERVATION, TRUTH, Stream, new_stream, restart
@@ -25,7 +25,8 @@ from optlearn.problems.normal import Deviations, Size
 from optlearn.problems.world import World
 from optlearn.spec import OneOrMany
 
-_OFFERED = {"alternative": "alternative", "point": "readonly(self.points[alternative])", "rng": "self.own"}
+_OFFERED = {"alternative": "self.asked", "point": "self.points[self.asked]", "rng": "self.own"}
+"""Each argument that a function may ask for, and where compiled code finds it."""
 _truths: dict[str, Vector] = {}
 
 
@@ -67,77 +68,89 @@ class CustomProblem(UserCode, Problem):
         return [Instance(size=size, noise_variance=noise, coordinates=self._points, world=self._world)]
 
     def _world(self) -> World:
-        plugin, values = self.plugin, np.array([*self.parameters.values()], dtype=float)
-        world = _Custom(
-            np.zeros(len(self._points)),
-            points=self._points,
-            values=values,
-            own=new_stream(OBSERVATION),
-            observe=_observe,
-        )
-        if plugin.compiled:
-            world.ask, bare = plugin.kernels("self: Custom, alternative: int", _OFFERED, {"Custom": _Custom})
+        if self.plugin.compiled:
+            world = _Custom(self.plugin, self._points, ask=self.plugin.kernel(_Custom, _OFFERED))
         else:
-            world.ask, bare = Callback(self._in_python(world), float, _Custom, int), None
-
-        def explain() -> str:
-            world.own.position = 0
-            failure = plugin.explain(bare, world, world.asked) or "it did not return a finite number"
-            return f"{plugin} failed on alternative {world.asked}: {failure}"
-
-        world.explain_with(explain)
+            world = _InPython(self.plugin, self._points)
         world.truth[:] = self._estimated_truth(world) if self.truth is None else self.truth
         return world
-
-    def _in_python(self, world: "_Custom") -> Callable[..., float]:
-        wanted = self.plugin.wanted(list(_OFFERED))
-
-        def ask(_: int, alternative: int) -> float:
-            given: dict[str, Any] = {"alternative": alternative, "point": self._points[alternative].copy()}
-            given["rng"] = numpy_generator(world.own) if "rng" in wanted else None
-            return self.plugin.call(Real, {name: given[name] for name in wanted})
-
-        return ask
 
     def _estimated_truth(self, world: "_Custom") -> Vector:
         """It does not depend on the study's seed, and each process works it out once."""
         settings = self.settings()
-        key = repr(
-            [settings[name] for name in ("file", "function", "parameters", "coordinates", "truth_replications")]
-            + [len(world.truth)]
-        )
+        deciding = [settings[name] for name in ("file", "function", "parameters", "coordinates", "truth_replications")]
+        key = repr([*deciding, len(world.truth)])
         if key not in _truths:
             world.own.purpose = TRUTH
-            done = _average(world, self.truth_replications)
-            if done < self.truth_replications:
-                raise InputError(f"in replication {done} of the estimate of the true values, {world.explain()}")
-            world.own.purpose, _truths[key] = OBSERVATION, world.truth.copy()
+            try:
+                _average(world, self.truth_replications)
+            except Exception as error:
+                place = f"in replication {world.own.seed} of the estimate of the true values"
+                raise InputError(f"{place}, {world.explain(error)}") from None
+            world.own.purpose = OBSERVATION
+            _truths[key] = world.truth.copy()
         return _truths[key]
 
 
 class _Custom(World):
-    points: Matrix
+    points: ReadOnly[Matrix]
     values: Vector
+    """The function's parameters."""
     own: Stream
-    """The randomness of one observation, keyed by its word."""
-    asked: int
-    ask: Callable[["_Custom", int], float]
+    """The randomness of one observation, whose word is its seed."""
+    asked: int = 0
+    ask: Callable[[], float]
+    asking: bool = False
+    """True from a call until its answer is accepted."""
+
+    def __init__(self, plugin: Plugin, points: Matrix, **fields: Any) -> None:
+        own = new_stream(OBSERVATION)
+        super().__init__(
+            np.zeros(len(points)), points=points, values=plugin.values, own=own, observe=_observe, **fields
+        )
+        self._plugin = plugin
+
+    def explain(self, error: Exception) -> str | None:
+        if not self.asking:
+            return None
+        return f"{self._plugin} failed on alternative {self.asked}: {self._plugin.explain(error)}"
+
+
+class _InPython(_Custom):
+    callback: Foreign[Callable[[], float]]
+
+    def __init__(self, plugin: Plugin, points: Matrix) -> None:
+        super().__init__(plugin, points, ask=_call_back, callback=Callback(self._call))
+        self._wanted = plugin.wanted(list(_OFFERED))
+
+    def _call(self) -> float:
+        arguments = {"alternative": self.asked, "point": self.points[self.asked].copy()}
+        if "rng" in self._wanted:
+            arguments["rng"] = numpy_generator(self.own)
+        return self._plugin.call(Real, {name: arguments[name] for name in self._wanted})
+
+
+@kernel
+def _call_back(world: _InPython) -> float:
+    return world.callback()
 
 
 @kernel
 def _observe(world: _Custom, alternative: int, word: int) -> float:
     restart(world.own, 0)
-    world.own.seed, world.asked = word, alternative
-    observation = world.ask(world, alternative)
-    return observation if abs(observation) < 1e150 else math.nan
+    world.own.seed = word
+    world.asked = alternative
+    world.asking = True
+    observation = world.ask()
+    if not abs(observation) < LARGEST:
+        raise UnusableAnswer
+    world.asking = False
+    return observation
 
 
 @kernel
-def _average(world: _Custom, replications: int) -> int:
+def _average(world: _Custom, replications: int) -> None:
     for replication in range(replications):
         for x in range(len(world.truth)):
-            observation = world.observe(world, x, replication)
-            if math.isnan(observation):
-                return replication
+            observation = world.observe(x, replication)
             world.truth[x] += (observation - world.truth[x]) / (replication + 1)
-    return replications

@@ -3,20 +3,19 @@
 import math
 from functools import partial
 from itertools import combinations
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 from scipy import sparse
 
 from optlearn import limits
-from optlearn.beliefs.base import as_variances
+from optlearn.beliefs.arguments import as_variances
 from optlearn.beliefs.linear import LinearNormal
 from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector, zeros
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
 from optlearn.numerics.dense import draw_jointly
-from optlearn.numerics.scans import largest_of
 from optlearn.numerics.sparse import SparseRows, multiply, sparse_rows
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations
@@ -32,33 +31,36 @@ class _Weighted(World):
 
 
 @kernel
-def _draw(world: _Weighted) -> float:
+def _draw(world: _Weighted) -> None:
     draw_jointly(world.random, world.centre, world.root, world.weights)
     multiply(world.features, world.weights, world.truth)
-    return largest_of(world.truth)
 
 
 def _world(prior: LinearNormal) -> World:
-    weights = {"centre": prior.weight_mean, "root": prior._root, "weights": zeros(len(prior.weight_mean))}
-    return _Weighted(prior.mean, prior.noise_variance, features=sparse_rows(prior.features), draw=_draw, **weights)
+    return _Weighted(
+        prior.mean,
+        prior.noise_variance,
+        features=sparse_rows(prior.features),
+        centre=prior.weight_mean,
+        root=prior._root,
+        weights=zeros(len(prior.weight_mean)),
+        draw=_draw,
+    )
 
 
 def _instances(prior: LinearNormal) -> list[Instance]:
     return [Instance.with_prior(prior, partial(_world, prior), bayesian=True)]
 
 
-def indicators(columns: IndexMatrix, count: int) -> Any:
+def indicators(columns: IndexMatrix, count: int) -> sparse.csr_array:
     """A sparse matrix with ones in the given columns of each row."""
     starts = np.arange(len(columns) + 1) * columns.shape[1]
     return sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape=(len(columns), count))
 
 
 def _require_size(alternatives: int, entries: int, features: int, key: str) -> None:
-    if (
-        alternatives > limits.ALTERNATIVES
-        or features > limits.FEATURES
-        or alternatives * entries > 50 * limits.ALTERNATIVES
-    ):
+    too_dense = alternatives * entries > 50 * limits.ALTERNATIVES
+    if alternatives > limits.ALTERNATIVES or features > limits.FEATURES or too_dense:
         raise InputError(f"makes too many alternatives ({alternatives:.3g}) or parameters; see the limits", key)
 
 
@@ -96,8 +98,9 @@ class Substituents(Problem):
     def build(self) -> list[Instance]:
         _require_size(math.prod(self.sites), len(self.sites), sum(self.sites) + 1, "sites")
         sizes = [1, *self.sites]
-        columns = np.indices(sizes).reshape(len(sizes), -1).T + np.cumsum([0, *sizes[:-1]])
-        features = indicators(columns, sum(sizes))
+        substituents = np.indices(sizes).reshape(len(sizes), -1).T
+        first_column_of_site = np.cumsum([0, *sizes[:-1]])
+        features = indicators(substituents + first_column_of_site, sum(sizes))
         return _instances(
             LinearNormal._with_independent_weights(features, 0, self.sd, as_variances("noise_sd", self.noise_sd, 1))
         )
@@ -120,11 +123,13 @@ class Subsets(Problem):
     """Of an observation."""
 
     def build(self) -> list[Instance]:
-        n, k = self.technologies, self.choose
+        n = self.technologies
+        k = self.choose
         if k > n:
             raise InputError(f"should be at most the {n} technologies", "choose")
         _require_size(math.comb(n, k), k * (k + 1) // 2, n * (n + 1) // 2, "choose")
-        members, pair = np.array(list(combinations(range(n), k))), np.zeros((n, n), dtype=int)
+        members = np.array(list(combinations(range(n), k)))
+        pair = np.zeros((n, n), dtype=int)
         pair[np.triu_indices(n, 1)] = n + np.arange(math.comb(n, 2))
         first, second = np.triu_indices(k, 1)
         features = indicators(np.hstack([members, pair[members[:, first], members[:, second]]]), n * (n + 1) // 2)

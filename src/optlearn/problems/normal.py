@@ -8,12 +8,12 @@ from pydantic import Field
 
 from optlearn import limits
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
+from optlearn.beliefs.arguments import as_variances, as_vector
 from optlearn.beliefs.independent import IndependentNormal, Noninformative
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import fill_normals, uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import World
@@ -30,19 +30,17 @@ class _Spread(World):
 
 
 @kernel
-def _draw_normal(world: _Spread) -> float:
+def _draw_normal(world: _Spread) -> None:
     truth = world.truth
     fill_normals(world.random, truth)
     for x in range(len(truth)):
         truth[x] = world.centre[x] + world.spread[x] * truth[x]
-    return largest_of(truth)
 
 
 @kernel
-def _draw_uniform(world: _Spread) -> float:
+def _draw_uniform(world: _Spread) -> None:
     for x in range(len(world.truth)):
         world.truth[x] = world.centre[x] + world.spread[x] * (2 * uniform(world.random) - 1)
-    return largest_of(world.truth)
 
 
 def drawn_world(mean: Vector, variance: Vector, noise_variance: Vector) -> World:
@@ -111,9 +109,11 @@ class FrazierRandom(Problem):
 
     def _instance(self, index: int) -> Instance:
         draws = family_uniforms(self.family_seed, index, 202)
-        size, multiple = 2 + int(99 * draws[0]), (1, 3, 10)[int(3 * draws[1])]
-        variance = np.where(draws[102:][:size] < 0.9, 1.0, 1e-3)
-        return drawn_from(IndependentNormal(2 * draws[2:][:size] - 1, variance, 1.0), multiple * size)
+        size = 2 + int(99 * draws[0])
+        multiple = (1, 3, 10)[int(3 * draws[1])]
+        mean = 2 * draws[2 : 2 + size] - 1
+        variance = np.where(draws[102 : 102 + size] < 0.9, 1.0, 1e-3)
+        return drawn_from(IndependentNormal(mean, variance, 1.0), multiple * size)
 
 
 class RandomPriors(Problem):
@@ -166,6 +166,7 @@ class EqualPrior(Problem):
 
     def build(self) -> list[Instance]:
         prior = IndependentNormal(np.full(self.alternatives, 30.0), 10.0**2, 100.0**2)
-        mean, noise = prior.mean, prior.noise_variance
+        mean = prior.mean
+        noise = prior.noise_variance
         world = partial(_Spread, mean, noise, centre=mean, spread=mean, draw=_draw_uniform)
         return [Instance(size=len(prior), prior=prior, noise_variance=noise, world=world)]

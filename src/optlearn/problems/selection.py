@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, as_variances, as_vector
+from optlearn.beliefs.arguments import as_variances, as_vector
+from optlearn.beliefs.models import BeliefModel
 from optlearn.beliefs.normal_gamma import NormalGamma, UnknownVariance
 from optlearn.compiler.kernels import kernel
-from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import gamma, normal
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, FamilySize, Size, family_uniforms, fixed_at, require_family_size
@@ -83,7 +83,8 @@ class RandomNormalGamma(_UnknownNoise):
         for index in range(self.count):
             first, second = family_uniforms(self.family_seed, index, 2 * size).reshape(2, -1)
             noise = as_vector("shape", self.rate / gammaincinv(self.shape, first).clip(1e-200))
-            instances.append(replace(fixed_at(np.sqrt(noise / self.weight) * ndtri(second), noise), prior=prior))
+            truth = np.sqrt(noise / self.weight) * ndtri(second)
+            instances.append(replace(fixed_at(truth, noise), prior=prior))
         return instances
 
 
@@ -94,8 +95,7 @@ class _Drawn(World):
 
 
 @kernel
-def _draw(world: _Drawn) -> float:
+def _draw(world: _Drawn) -> None:
     for x in range(len(world.truth)):
         world.noise_sd[x] = math.sqrt(world.rate / max(gamma(world.random, world.shape), 1e-100))
         world.truth[x] = world.noise_sd[x] / math.sqrt(world.weight) * normal(world.random)
-    return largest_of(world.truth)

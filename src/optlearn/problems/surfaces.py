@@ -8,9 +8,10 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel, as_variances
+from optlearn.beliefs.arguments import as_variances
 from optlearn.beliefs.fitted_correlated import FittedCorrelated
 from optlearn.beliefs.fitted_independent import FittedIndependent
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.normal import quantile
@@ -20,7 +21,8 @@ from optlearn.problems.normal import fixed_at
 from optlearn.problems.world import World, grid
 from optlearn.spec import NonNegative
 
-_DEMAND_MEAN, _DEMAND_SD = 60.0, 18.0
+_DEMAND_MEAN = 60.0
+_DEMAND_SD = 18.0
 
 
 class Auf(Problem):
@@ -37,7 +39,8 @@ class Auf(Problem):
         order = np.arange(21.0, 121.0)
         z = (order - _DEMAND_MEAN) / _DEMAND_SD
         density = np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-        unsold, unsold_squared = z * ndtr(z) + density, (z * z + 1) * ndtr(z) + z * density  # in SDs
+        unsold = z * ndtr(z) + density
+        unsold_squared = (z * z + 1) * ndtr(z) + z * density  # in SDs
         truth = (1 - self.theta2) * order - _DEMAND_SD * unsold
         noise = _DEMAND_SD**2 * (unsold_squared - unsold**2)
         world = partial(_Newsvendor, truth, order=order, unit_cost=self.theta2, observe=_profit)

@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.base import BeliefModel
 from optlearn.beliefs.independent import Noninformative
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.data.code import FromFile
@@ -35,7 +35,8 @@ class Replay(FromFile, Columns, Problem):
             raise InputError(f"{self.file}: has no values")
         values = self.sign * data.values
         count, truth, squares = statistics(alternative, values, len(present))
-        rows = {"values": values[alternative.argsort(kind="stable")], "first": np.r_[0, count.cumsum()]}
+        grouped = values[alternative.argsort(kind="stable")]
+        first = np.append(0, count.cumsum())
         return [
             Instance(
                 size=len(present),
@@ -43,7 +44,7 @@ class Replay(FromFile, Columns, Problem):
                 coordinates=data.listing.coordinates[present] if self.coordinates else None,
                 sign=self.sign,
                 binary=bool(np.isin(values, (0, 1)).all()),
-                world=partial(_Rows, truth, observe=_random_row, **rows),
+                world=partial(_Rows, truth, observe=_random_row, values=grouped, first=first),
             )
         ]
 
@@ -55,5 +56,6 @@ class _Rows(World):
 
 @kernel
 def _random_row(world: _Rows, alternative: int, word: int) -> float:
-    start, stop = world.first[alternative], world.first[alternative + 1]
+    start = world.first[alternative]
+    stop = world.first[alternative + 1]
     return world.values[start + int(to_uniform(word) * (stop - start))]

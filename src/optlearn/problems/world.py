@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from optlearn.beliefs.state import State
 from optlearn.compiler.arrays import Matrix, Vector, copy_of
 from optlearn.compiler.kernels import kernel
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import quantile
-from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import TRUTH, Stream, new_stream, to_uniform
 
 
@@ -18,19 +16,23 @@ class World(Struct):
     """The truth, which no policy sees. By default it is fixed and observed with normal noise."""
 
     truth: Vector
+    """The true value of each alternative that can be measured."""
     noise_sd: Vector
     random: Stream
-    draw: Callable[["World"], float]
-    """Set `truth` for a new replication, and return the value of the best choice."""
-    observe: Callable[["World", int, int], float]
+    draw: Callable[[], None]
+    """Set `truth` for a new replication."""
+    observe: Callable[[int, int], float]
     """An observation of one alternative, as a function of one random word."""
-    worth: Callable[["World", State, int], float]
-    """The true value of acting on a recommendation."""
 
-    def __init__(self, truth: Vector, noise_variance: Any = 0.0, **fields: Any) -> None:
+    def __init__(self, truth: Vector, noise_variance: Vector | float = 0.0, **fields: Any) -> None:
+        fields.setdefault("draw", _keep_truth)
+        fields.setdefault("observe", _add_noise)
         noise_sd = np.sqrt(np.broadcast_to(noise_variance, len(truth)))
-        usual = {"draw": _keep_truth, "observe": _add_noise, "worth": _true_value}
-        super().__init__(truth=copy_of(truth), noise_sd=noise_sd, random=new_stream(TRUTH), **usual | fields)
+        super().__init__(truth=copy_of(truth), noise_sd=noise_sd, random=new_stream(TRUTH), **fields)
+
+    def explain(self, error: Exception) -> str | None:
+        """If this exception came from a user's code in this world, what to tell them."""
+        return None
 
 
 def grid(levels: int, *ranges: tuple[float, float]) -> Matrix:
@@ -40,15 +42,10 @@ def grid(levels: int, *ranges: tuple[float, float]) -> Matrix:
 
 
 @kernel
-def _keep_truth(world: World) -> float:
-    return largest_of(world.truth)
+def _keep_truth(world: World) -> None:
+    pass
 
 
 @kernel
 def _add_noise(world: World, alternative: int, word: int) -> float:
     return world.truth[alternative] + world.noise_sd[alternative] * quantile(to_uniform(word))
-
-
-@kernel
-def _true_value(world: World, state: State, choice: int) -> float:
-    return world.truth[choice]

@@ -27,8 +27,10 @@ def _pages(stem: str, names: list[str], size: int) -> dict[str, tuple[str, ...]]
 
 def figure_plans(study: Study) -> dict[str, FigurePlan]:
     """By file name."""
-    plans, labels = {}, study.labels
-    problems, policies = list(study.problems), tuple(study.policies)
+    plans = {}
+    labels = study.labels
+    problems = list(study.problems)
+    policies = tuple(study.policies)
     loss = study.loss.replace("_", " ")
     reference = labels["policies"][study.baseline] if policies else ""
     rivals = [name for name in policies if name != study.baseline]

@@ -11,7 +11,9 @@ from typing import Any, Literal
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -94,12 +96,14 @@ def _panels(chart: Chart) -> Figure:
     rows = math.ceil(len(panels) / columns)
     width = _WIDTH if columns > 1 else 5.4
     per_row = 0.19 * len(series) + 0.6 if chart.kind == "bars" else (3.0, 2.4, 1.95)[min(columns, 3) - 1]
-    legend_columns = max(1, min(len(series), int(width * 13 / (min(max(map(len, series)), 40) + 4))))
+    longest_name = min(max(map(len, series)), 40)
+    names_that_fit = int(width * 13 / (longest_name + 4))
+    legend_columns = max(1, min(len(series), names_that_fit))
     legend_rows = math.ceil(len(series) / legend_columns) if chart.kind == "lines" else 0
     figure = _figure(chart, width, rows * per_row + 0.3 + 0.18 * legend_rows)
 
-    draw: Callable[..., dict[str, Any]] = {"lines": _lines, "histogram": _histogram, "bars": _bars}[chart.kind]
-    handles: dict[str, Any] = {}
+    draw: Callable[..., dict[str, Artist]] = {"lines": _lines, "histogram": _histogram, "bars": _bars}[chart.kind]
+    handles: dict[str, Artist] = {}
     for place, (title, data) in enumerate(panels.items()):
         axes = figure.add_subplot(rows, columns, place + 1)
         axes.set_title(_wrap(str(title), int(width * 12 / columns)))
@@ -125,7 +129,7 @@ def _power_of_ten(value: float) -> str:
     return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-def _log_axis(axis: Any, short: bool = False) -> None:
+def _log_axis(axis: Axis, short: bool = False) -> None:
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
     if decades < (1.5 if short else 2.5):
@@ -135,25 +139,26 @@ def _log_axis(axis: Any, short: bool = False) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Any]:
-    handles: dict[str, Any] = {}
+def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Artist]:
+    handles: dict[str, Artist] = {}
     log_y = chart.log_y and (data.y > 0).any()
     marked = len(data) < 100 or not (data.mark == "points").any()  # or a line's markers pass for data
     floor = data.y[data.y > 0].min() / 2 if log_y else -np.inf
     for number, ((name, mark), rows) in enumerate(data.groupby(["series", "mark"], sort=False)):
-        look, y = styles[name], rows.y.where(rows.y > floor)
-        low, high = rows.low.clip(lower=floor).where(y.notna()), rows.high.where(y.notna())
+        look = styles[name]
+        y = rows.y.where(rows.y > floor)
+        low = rows.low.clip(lower=floor).where(y.notna())
+        high = rows.high.where(y.notna())
         if mark == "points":
             bars = [(y - low).clip(lower=0), (high - y).clip(lower=0)]
-            drawn: Any = axes.errorbar(
+            drawn = axes.errorbar(
                 rows.x, y, bars, color=look.colour, marker=look.marker, ms=4.5, ls="", lw=0.8, zorder=3
             )[0]
         else:
             every = max(len(rows) // 7, 1) if len(rows) > 21 else 1
-            marker: Any = (
-                {"marker": look.marker, "markevery": (number % every, every)} if mark == "line" and marked else {}
-            )
-            (drawn,) = axes.plot(rows.x, y, color=look.colour, ls=look.dashes if mark == "line" else "--", **marker)
+            (drawn,) = axes.plot(rows.x, y, color=look.colour, ls=look.dashes if mark == "line" else "--")
+            if mark == "line" and marked:
+                drawn.set(marker=look.marker, markevery=(number % every, every))
             axes.fill_between(rows.x, low, high, color=look.colour, alpha=0.18, lw=0)
         handles.setdefault(name, drawn)
     if chart.zero_line:
@@ -172,7 +177,7 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
     return handles
 
 
-def _histogram(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Any]:
+def _histogram(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Artist]:
     """Bins run from `left` to `right`."""
     colour = styles[data.series.iloc[0]].colour
     axes.stairs(data.y, [data.left.iloc[0], *data.right], fill=True, color=colour, alpha=0.85)
@@ -186,7 +191,7 @@ def _histogram(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], char
     return {}
 
 
-def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Any]:
+def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Artist]:
     places = np.arange(len(data))
     errors = [(data.y - data.low).clip(lower=0), (data.high - data.y).clip(lower=0)]
     colours = [styles[name].colour for name in data.series]
@@ -208,15 +213,18 @@ def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Ch
 def _heat_map(chart: Chart) -> Figure:
     """Series by panel, each cell with its value and half-width. Cells marked `best` are bold."""
     data = chart.data
-    rows, columns = list(data.series.unique()), list(data.panel.unique())
+    rows = list(data.series.unique())
+    columns = list(data.panel.unique())
     figure = _figure(chart, max(_WIDTH, 2.6 + 0.5 * len(columns)), 1.7 + 0.3 * len(rows))
     axes = figure.add_subplot()
     grid = data.pivot(index="series", columns="panel", values="y").loc[rows, columns]
     image = axes.imshow(grid, cmap="cividis_r", vmin=0, vmax=1, aspect="auto")
     for cell in data.dropna(subset="y").itertuples():
         text = f"{cell.y:.2f}\n±{(cell.high - cell.low) / 2:.2f}"
-        look: Any = {"color": "white" if cell.y > 0.45 else "black", "weight": "bold" if cell.mark == "best" else None}
-        axes.text(columns.index(cell.panel), rows.index(cell.series), text, ha="center", va="center", size=6.3, **look)
+        colour = "white" if cell.y > 0.45 else "black"
+        weight = "bold" if cell.mark == "best" else "normal"
+        place = (columns.index(cell.panel), rows.index(cell.series))
+        axes.text(*place, text, ha="center", va="center", size=6.3, color=colour, weight=weight)
     axes.set_xticks(
         range(len(columns)), [_wrap(name, 28) for name in columns], rotation=40, ha="right", rotation_mode="anchor"
     )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,12 +64,13 @@ class _Maker:
     @property
     def _size(self) -> str:
         family = any(len(self.study.problems[name].instances) > 1 for name in self.plan.problems)
-        return f"{self.study.replications:,} replications" + " of each instance" * family
+        size = f"{self.study.replications:,} replications"
+        return f"{size} of each instance" if family else size
 
     def _rows(self, table: str) -> pd.DataFrame:
         return self.results.rows(table, problem=list(self.plan.problems), policy=list(self.plan.policies))
 
-    def _tidy(self, rows: pd.DataFrame, metric: str, **columns: Any) -> pd.DataFrame:
+    def _tidy(self, rows: pd.DataFrame, metric: str, **columns: object) -> pd.DataFrame:
         labels = self.results.labels
         names = {"panel": rows.problem.map(labels["problems"]), "series": rows.policy.map(labels["policies"])}
         values = {"y": rows[metric], "low": rows[f"{metric}_low"], "high": rows[f"{metric}_high"]}
@@ -125,9 +125,11 @@ class _Maker:
         return Chart(data, x_label, "Instances" if family else "Replications", note, "histogram", log_y=not family)
 
     def _bars(self) -> Chart:
-        summary, pieces = self._rows("summary"), []
+        summary = self._rows("summary")
+        pieces = []
         for problem in self.plan.problems:
-            rows, name = summary[summary.problem == problem], self.results.labels["problems"][problem]
+            rows = summary[summary.problem == problem]
+            name = self.results.labels["problems"][problem]
             for metric in (self.study.loss, "p_correct", "p_win"):
                 title = f"{name}\n{_AXES[metric]}" if len(self.study.problems) > 1 else _AXES[metric]
                 pieces.append(self._tidy(rows, metric, panel=title))
@@ -157,7 +159,8 @@ class _Maker:
 
     def _league(self) -> Chart:
         """Loss over the worst policy's. Intervals hold for all cells at once, and so do the `best` marks."""
-        loss, rows = self.study.loss, self._rows("summary")
+        loss = self.study.loss
+        rows = self._rows("summary")
         scale = rows.groupby("problem")[loss].transform("max").replace(0, 1)
         half = rows[f"{loss}_se"] * critical_value(self.study.confidence, rows.replications * rows.instances, len(rows))
         share = {

@@ -32,8 +32,9 @@ def write_page(studies: Mapping[str, StudyFiles], page: Path, all_findings: Path
     write_csv(all_findings, rows.reset_index(level=0))
 
 
-def _section(name: str, files: StudyFiles, folder: Path) -> dict[str, Any]:
-    study, results = files.study, files.results()
+def _section(name: str, files: StudyFiles, folder: Path) -> dict[str, object]:
+    study = files.study
+    results = files.results()
     figures = [
         {"name": stem, "plan": plan, "png": base64.b64encode((folder / f"{stem}.png").read_bytes()).decode()}
         for stem, plan in figure_plans(study).items()
@@ -56,8 +57,9 @@ def _section(name: str, files: StudyFiles, folder: Path) -> dict[str, Any]:
     }
 
 
-def _check(name: str, files: StudyFiles, results: Results) -> dict[str, Any]:
-    rows, check = results.rows("checks", check=name), files.study.checks[name]
+def _check(name: str, files: StudyFiles, results: Results) -> dict[str, object]:
+    rows = results.rows("checks", check=name)
+    check = files.study.checks[name]
     counts = rows.groupby(["statement", "assumption"], sort=False).verdict.value_counts().unstack(fill_value=0)
     counts = counts.reindex(columns=["holds", "within error", "violated"], fill_value=0)
     described = {"label": results.labels["checks"][name], "description": _description(check), "comment": check.comment}

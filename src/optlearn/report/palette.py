@@ -36,7 +36,8 @@ def policy_styles(config: Config) -> dict[str, Style]:
     first_of_kind = {kind: name for name, kind in reversed(kinds.items())} | {kind: kind for kind in kinds}
     numbers = {first_of_kind[kind]: _USUAL.index(kind) for kind in _USUAL if kind in first_of_kind}
     for name in kinds:
-        taken, clashes = set(), [0.0] * len(COLOURS)
+        taken = set()
+        clashes = [0.0] * len(COLOURS)
         for study in (study for study in config.studies.values() if name in study.policies):
             for peer in study.policies.keys() & numbers.keys():
                 taken.add(numbers[peer])

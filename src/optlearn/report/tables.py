@@ -10,8 +10,8 @@ import pandas as pd
 from optlearn.analysis.curves import threshold_for
 from optlearn.analysis.verdicts import Results
 from optlearn.files import write_text
+from optlearn.policies.base import SelfStopping
 from optlearn.report.text import latex, number, with_error, with_interval, write_csv
-from optlearn.study.aggregation import retire_leftovers
 from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
 
@@ -19,13 +19,14 @@ _FINDINGS = ["claim", "source", "measure", "estimate", "low", "high", "verdict",
 
 
 def table_names(study: Study) -> list[str]:
-    simulated = ["summary.csv", "summary.tex", "differences.csv", "timing.csv"]
-    return [
-        "findings.csv",
-        *simulated * bool(study.policies),
-        *["targets.csv"] * bool(study.targets),
-        *["checks.csv"] * bool(study.checks),
-    ]
+    names = ["findings.csv"]
+    if study.policies:
+        names += ["summary.csv", "summary.tex", "differences.csv", "timing.csv"]
+    if study.targets:
+        names.append("targets.csv")
+    if study.checks:
+        names.append("checks.csv")
+    return names
 
 
 def write_tables(files: StudyFiles, paths: Mapping[str, Path]) -> None:
@@ -36,7 +37,6 @@ def write_tables(files: StudyFiles, paths: Mapping[str, Path]) -> None:
         else:
             derive = {"findings": findings, "targets": targets}.get(path.stem)
             write_csv(path, derive(files.study, results) if derive else results.table(path.stem))
-    retire_leftovers(files)
 
 
 def findings(study: Study, results: Results) -> pd.DataFrame:
@@ -72,9 +72,10 @@ def readable_targets(study: Study, results: Results) -> pd.DataFrame:
 
 def readable_summary(study: Study, results: Results) -> pd.DataFrame:
     """The summary as text, without the columns that say nothing in this study."""
-    summary, labels = results.table("summary"), results.labels
+    summary = results.table("summary")
+    labels = results.labels
     online = study.loss == "regret"
-    adaptive = any(policy.stop.sweep() or policy.stops for policy in study.policies.values())
+    adaptive = any(policy.stop.sweep() or isinstance(policy, SelfStopping) for policy in study.policies.values())
 
     def means(name: str, rows: pd.DataFrame = summary) -> list[str]:
         return [with_error(*pair) for pair in zip(rows[name], rows[f"{name}_high"] - rows[name], strict=True)]

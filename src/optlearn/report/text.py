@@ -28,8 +28,10 @@ _LATEX = {
 
 def number(value: float, error: float = 0.0) -> str:
     """A value rounded to the second digit of its error, or to four digits if it has none."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if not 1e-9 * abs(value) < error < math.inf:
         return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
     decimals = 1 - math.floor(math.log10(error))

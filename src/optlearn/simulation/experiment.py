@@ -4,21 +4,22 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
-from typing import Any
 
 import numpy as np
 
 from optlearn import limits
-from optlearn.beliefs.base import BeliefModel
-from optlearn.beliefs.state import SLACK, State
+from optlearn.beliefs.history import new_history
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, indices, zeros
 from optlearn.errors import InputError
 from optlearn.numerics import streams
-from optlearn.policies.base import Policy, require_budget
-from optlearn.policies.stopping.base import FixedBudget
+from optlearn.policies.base import Policy, SelfStopping
+from optlearn.policies.budget import SLACK, new_budget
+from optlearn.policies.situation import Situation
 from optlearn.problems.base import Instance, Problem
+from optlearn.simulation.failures import explained
 from optlearn.simulation.loop import OUTCOMES, SUMS, Run, replicate
+from optlearn.simulation.pairing import require_fit, require_whole_run
 
 _CHUNK_VALUES = 2**21  # keeps a job's memory flat, whatever its replications
 _STEP_POINTS = 1000
@@ -72,8 +73,8 @@ class Experiment:
     @cached_property
     def longest(self) -> int:
         """The most measurements that any replication can make."""
-        problem, instances = self.problem, (self.problem.instances[index] for index in self._indices)
-        return max(int(problem.budget_of(one) * SLACK / problem.costs(one).min()) for one in instances)
+        instances = [self.problem.instances[index] for index in self._indices]
+        return max(int(self.problem.budget_of(one) * SLACK / self.problem.costs(one).min()) for one in instances)
 
     @cached_property
     def points(self) -> int:
@@ -83,97 +84,93 @@ class Experiment:
         steps = min(self.longest, most) if len(budgets) == 1 else _FAMILY_POINTS
         return steps + 1 if self.curves else 1
 
-    def state(self, instance: Instance) -> State:
+    def situation(self, instance: Instance) -> Situation:
         try:
-            state = self.belief.state(instance)
+            belief = self.belief.live(instance)
         except InputError as error:
             raise error.within("belief") from None
-        state.cost, state.budget = self.problem.costs(instance), self.problem.budget_of(instance)
-        state.horizon = int(state.budget * SLACK / state.cost.max())
-        state.discount = self.problem.discount
-        state.random_ties = self.policy.ties == "random"
-        return state
+        history = new_history(instance.size, self.policy.results_kept())
+        budget = new_budget(self.problem.costs(instance), self.problem.budget_of(instance), self.problem.discount)
+        return Situation(belief, history, budget, instance.choices())
 
     def check(self) -> Needs:
         """Raise InputError if the parts do not fit together."""
         if self.traces and self.longest * len(self.problem.instances) > limits.TRACED_BUDGET:
             raise InputError(f"traces are limited to {limits.TRACED_BUDGET:,} measurements per replication")
-        if self.problem.objective == "online" and not self._plays_every_round():
-            raise InputError(
-                "regret is comparable only if every policy plays every round, so an online problem takes no "
-                "`cost`, no `stop` and no policy that ends by itself"
-            )
-        tune = self.policy.tune
-        grid = product(*(sweep.grid() for sweep in tune.values()))
-        variants = [self.policy.with_values(dict(zip(tune, point, strict=True))) for point in grid]
-        seconds = memory = 0.0
+        variants = self.policy.variants()
+        seconds = 0.0
+        memory = 0.0
         for instance in self.problem.instances:
-            state = self.state(instance)
-            if instance.paths and not (self.policy.on_graphs and self.belief.kind == "prior"):
-                raise InputError(
-                    "on a graph, use the problem's own belief and kg, kg_per_cost, equal_allocation, "
-                    "round_robin or random"
-                )
+            situation = self.situation(instance)
+            require_whole_run(self.problem, self.policy, situation)
             for variant in variants:
-                variant.check(state)
-            try:
-                self.policy.stop.check(state)
-            except InputError as error:
-                raise error.within("stop") from None
-            if len(state.freedom):  # until then, such a belief says nothing at all about the noise
-                require_budget(state, len(state.first_stage), "for the belief's first stage")
-            per_step = self.policy.seconds_per_decision(state) + self.problem.seconds_per_observation
-            per_step += state.update_seconds + self.policy.stop.seconds_per_step(state)
-            seconds += 2e-8 * instance.size + per_step * (state.horizon + len(state.pilot))
-            memory += 2 * state.nbytes()  # the truth and the policy may need as much again
+                require_fit(variant, situation)
+            seconds += self._seconds(situation)
+            held = situation.belief.posterior.nbytes() + situation.history.nbytes()
+            memory += 2 * held  # the truth and the policy may need as much again
         return Needs(seconds, memory)
 
-    def _plays_every_round(self) -> bool:
-        policy = self.policy
-        return self.problem.cost is None and not policy.scheduled and policy.stop == FixedBudget()
+    def _seconds(self, situation: Situation) -> float:
+        belief = situation.belief
+        per_step = self.policy.seconds_per_decision(situation) + self.problem.seconds_per_observation
+        per_step += belief.timing.update + self.policy.stop.seconds_per_step(situation)
+        return 2e-8 * situation.size + per_step * (situation.budget.horizon + len(belief.opening.pilot))
 
     def assemble(self, index: int) -> Run:
         instance = self.problem.instances[index]
-        state, world = self.state(instance), instance.world()
-        rule = self.policy.stop.rule(state, self.points)
-        chooser = self.policy.chooser(state)
-        chooser.stops = self.policy.stops
+        situation = self.situation(instance)
+        rule = self.policy.stop.rule(situation, self.points)
         run = Run(
-            world=world,
-            state=state,
-            chooser=chooser,
+            world=instance.world(),
+            choices=situation.choices,
+            posterior=situation.belief.posterior,
+            opening=situation.belief.opening,
+            history=situation.history,
+            budget=situation.budget,
+            chooser=self.policy.prepare(situation),
             rule=rule,
+            design=streams.new_stream(streams.DESIGN),
             observations=streams.new_stream(streams.OBSERVATION),
             pilot_observations=streams.new_stream(streams.PILOT),
             blocks=indices(instance.size, 4),
             online=self.problem.objective == "online",
-            cheapest=state.cost.min(),
-            allowance=state.budget * SLACK,
+            self_stopping=isinstance(self.policy, SelfStopping),
             sums=self.sums.setdefault(index, zeros(len(rule.thresholds), len(SUMS))),
         )
-        for stream in (world.random, state.random, state.design, run.observations, run.pilot_observations):
-            stream.seed, stream.instance = self.seed, index + streams.TUNING * self.tuning
+        for stream in (run.world.random, run.chooser.random, run.design, run.observations, run.pilot_observations):
+            stream.seed = self.seed
+            stream.instance = index + streams.TUNING if self.tuning else index
         return run
 
     def chunks(self, first: int, stop: int) -> Iterator[Chunk]:
         """Run replications first, ..., stop − 1. The rows do not depend on how a range is split."""
-        count, width = len(self._indices), self.longest if self.traces else 0
-        step = max(1, _CHUNK_VALUES // (count * (len(OUTCOMES) + 2 * width)))
         runs = [self.assemble(index) for index in self._indices]
-        replicate(runs[0], first, *(np.zeros((0, 0)),) * 3)  # compiles, so that the clock does not see it
+        nothing = np.zeros((0, 0))
+        for run in runs:
+            replicate(run, first, nothing, nothing, nothing)  # compiles and links, so that the clock does not see it
+        width = self.longest if self.traces else 0
+        values_per_replication = len(runs) * (len(OUTCOMES) + 2 * width)
+        step = max(1, _CHUNK_VALUES // values_per_replication)
         for start in range(first, stop, step):
-            size = min(step, stop - start)
-            outcomes, measured, observed = (np.zeros((count, size, n)) for n in (len(OUTCOMES), width, width))
-            started = time.thread_time()
-            for index, run in enumerate(runs):
-                done = replicate(run, start, outcomes[index], measured[index], observed[index])
-                if done < size:
-                    culprit = run.chooser if run.policy_failed else run.world
-                    raise InputError(f"in replication {start + done}, {culprit.explain()}")
-            self.cpu_seconds += time.thread_time() - started
-            columns: dict[str, Any] = {
-                "replication": np.arange(start, start + size).repeat(count),
-                "instance": np.tile(self._indices, size),
-            }
-            columns |= {name: outcomes[:, :, place].T.ravel() for place, name in enumerate(OUTCOMES)}
-            yield Chunk(columns, *(trace.swapaxes(0, 1).reshape(size * count, width) for trace in (measured, observed)))
+            yield self._chunk(runs, start, min(step, stop - start), width)
+
+    def _chunk(self, runs: list[Run], first: int, size: int, width: int) -> Chunk:
+        outcomes = np.zeros((len(runs), size, len(OUTCOMES)))
+        measured = np.zeros((len(runs), size, width))
+        observed = np.zeros((len(runs), size, width))
+        started = time.thread_time()
+        for place, run in enumerate(runs):
+            try:
+                with explained(run.chooser, run.world):
+                    replicate(run, first, outcomes[place], measured[place], observed[place])
+            except InputError as error:
+                raise InputError(f"in replication {run.replication}, {error}") from None
+        self.cpu_seconds += time.thread_time() - started
+
+        def by_replication(values: np.ndarray) -> np.ndarray:
+            return values.swapaxes(0, 1).reshape(size * len(runs), *values.shape[2:])
+
+        columns = {name: by_replication(outcomes[:, :, place]) for place, name in enumerate(OUTCOMES)}
+        columns["replication"] = np.arange(first, first + size).repeat(len(runs))
+        columns["instance"] = np.tile(self._indices, size)
+        return Chunk(columns, by_replication(measured), by_replication(observed))

@@ -1,17 +1,11 @@
-"""The functions that a Python user calls."""
+"""Simulating from Python, without the workflow."""
 
-import math
-import secrets
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from optlearn import limits
-from optlearn.beliefs.base import Belief, checked
-from optlearn.beliefs.graph import GraphNormal
-from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
@@ -19,68 +13,10 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation import tuning
 from optlearn.simulation.experiment import Experiment
-from optlearn.spec import Count, Seed, Spec
+from optlearn.spec import Seed, Spec
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def knowledge_gradient(belief: Belief, log: bool = False) -> Vector:
-    """For each alternative, how much one more observation is expected to raise the best posterior mean.
-
-    With `log=True` the result is the natural logarithm, which stays accurate far below the smallest
-    float and is −inf only where a measurement is worth exactly nothing.
-    """
-    state = checked(belief)._current()
-    values = np.empty(len(belief))
-    state.gradients(state, values)
-    return values if log else np.exp(values)
-
-
-class _Decision(Spec):
-    policy: Annotated[Policy, POLICIES]
-    remaining: Count | None
-    discount: Annotated[float, Field(gt=0, le=1)]
-    seed: Seed | None
-
-
-def next_measurement(
-    belief: Belief,
-    policy: Mapping[str, Any] | Policy | str = "kg",
-    *,
-    remaining: int | None = None,
-    discount: float = 1.0,
-    seed: int | None = None,
-) -> int:
-    """The index of the alternative that a policy would measure now.
-
-    `remaining` measurements (this one included) and `discount` matter only to policies that look
-    ahead. `seed` fixes the coin flips of a random policy. Policies that count observations see those
-    made through `belief.update`.
-    """
-    given = _Decision.parse({"policy": policy, "remaining": remaining, "discount": discount, "seed": seed})
-    chosen = given.policy
-    if chosen.scheduled:
-        raise InputError(f"{chosen.kind} follows a plan over a whole run; use simulate", "policy")
-    for key in chosen.model_fields_set & {"tune", "belief", "stop"}:
-        raise InputError("has a meaning only in a simulation", "policy", key)
-    state = checked(belief)._current()
-    if len(state.first_stage):
-        return int(state.first_stage[0])
-    state.budget = math.inf if given.remaining is None else state.step + given.remaining
-    state.horizon = int(min(state.budget, 2**62))
-    state.discount, state.random_ties = given.discount, chosen.ties == "random"
-    state.random.seed = secrets.randbits(63) if given.seed is None else given.seed
-    state.random.replication = state.step  # one seed serves a whole sequence of decisions
-    if isinstance(belief, GraphNormal) and not chosen.on_graphs:
-        raise InputError(f"{chosen.kind} looks for one best alternative, which a graph does not have", "policy")
-    chosen.check(state)
-    chooser = chosen.chooser(state)
-    chooser.start(chooser, state)
-    choice = chooser.choose(chooser, state)
-    if choice < 0:
-        raise InputError(chooser.explain())
-    return choice
 
 
 class _Simulation(Spec):
@@ -98,11 +34,37 @@ def simulate(
     *,
     traces: bool = False,
 ) -> "pd.DataFrame":
-    """Run a policy on a problem, each given as in a study file, and return a row per replication.
+    """Run a policy on a problem many times.
 
-    A family of instances gives a row per replication and instance. The rows equal those that the
-    workflow stores for the same seed, and all policies face the same truths and observations.
-    `traces=True` adds every step's alternative and observation. Tuned values are in `attrs["tuned"]`.
+    With one seed, all policies face the same truths and observations, so their rows pair up. The rows
+    equal those that the workflow stores for that seed, in this release and in later ones.
+
+    Parameters
+    ----------
+    problem : mapping
+        Its settings, as in a study file. ``optlearn list problems`` shows them all.
+    policy : str or mapping
+        Its type, or its settings as in a study file. Parameters under ``tune`` are tuned first.
+    replications : int, default 1000
+        The number of runs, for each instance if the problem is a family.
+    seed : int, default 1
+        Decides all truths, observations and coin flips.
+    traces : bool, default False
+        Add the columns ``measured`` and ``observed``, with every step of each run.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per replication and instance. ``opportunity_cost`` is the best true value minus that of the
+        final ``choice``; docs/formats.md explains the other columns. Tuned values are in ``attrs["tuned"]``.
+
+    Examples
+    --------
+    >>> problem = {"type": "normal", "alternatives": 10, "mean": 0, "sd": 1, "noise_sd": 2, "budget": 50}
+    >>> kg = ol.simulate(problem, "kg", replications=2000).opportunity_cost
+    >>> equal = ol.simulate(problem, "equal_allocation", replications=2000).opportunity_cost
+    >>> print(f"KG saves {(equal - kg).mean():.2f} ± {(equal - kg).sem():.2f}")
+    KG saves 0.16 ± 0.01
     """
     import pyarrow as pa
 

@@ -2,13 +2,18 @@
 
 import math
 
-from optlearn.beliefs.state import EVERYTHING, State, clear_history, record
+from optlearn.beliefs.choices import Choices
+from optlearn.beliefs.history import History, clear, start
+from optlearn.beliefs.opening import Opening
+from optlearn.beliefs.posterior import Posterior, receive
 from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.structs import Struct
+from optlearn.errors import InputError
 from optlearn.numerics.scans import largest_of
-from optlearn.numerics.streams import Stream, restart, shuffle, word_at
-from optlearn.policies.chooser import FAILED, STOP, Chooser
+from optlearn.numerics.streams import Stream, restart, word_at
+from optlearn.policies.budget import Budget, can_pay
+from optlearn.policies.chooser import STOP, Chooser, begin, decide
 from optlearn.policies.stopping.base import Rule
 from optlearn.problems.world import World
 
@@ -23,139 +28,163 @@ SUMS = (
     "opportunity_cost_times_best_value",
     *(f"loss_in_batch_{batch}" for batch in range(BATCHES)),
 )
-_COUNT = len(QUANTITIES)
+_CHOICE = OUTCOMES.index("choice")
+_ESTIMATE = OUTCOMES.index("estimate")
+_SQUARES = SUMS.index("opportunity_cost_squared")
+_PRODUCT = SUMS.index("opportunity_cost_times_best_value")
+_FIRST_BATCH = SUMS.index("loss_in_batch_0")
 
 
 class Run(Struct):
     world: World
-    state: State
+    choices: Choices
+    posterior: Posterior
+    opening: Opening
+    history: History
+    budget: Budget
     chooser: Chooser
     rule: Rule
+
+    design: Stream
+    """For the opening."""
     observations: Stream
     pilot_observations: Stream
     blocks: IndexMatrix
     """The current block of random words of each alternative."""
-    online: int
+
+    online: bool
     """Whether the loss is the regret, and not the opportunity cost."""
-    policy_failed: int
-    cheapest: float
-    allowance: float
-    """The budget, with room for rounding in the sum of costs."""
-    best_value: float
-    regret: float
-    reward: float
-    weight: float
-    """The discount on the next reward."""
+    self_stopping: bool
+    """Whether the policy means to end the run itself, so that running out of budget counts as a cap."""
     sums: Matrix
     """A row of SUMS per point of the curve."""
 
+    replication: int = 0
+    best_value: float = 0.0
+    """Of the best final choice."""
+    best_reward: float = 0.0
+    """Of the best alternative to measure."""
+    regret: float = 0.0
+    reward: float = 0.0
+    weight: float = 1.0
+    """The discount on the next reward."""
+
 
 @inlined
-def _observe(run: Run, stream: Stream, alternative: int) -> float:
-    """The k-th observation of an alternative depends on k, and not on when it is asked for."""
-    word = word_at(stream, alternative, int(run.state.count[alternative]), run.blocks[alternative])
-    return run.world.observe(run.world, alternative, word)
+def measure(run: Run, stream: Stream, alternative: int) -> float:
+    """Start a measurement, and return the result that it will have. Nobody sees that until it is received.
+
+    The k-th measurement of an alternative depends on k, and not on when it starts or ends.
+    """
+    earlier = start(run.history, alternative)
+    word = word_at(stream, alternative, earlier, run.blocks[alternative])
+    observation = run.world.observe(alternative, word)
+    if math.isnan(observation):
+        raise InputError("a value is not a number")
+    return observation
 
 
 @compiled
-def _begin(run: Run, replication: int) -> bool:
-    """Draw the truth and prepare the belief and the policy. False means that a user's code failed."""
-    state = run.state
-    for stream in (run.world.random, state.random, state.design, run.observations, run.pilot_observations):
+def begin_replication(run: Run, replication: int) -> None:
+    """Draw the truth, and prepare the belief and the policy."""
+    run.replication = replication
+    for stream in (run.world.random, run.chooser.random, run.design, run.observations, run.pilot_observations):
         restart(stream, replication)
-    run.best_value = run.world.draw(run.world)
-    run.regret, run.reward, run.weight = 0.0, 0.0, 1.0
-    clear_history(state)
-    state.reset(state)
-    for x in range(len(state.shuffled)):
-        state.shuffled[x] = x
-    shuffle(state.design, state.shuffled)
-    for place in range(len(state.pilot)):
-        observation = _observe(run, run.pilot_observations, state.pilot[place])
-        if math.isnan(observation):
-            return False
-        record(state, state.pilot[place], observation)
-    if len(state.pilot):
-        clear_history(state)
-    run.chooser.start(run.chooser, state)
-    return not math.isnan(run.best_value)
+    run.world.draw()
+    run.best_value = run.choices.best_value(run.world.truth)
+    run.best_reward = largest_of(run.world.truth)
+    run.regret = 0.0
+    run.reward = 0.0
+    run.weight = 1.0
+    run.budget.spent = 0.0
+
+    clear(run.history)
+    run.posterior.reset()
+    run.opening.draw(run.design)
+    pilot = run.opening.pilot
+    for place in range(len(pilot)):  # by place, since the belief plans later entries from earlier results
+        observation = measure(run, run.pilot_observations, pilot[place])
+        receive(run.posterior, run.history, pilot[place], observation)
+    if len(pilot):
+        clear(run.history)
+    begin(run.chooser)
 
 
 @compiled
 def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
     """Score the present recommendation, and add it to one point of the curve."""
-    state, sums = run.state, run.sums[point]
-    choice = run.chooser.recommend(run.chooser, state)
-    cost = run.best_value - run.world.worth(run.world, state, choice)
-    correct, steps = 1.0 * (cost <= 0), 1.0 * state.step
-    quantities = (cost, run.best_value, correct, steps, state.spent, 1.0 * capped, run.regret, run.reward)
-    for place in range(_COUNT):
-        outcome[place] = quantities[place]
-        sums[place] += quantities[place]
-        sums[_COUNT + place] += quantities[place] * quantities[place]
-    sums[2 * _COUNT] += cost * run.best_value
-    sums[2 * _COUNT + 1 + run.observations.replication % BATCHES] += run.regret if run.online else cost
-    outcome[_COUNT], outcome[_COUNT + 1] = choice, state.mean[choice]
+    choice = run.chooser.recommend(run.posterior)
+    cost = run.best_value - run.choices.value(choice, run.world.truth)
+    correct = 1.0 if cost <= 0 else 0.0
+    steps = float(run.history.step)
+    quantities = (cost, run.best_value, correct, steps, run.budget.spent, 1.0 * capped, run.regret, run.reward)
+    sums = run.sums[point]
+    for place, quantity in enumerate(quantities):
+        outcome[place] = quantity
+        sums[place] += quantity
+        sums[_SQUARES + place] += quantity * quantity
+    sums[_PRODUCT] += cost * run.best_value
+    sums[_FIRST_BATCH + run.replication % BATCHES] += run.regret if run.online else cost
+    outcome[_CHOICE] = choice
+    outcome[_ESTIMATE] = run.posterior.mean[choice]
+
+
+@inlined
+def _in_first_stage(run: Run) -> bool:
+    return run.history.step < len(run.opening.first_stage)
 
 
 @inlined
 def _statistic(run: Run) -> float:
-    if not run.rule.adaptive:
-        return -run.state.spent
-    return run.rule.statistic(run.rule, run.state) if run.state.step >= len(run.state.first_stage) else math.inf
+    return math.inf if run.rule.adaptive and _in_first_stage(run) else run.rule.statistic()
 
 
 @inlined
 def _next(run: Run) -> int:
-    state = run.state
-    if state.step < len(state.first_stage):
-        return state.first_stage[state.step]
-    if state.step == len(state.first_stage):
-        state.changed = EVERYTHING
-    return run.chooser.choose(run.chooser, state)
+    return run.opening.first_stage[run.history.step] if _in_first_stage(run) else decide(run.chooser)
 
 
 @inlined
-def _replicate(run: Run, outcome: Vector, measured: Vector, observed: Vector) -> bool:
-    state, thresholds, point = run.state, run.rule.thresholds, 0
-    top = largest_of(run.world.truth)
+def _pay_and_earn(run: Run, alternative: int) -> None:
+    run.budget.spent += run.budget.cost[alternative]
+    run.reward += run.weight * run.world.truth[alternative]
+    run.regret += run.weight * (run.best_reward - run.world.truth[alternative])
+    run.weight *= run.budget.discount
+
+
+@inlined
+def _replicate(run: Run, outcome: Vector, measured: Vector, observed: Vector) -> None:
+    budget = run.budget
+    rule = run.rule
+    point = 0
     while True:
-        statistic, capped = _statistic(run), state.spent + run.cheapest > run.allowance
-        while statistic <= thresholds[point]:
-            _tally(run, point, capped and run.chooser.stops != 0 and not run.rule.adaptive, outcome)
+        statistic = _statistic(run)
+        out_of_money = not can_pay(budget, budget.cheapest)
+        while statistic <= rule.thresholds[point]:
+            _tally(run, point, out_of_money and run.self_stopping and not rule.adaptive, outcome)
             point += 1
-            if point == len(thresholds):
-                return True
-        if capped:
+            if point == len(rule.thresholds):
+                return
+        if out_of_money:
             break
         x = _next(run)
-        if x == FAILED:
-            run.policy_failed = True
-            return False
-        capped = x != STOP and state.spent + state.cost[x] > run.allowance
-        if x == STOP or capped:
+        out_of_money = x != STOP and not can_pay(budget, budget.cost[x])
+        if x == STOP or out_of_money:
             break
-        observation = _observe(run, run.observations, x)
-        if math.isnan(observation):
-            return False
+        step = run.history.step
+        _pay_and_earn(run, x)
+        observation = measure(run, run.observations, x)
         if len(measured):
-            measured[state.step], observed[state.step] = x, observation
-        run.reward += run.weight * run.world.truth[x]
-        run.regret += run.weight * (top - run.world.truth[x])
-        run.weight *= state.discount
-        record(state, x, observation)
-    for later in range(point, len(thresholds)):
-        _tally(run, later, capped and run.rule.adaptive + run.chooser.stops > 0, outcome)
-    return True
+            measured[step] = x
+            observed[step] = observation
+        receive(run.posterior, run.history, x, observation)
+    for later in range(point, len(rule.thresholds)):
+        _tally(run, later, out_of_money and (rule.adaptive or run.self_stopping), outcome)
 
 
 @kernel
-def replicate(run: Run, first: int, outcomes: Matrix, measured: Matrix, observed: Matrix) -> int:
-    """Fill one row of `outcomes` per replication, and of the traces if they have columns.
-
-    Returns the number of rows filled, which falls short only if a user's code failed.
-    """
+def replicate(run: Run, first: int, outcomes: Matrix, measured: Matrix, observed: Matrix) -> None:
+    """Fill one row of `outcomes` per replication, and of the traces if they have columns."""
     for row in range(len(outcomes)):
-        if not (_begin(run, first + row) and _replicate(run, outcomes[row], measured[row], observed[row])):
-            return row
-    return len(outcomes)
+        begin_replication(run, first + row)
+        _replicate(run, outcomes[row], measured[row], observed[row])

@@ -17,7 +17,8 @@ class Moments:
         """Merge in values[quantity, replication, instance] (Chan, Golub and LeVeque 1983)."""
         size = values.shape[1]
         mean = values.mean(axis=1)
-        shift, share = mean - self.means, size / (self.count + size)
+        shift = mean - self.means
+        share = size / (self.count + size)
         self._squares = self._squares + size * values.var(axis=1) + shift**2 * self.count * share
         self.means = self.means + shift * share
         self.count += size

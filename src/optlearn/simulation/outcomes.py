@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from optlearn.beliefs.choices import Alternatives
 from optlearn.simulation.experiment import Chunk, Experiment
 
 SCHEMA = pa.schema(
@@ -25,18 +26,20 @@ SCHEMA = pa.schema(
 
 
 def unused_columns(experiment: Experiment) -> list[str]:
-    offline = experiment.problem.objective == "offline"
-    paths = experiment.problem.instances[0].paths  # the choice is then no single alternative
-    return (
-        ["choice", "estimate"] * paths
-        + ["regret", "reward"] * offline
-        + ["measured", "observed"] * (not experiment.traces)
-    )
+    unused = []
+    if not isinstance(experiment.problem.instances[0].choices(), Alternatives):
+        unused += ["choice", "estimate"]
+    if experiment.problem.objective == "offline":
+        unused += ["regret", "reward"]
+    if not experiment.traces:
+        unused += ["measured", "observed"]
+    return unused
 
 
 def outcome_table(experiment: Experiment, chunk: Chunk) -> pa.Table:
     """Columns that do not apply are null, so that all tables have one schema."""
-    lengths, unused = chunk.columns["measurements"].astype(np.int32), unused_columns(experiment)
+    lengths = chunk.columns["measurements"].astype(np.int32)
+    unused = unused_columns(experiment)
     arrays = []
     for column in SCHEMA:
         if column.name in unused:

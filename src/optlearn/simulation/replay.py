@@ -4,31 +4,51 @@ import math
 
 import numpy as np
 
-from optlearn.beliefs.state import State, clear_history, record
-from optlearn.compiler.arrays import Matrix
+from optlearn.beliefs.history import History, clear, new_history, start
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.posterior import Posterior, receive
+from optlearn.compiler.arrays import Matrix, Vector, zeros
 from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Struct
 from optlearn.simulation.experiment import Experiment
 
 
-def choices_and_gradients(experiment: Experiment, replications: int, state: State) -> tuple[Matrix, Matrix]:
-    """Each run's choices, −1 once it has stopped, and the knowledge gradient of each choice by `state`."""
+def choices_and_gradients(experiment: Experiment, replications: int, belief: LiveBelief) -> tuple[Matrix, Matrix]:
+    """Each run's choices, −1 once it has stopped, and the knowledge gradient of each choice by `belief`."""
     chunks = list(experiment.chunks(0, replications))
     lengths = np.concatenate([chunk.columns["measurements"] for chunk in chunks])
     measured = np.concatenate([chunk.measured for chunk in chunks])
+    observed = np.concatenate([chunk.observed for chunk in chunks])
     measured[np.arange(measured.shape[1]) >= lengths[:, None]] = -1
+    size = len(belief.posterior.mean)
+    witness = _Witness(
+        posterior=belief.posterior,
+        history=new_history(size),
+        gradients=belief.offers.gradients,
+        log_gradient=zeros(size),
+    )
     gains = np.zeros_like(measured)
-    _replay(state, measured, np.concatenate([chunk.observed for chunk in chunks]), gains)
+    _replay(witness, measured, observed, gains)
     return measured, gains
 
 
+class _Witness(Struct):
+    posterior: Posterior
+    history: History
+    gradients: Gradients
+    log_gradient: Vector
+
+
 @kernel
-def _replay(state: State, measured: Matrix, observed: Matrix, gains: Matrix) -> None:
-    log_gradient = np.zeros(len(state.mean))
+def _replay(self: _Witness, measured: Matrix, observed: Matrix, gains: Matrix) -> None:
     for run in range(len(measured)):
-        clear_history(state)
-        state.reset(state)
+        clear(self.history)
+        self.posterior.reset()
         for step in range(measured.shape[1]):
-            if measured[run, step] >= 0:
-                state.gradients(state, log_gradient)
-                gains[run, step] = math.exp(log_gradient[int(measured[run, step])])
-                record(state, int(measured[run, step]), observed[run, step])
+            x = int(measured[run, step])
+            if x >= 0:
+                self.gradients(self.log_gradient)
+                gains[run, step] = math.exp(self.log_gradient[x])
+                start(self.history, x)
+                receive(self.posterior, self.history, x, observed[run, step])

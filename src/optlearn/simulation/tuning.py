@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import product
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,7 +12,14 @@ from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.moments import Moments
 
 DEFAULT_REPLICATIONS = 1000
-Trial = dict[str, Any]
+
+
+class Trial(TypedDict):
+    values: dict[str, float]
+    loss: float
+    """The mean."""
+    loss_se: float
+    chosen: bool
 
 
 def loss_name(problem: Problem) -> str:
@@ -21,10 +28,7 @@ def loss_name(problem: Problem) -> str:
 
 
 def tune(problem: Problem, policy: Policy, replications: int, seed: int) -> list[Trial]:
-    """Try the grid, then a finer one around its best point. All points share their random numbers.
-
-    Each trial has the `values` tried, the mean `loss`, its `loss_se`, and whether it was `chosen`.
-    """
+    """Try the grid, then a finer one around its best point. All points share their random numbers."""
     losses: dict[tuple[float, ...], tuple[float, float]] = {}
 
     def best_after(grids: Iterable[list[float]]) -> tuple[float, ...]:
@@ -50,7 +54,8 @@ def chosen_values(trials: list[Trial]) -> dict[str, float]:
 
 def mean_loss(experiment: Experiment, replications: int) -> tuple[float, float]:
     """With its standard error."""
-    moments, instances = Moments(), len(experiment.problem.instances)
+    moments = Moments()
+    instances = len(experiment.problem.instances)
     for chunk in experiment.chunks(0, replications):
         moments.add(chunk.columns[loss_name(experiment.problem)].reshape(1, -1, instances))
     mean, error = np.ravel(moments.overall())

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from optlearn.study.results import StudyFiles
 
 _PIECE_ROWS = 2**15
-_JOB_TABLES = ("outcomes", "sums", "tuning", "checks", "points")
 
 
 def summarize(files: "StudyFiles") -> None:
@@ -30,22 +29,9 @@ def summarize(files: "StudyFiles") -> None:
         files.files(name)[0].write([table], table.schema)
 
 
-def retire_leftovers(files: "StudyFiles") -> None:
-    """Move the files of removed blocks, policies and checks to `retired/`.
-
-    Nothing here would read them, but a reader of the whole folder would count them.
-    """
-    folder = files.layout.folder
-    for table in _JOB_TABLES:
-        expected = {file.path for file in files.files(table)}
-        for path in [path for path in (folder / table).rglob("*.parquet") if path.is_file() and path not in expected]:
-            target = folder / "retired" / path.relative_to(folder)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            path.replace(target)
-
-
 def _problem_tables(files: "StudyFiles", problem: str) -> dict[str, pd.DataFrame]:
-    study, policies = files.study, list(files.study.policies)
+    study = files.study
+    policies = list(files.study.policies)
     delta = study.problems[problem].delta
     comparison = Comparison(
         policies, study.baseline, study.loss, study.delta if delta is None else delta, study.confidence
@@ -53,10 +39,12 @@ def _problem_tables(files: "StudyFiles", problem: str) -> dict[str, pd.DataFrame
     for pieces in zip(*(_pieces(files, problem, policy) for policy in policies), strict=True):
         comparison.add(list(pieces))
     chosen = [json.dumps(_tuned_values(files, problem, policy)) for policy in policies]
-    curves, batches = {}, {}
+    curves = {}
+    batches = {}
     for policy in policies:
         sums = _sums(files, problem, policy)
-        curves[policy], batches[policy] = _curve(study, policy, sums), batch_losses(sums)
+        curves[policy] = _curve(study, policy, sums)
+        batches[policy] = batch_losses(sums)
     return {
         "summary": comparison.summary().assign(tuned=chosen),
         "differences": comparison.differences(),
@@ -98,7 +86,8 @@ def _sums(files: "StudyFiles", problem: str, policy: str) -> np.ndarray:
 
 def _leads(study: "Study", batches: dict[str, np.ndarray]) -> pd.DataFrame:
     """Points of two curves match only under the same stopping rule."""
-    stop, own = study.policies[study.baseline].stop, batches[study.baseline]
+    stop = study.policies[study.baseline].stop
+    own = batches[study.baseline]
     tables = []
     for name, rival in study.policies.items():
         if rival.stop == stop:

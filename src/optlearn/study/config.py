@@ -2,13 +2,13 @@
 
 import re
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from optlearn import limits
 from optlearn.analysis import CLAIMS
-from optlearn.analysis.claims import AcrossInstances, TunedNear
+from optlearn.analysis.claims import AcrossInstances, Holds, TunedNear
 from optlearn.analysis.verdicts import Claim
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
@@ -27,7 +27,7 @@ Replications = Annotated[int, Field(ge=2, le=limits.REPLICATIONS)]
 FigureKind = Literal["curves", "ratio", "reward", "difference", "histograms", "bars", "league"]
 
 
-def _safe_names(entries: dict[str, Any]) -> dict[str, Any]:
+def _safe_names(entries: dict[str, Spec]) -> dict[str, Spec]:
     """Names become folders, also on file systems that ignore case."""
     seen: dict[str, str] = {}
     for name in entries:
@@ -148,7 +148,7 @@ class Study(Spec):
 
     def _check_claim(self, claim: Claim) -> None:
         claim.check_names({"policy": self.policies, "problem": self.problems, "check": self.checks})
-        if not self.policies and not hasattr(claim, "check"):
+        if not self.policies and not isinstance(claim, Holds):
             raise InputError("the study has no policies")
         if isinstance(claim, TunedNear) and len(self.policies[claim.policy].tune) != 1:
             raise InputError("should have exactly one tuned parameter", "policy")

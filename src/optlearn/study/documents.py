@@ -52,7 +52,7 @@ def read_yaml(path: Path) -> Document:
         raise InputError(f"{path}: not valid YAML: it contains a control character") from None
 
 
-def _scalar(text: str) -> Any:
+def _scalar(text: str) -> str | float | bool | None:
     word = text.lower()
     if word in _WORDS:
         return _WORDS[word]
@@ -67,9 +67,10 @@ class _Reader:
     """Builds data from parser events, counting values as if every alias were written out."""
 
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
-        self.path, self.events = path, events
+        self.path = path
+        self.events = events
         self.places: dict[Entry, str] = {(): str(path)}
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[object, int]] = {}
         self.size = 0
 
     def document(self) -> Document:
@@ -84,7 +85,7 @@ class _Reader:
     def _place(self, event: Any) -> str:
         return f"{self.path}, line {event.start_mark.line + 1}"
 
-    def _value(self, event: Any, entry: Entry) -> Any:
+    def _value(self, event: Any, entry: Entry) -> object:
         if len(entry) > limits.CONFIG_DEPTH:
             raise InputError(f"{self._place(event)}: nested more than {limits.CONFIG_DEPTH} deep")
         before = self.size
@@ -102,12 +103,12 @@ class _Reader:
             raise InputError(f"{self._place(event)}: more than {limits.CONFIG_VALUES:,} values, aliases expanded")
         return value
 
-    def _written(self, event: Any, entry: Entry) -> Any:
+    def _written(self, event: Any, entry: Entry) -> object:
         if isinstance(event, yaml.MappingStartEvent):
             self.places.setdefault(entry, self._place(event))
             return self._mapping(entry)
         if isinstance(event, yaml.SequenceStartEvent):
-            items: list[Any] = []
+            items: list[object] = []
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
                 items.append(self._value(item, (*entry, len(items))))
             return items
@@ -116,8 +117,8 @@ class _Reader:
         literal = event.style or event.tag == "tag:yaml.org,2002:str" or (entry and entry[-1] in _TEXT_KEYS)
         return event.value if literal else _scalar(event.value)
 
-    def _mapping(self, entry: Entry) -> dict[str, Any]:
-        own: dict[str, Any] = {}
+    def _mapping(self, entry: Entry) -> dict[str, object]:
+        own: dict[str, object] = {}
         while not isinstance(key := next(self.events), yaml.MappingEndEvent):
             if not isinstance(key, yaml.ScalarEvent):
                 raise InputError(f"{self._place(key)}: a key should be plain text")
@@ -126,7 +127,7 @@ class _Reader:
             self.places[(*entry, key.value)] = self._place(key)
             own[key.value] = self._value(next(self.events), (*entry, key.value))
         bases = own.pop("<<", [])
-        inherited: dict[str, Any] = {}
+        inherited: dict[str, object] = {}
         for base in reversed(bases if isinstance(bases, list) else [bases]):
             if not isinstance(base, dict):
                 raise InputError(f"{self.places[(*entry, '<<')]}: only mappings can be merged with <<")

@@ -19,7 +19,7 @@ _ROW_SECONDS = 3e-7  # converting and writing one outcome
 _WRITER = "optlearn.study.producing"
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -122,18 +122,21 @@ def _block_size(study: Study, problem: str, policy: str) -> int:
 def block_count(study: Study, problem: str, policy: str) -> int:
     if study.blocks:
         return min(study.blocks, study.replications)
-    return -(-study.replications // _block_size(study, problem, policy))
+    return math.ceil(study.replications / _block_size(study, problem, policy))
 
 
 def blocks(study: Study, cell: Cell) -> list[Block]:
     count = block_count(study, cell.problem_name, cell.policy_name)
     size = _block_size(study, cell.problem_name, cell.policy_name)
-    edges = [
-        k * study.replications // count if study.blocks else min(k * size, study.replications) for k in range(count + 1)
-    ]
+    if study.blocks:
+        edges = [k * study.replications // count for k in range(count + 1)]
+    else:
+        edges = [min(k * size, study.replications) for k in range(count + 1)]
     return [Block(cell, edges[k], edges[k + 1]) for k in range(count)]
 
 
 def count_jobs(study: Study) -> int:
     """Simulation, tuning and check jobs; the few that follow them are not counted."""
-    return len(study.checks) + sum(block_count(study, *key) + bool(study.policies[key[1]].tune) for key in study.needs)
+    simulations = sum(block_count(study, problem, policy) for problem, policy in study.needs)
+    tunings = sum(1 for _, policy in study.needs if study.policies[policy].tune)
+    return simulations + tunings + len(study.checks)

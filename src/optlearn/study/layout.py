@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+JOB_TABLES = ("outcomes", "sums", "tuning", "checks", "points")
+"""The tables that have a file for each job."""
 SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "leads", "timing")
 """The tables that aggregation writes."""
 

@@ -54,7 +54,7 @@ class _Merger:
         self.merged = Document(_merge(self.merged.data, own), self.merged.places | document.places)
 
 
-def _merge(base: Any, change: Any) -> Any:
+def _merge(base: object, change: object) -> object:
     """Mappings merge key by key, unless their types differ; `null` removes a key that the base has."""
     if not (isinstance(base, Mapping) and isinstance(change, Mapping)):
         return change

@@ -1,7 +1,7 @@
 """Running one simulation, tuning or check job, and storing what it gives."""
 
 import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,8 @@ from optlearn.study.storage import Stored
 if TYPE_CHECKING:
     from optlearn.study.jobs import Block, Cell, CheckJob
 
-_TEXT, _FLOAT = pa.string(), pa.float64()
+_TEXT = pa.string()
+_FLOAT = pa.float64()
 _TRIALS = pa.schema(
     {"values": pa.map_(_TEXT, _FLOAT), "loss": _FLOAT, "loss_se": _FLOAT, "chosen": pa.bool_(), "samples": pa.int64()}
 )
@@ -35,7 +36,7 @@ def _named(table: pa.Table, **names: str) -> pa.Table:
     return table
 
 
-def _write(file: Stored, table: pa.Table, **details: Any) -> None:
+def _write(file: Stored, table: pa.Table, **details: object) -> None:
     file.write([table], table.schema, **details)
 
 
@@ -43,13 +44,14 @@ def run_tuning(cell: "Cell", file: Stored) -> None:
     started = time.process_time()
     trials = tuning.tune(cell.problem, cell.policy, cell.tuning_replications, cell.seed)
     samples = cell.tuning_replications * len(cell.problem.instances)
-    table = pa.Table.from_pylist([trial | {"samples": samples} for trial in trials], _TRIALS)
+    table = pa.Table.from_pylist([{**trial, "samples": samples} for trial in trials], _TRIALS)
     table = _named(table, problem=cell.problem_name, policy=cell.policy_name)
     _write(file, table, settings=cell.settings, code=cell.code, cpu_seconds=time.process_time() - started)
 
 
 def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_file: Stored) -> None:
-    cell, policy = block.cell, block.cell.policy
+    cell = block.cell
+    policy = block.cell.policy
     if policy.tune:
         policy = policy.with_values(tuning.chosen_values(tuning_file.read().to_pylist()))
     experiment = Experiment(cell.problem, policy, cell.seed, curves=True, traces=cell.traces)

@@ -29,7 +29,7 @@ class Stored:
     fingerprint: str | None = None
     """None accepts whatever settings and code made the file."""
 
-    def write(self, pieces: Iterable[pa.Table], schema: pa.Schema, **details: Any) -> None:
+    def write(self, pieces: Iterable[pa.Table], schema: pa.Schema, **details: object) -> None:
         header = {"format": FORMAT_VERSION, "table": self.table, "version": optlearn.__version__}
         header |= {"fingerprint": self.fingerprint} | details
         schema = schema.with_metadata({_KEY: json.dumps(header)})
@@ -60,7 +60,7 @@ class Stored:
                 yield file.read_row_group(group, columns, use_threads=False)
 
     @contextmanager
-    def _opened(self) -> Iterator[tuple[Any, dict[str, Any]]]:
+    def _opened(self) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
         try:
             with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
                 yield file, self._verify(file.schema_arrow.metadata or {})
@@ -70,7 +70,8 @@ class Stored:
     def _verify(self, metadata: dict[bytes, bytes]) -> dict[str, Any]:
         try:
             header = json.loads(metadata[_KEY])
-            newer, table = header["format"] > FORMAT_VERSION, header.get("table")
+            newer = header["format"] > FORMAT_VERSION
+            table = header.get("table")
         except (KeyError, TypeError, ValueError):
             raise InputError(f"{self.path}: was not written by optlearn. Move it away and run again.") from None
         if newer:

@@ -14,7 +14,8 @@ from optlearn.theory.information import allocation_values, improvement
 
 Assumption = Literal["holds", "fails", "unknown", "none"]
 
-_MOST_INDEPENDENT, _MOST_CORRELATED = 100_000, 1_000
+_MOST_INDEPENDENT = 100_000
+_MOST_CORRELATED = 1_000
 _SAMPLES = 2**11
 
 
@@ -22,7 +23,9 @@ def values_of(belief: Belief, allocations: IndexMatrix) -> tuple[Vector, Vector]
     """Values and errors of many allocations, each distinct one computed once."""
     key = np.zeros(len(allocations), dtype=np.int64)  # sorting numbers is much quicker than sorting rows
     for column in allocations.T:
-        key = (np.unique(key, return_inverse=True)[1] if key.max() > 2**40 else key) * (column.max() + 1) + column
+        if key.max() > 2**40:  # renumber, so that the next product cannot overflow
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * (column.max() + 1) + column
     _, first, which = np.unique(key, return_index=True, return_inverse=True)
     values, errors = allocation_values(belief, allocations[first].astype(float), _SAMPLES)
     return values[which], errors[which]
@@ -50,9 +53,12 @@ class Allocations:
     """Every allocation of up to `depth` measurements: as many as were wanted, if they can be enumerated."""
 
     def __init__(self, belief: Belief, wanted: int) -> None:
-        size, most = len(belief), _MOST_INDEPENDENT if isinstance(belief, IndependentNormal) else _MOST_CORRELATED
+        size = len(belief)
+        most = _MOST_INDEPENDENT if isinstance(belief, IndependentNormal) else _MOST_CORRELATED
         self.belief = belief
-        self.depth = max(n for n in range(wanted + 1) if n == 0 or math.comb(n + size, n) * max(size / 10, 1) <= most)
+        work_per_allocation = max(size / 10, 1)
+        affordable = [n for n in range(wanted + 1) if math.comb(n + size, n) * work_per_allocation <= most]
+        self.depth = max(affordable, default=0)
         members = [chosen for n in range(self.depth + 1) for chosen in combinations_with_replacement(range(size), n)]
         self.counts = np.array([np.bincount(np.array(chosen, dtype=int), minlength=size) for chosen in members])
         self.totals = self.counts.sum(axis=1)
@@ -68,18 +74,23 @@ class Allocations:
         """
         rows = np.flatnonzero(self.totals == min(budget, self.depth))
         row = rows[self.values[rows].argmax()]
-        counts, value, error = self.counts[row], self.values[row], self.errors[rows].max()
+        counts = self.counts[row]
+        value = self.values[row]
+        error = self.errors[rows].max()
         if budget <= self.depth:
             return counts, value - error, value + error
         while counts.sum() < budget:
             options = counts + np.eye(len(counts), dtype=int)
             values, errors = values_of(self.belief, options)
-            counts, value, error = options[values.argmax()], values.max(), errors.max()
+            counts = options[values.argmax()]
+            value = values.max()
+            error = errors.max()
         return counts, value - error, _ceiling(self.belief, budget)
 
     def monotonicity(self) -> Worst:
         """v(Z + x) ≥ v(Z)."""
-        after, before = self._plus, np.arange(len(self._plus))[:, None]
+        after = self._plus
+        before = np.arange(len(self._plus))[:, None]
         error = self.errors[after] + self.errors[before]
         row, x = np.unravel_index((self.values[after] - self.values[before] + error).argmin(), after.shape)
         return Worst(
@@ -94,7 +105,8 @@ class Allocations:
         rows = np.flatnonzero(self.totals <= min(depth, self.depth) - 2)
         corners = (rows[:, None, None], self._plus[rows][:, :, None], self._plus[rows][:, None, :])
         base, with_x, with_y, with_both = np.broadcast_arrays(*corners, self._plus[self._plus[rows]])
-        first, second = self.values[with_x] - self.values[base], self.values[with_both] - self.values[with_y]
+        first = self.values[with_x] - self.values[base]
+        second = self.values[with_both] - self.values[with_y]
         error = sum(self.errors[corner] for corner in (base, with_x, with_y, with_both))
         worst = np.unravel_index((first - second + error).argmin(), first.shape)
         where = f"Z = {self.counts[base[worst]].tolist()}, x = {worst[1]}, y = {worst[2]}"

@@ -36,7 +36,8 @@ class _Shape:
 
 class Lattice:
     def __init__(self, belief: Belief, budget: int, spacing: float) -> None:
-        self.belief, self.spacing = belief, spacing
+        self.belief = belief
+        self.spacing = spacing
         everyone = range(len(belief))
         self.stages = [
             {measured: self._shape(measured) for measured in combinations_with_replacement(everyone, depth)}
@@ -44,7 +45,8 @@ class Lattice:
         ]
 
     def _shape(self, measured: tuple[int, ...]) -> _Shape:
-        prior, noise = self.belief.variance, self.belief.noise_variance
+        prior = self.belief.variance
+        noise = self.belief.noise_variance
         counts = np.bincount(measured, minlength=len(prior))
         with np.errstate(all="ignore"):
             variance = np.where(counts > 0, np.nan_to_num(prior * noise / (noise + counts * prior)), prior)
@@ -73,15 +75,18 @@ class Lattice:
         for depth in reversed(range(len(self.stages))):
             tables = {}
             for measured, shape in self.stages[depth].items():
-                best, choice = np.empty(shape.size), np.empty(shape.size, dtype=np.int64)
+                best = np.empty(shape.size)
+                choice = np.empty(shape.size, dtype=np.int64)
                 _one_step(mean, self.spacing, shape.half, shape.step_sd, best, choice)
                 by_kg = best.copy() if later else best
                 for x in range(len(mean) if later else 0):
                     after = tuple(sorted((*measured, x)))
-                    child, weights = self.stages[depth + 1][after], _weights(shape.step_sd[x] / self.spacing)
+                    child = self.stages[depth + 1][after]
+                    weights = _weights(shape.step_sd[x] / self.spacing)
                     ahead = (child.pin, child.half, *later[after])
                     last = _back_up(mean, self.spacing, shape.half, x, weights, *ahead, choice, best, by_kg)
-                    firsts += [last] * (depth == 0)
+                    if depth == 0:
+                        firsts.append(last)
                 tables[measured] = (best, by_kg)
             later = tables
         return [float(later[()][0][0]), float(later[()][1][0]), *firsts]
@@ -110,15 +115,18 @@ def _locate(point: int, prior: Vector, spacing: float, half: Indices, offset: In
 @kernel
 def _one_step(prior: Vector, spacing: float, half: Indices, step_sd: Vector, gain: Vector, choice: Indices) -> None:
     """KG's choice at each point, and its exact gain from one measurement."""
-    offset, mean = np.zeros(len(half), np.int64), np.zeros(len(half))
+    offset = np.zeros(len(half), np.int64)
+    mean = np.zeros(len(half))
     for point in range(len(gain)):
         _locate(point, prior, spacing, half, offset, mean)
         leader, runner_up = top_two(mean)
-        top, choice[point] = -math.inf, 0
+        top = -math.inf
+        choice[point] = 0
         for x in range(len(half)):
             score = log_improvement(mean[leader] - (runner_up if x == leader else mean[x]), step_sd[x])
             if score > top:
-                top, choice[point] = score, x
+                top = score
+                choice[point] = x
         gain[point] = math.exp(top)
 
 
@@ -141,20 +149,27 @@ def _back_up(
 
     The rise in max μ is summed on the same points as the table, so that their kinks at ties cancel.
     """
-    size, reach = len(half), len(weights) // 2
-    offset, mean, places = np.zeros(size, np.int64), np.zeros(size), np.zeros(len(weights), np.int64)
+    size = len(half)
+    reach = len(weights) // 2
+    offset = np.zeros(size, np.int64)
+    mean = np.zeros(size)
+    places = np.zeros(len(weights), np.int64)
     for point in range(len(best)):
         _locate(point, prior, spacing, half, offset, mean)
         places[:] = 0
         stride = 1
         for axis in range(size):
             if child_half[axis]:
-                start, slope, edge = offset[axis] - offset[child_pin], (axis == x) - (child_pin == x), child_half[axis]
+                start = offset[axis] - offset[child_pin]
+                slope = (axis == x) - (child_pin == x)
+                edge = child_half[axis]
                 for tap in range(len(weights)):
                     places[tap] += stride * (edge + min(max(start + slope * (tap - reach), -edge), edge))
                 stride *= 2 * edge + 1
         rival = max_except(mean, x)
-        rise, optimal, greedy = -max(mean[x], rival), 0.0, 0.0
+        rise = -max(mean[x], rival)
+        optimal = 0.0
+        greedy = 0.0
         for tap in range(len(weights)):
             rise += weights[tap] * max(mean[x] + spacing * (tap - reach), rival)
             optimal += weights[tap] * child_best[places[tap]]

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from optlearn.beliefs.base import Belief, as_floats, as_vector, checked
+from optlearn.beliefs.arguments import as_floats, as_vector
+from optlearn.beliefs.base import Belief, checked, checked_normal
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
@@ -32,12 +33,33 @@ class Estimate(float):
 
 
 def value_of_information(belief: Belief, allocation: ArrayLike) -> Estimate:
-    """E[max μ′] − max μ after measuring each alternative as often as `allocation` says.
+    """How much a fixed set of measurements is expected to improve the final choice.
 
-    The result is a float with an `error` attribute. For independent beliefs it comes from a closed
-    form (two alternatives) or from quadrature, to 1e-8 or better at unit scale. For correlated ones it
-    comes from quasi-Monte Carlo with a fixed seed, and `error` is four standard errors.
-    A fractional count acts as one observation with the noise variance divided by it.
+    Parameters
+    ----------
+    belief : IndependentNormal, CorrelatedNormal or LinearNormal
+        What is known beforehand.
+    allocation : array_like
+        How often each alternative is measured. A fractional count acts as one observation with the noise
+        variance divided by it.
+
+    Returns
+    -------
+    float
+        E[max μ′] − max μ, where μ′ is the posterior mean after all of them (Wang and Powell 2016, section
+        4.2). Its attribute ``error`` bounds the numerical error.
+
+    Notes
+    -----
+    For independent beliefs it comes from a closed form (two alternatives) or from quadrature, to 1e-8 or
+    better at unit scale. For correlated ones it comes from quasi-Monte Carlo with a fixed seed, and
+    ``error`` is four standard errors.
+
+    Examples
+    --------
+    >>> belief = ol.IndependentNormal([0, 0, 0], variance=1, noise_variance=1)
+    >>> round(ol.value_of_information(belief, [2, 2, 2]), 4), round(ol.value_of_information(belief, [6, 0, 0]), 4)
+    (0.691, 0.3693)
     """
     counts = as_vector("allocation", as_floats("allocation", allocation), low=0)
     if len(counts) != len(checked(belief)):
@@ -48,6 +70,8 @@ def value_of_information(belief: Belief, allocation: ArrayLike) -> Estimate:
 
 def allocation_values(belief: Belief, allocations: Matrix, points: int = 2**15) -> tuple[Vector, Vector]:
     """Values and errors for each row. A count of `inf` reveals the true value."""
+    if len(checked_normal(belief)) == 1:  # there is no choice to improve
+        return np.zeros(len(allocations)), np.zeros(len(allocations))
     if not isinstance(belief, IndependentNormal):
         values, errors = np.transpose([_by_sampling(belief, counts, points) for counts in allocations])
         return values, errors
@@ -58,8 +82,8 @@ def allocation_values(belief: Belief, allocations: Matrix, points: int = 2**15) 
         values = np.array([improvement(gaps.max(), math.hypot(*row)) for row in spreads])
         errors = 1e-12 * values
     else:
-        values, errors = expected_maxima(-gaps, spreads * (len(belief) > 1))
-    unbounded = ((allocations > 0) & (belief.variance == np.inf)).any(axis=1) & (len(belief) > 1)
+        values, errors = expected_maxima(-gaps, spreads)
+    unbounded = ((allocations > 0) & (belief.variance == np.inf)).any(axis=1)
     return np.where(unbounded, np.inf, values), errors
 
 
@@ -103,7 +127,8 @@ def expected_maxima(mean: Vector, spreads: Matrix) -> tuple[Vector, Vector]:
 
 def _tail_integrals(mean: Vector, levels: list[tuple[Vector, np.ndarray]], nodes: Vector, weights: Vector) -> Vector:
     count = len(levels[0][1])
-    integrals, step = np.empty(count), max(2**22 // max(len(nodes), 1), 1)
+    integrals = np.empty(count)
+    step = max(2**22 // max(len(nodes), 1), 1)
     for start in range(0, count, step):
         below = np.ones((min(step, count - start), len(nodes)))
         for centre, (sds, level) in zip(mean, levels, strict=True):
@@ -118,7 +143,7 @@ def _by_sampling(belief: Belief, counts: Vector, points: int) -> tuple[float, fl
     from scipy.stats import qmc  # slow to import
 
     measured = np.flatnonzero(counts)
-    rows = belief._covariance_with(measured)
+    rows = checked_normal(belief)._covariance_with(measured)
     observed = rows[:, measured] + np.diag(belief.noise_variance[measured] / counts[measured])
     scale = np.sqrt(np.where(observed.diagonal() > 0, observed.diagonal(), 1))  # so that no unit hides another
     rows = rows / scale[:, None]
@@ -128,7 +153,8 @@ def _by_sampling(belief: Belief, counts: Vector, points: int) -> tuple[float, fl
         return 0.0, 0.0
     slopes = (axes[:, informative] / np.sqrt(variances[informative])).T @ rows
     # Subtracting the leader's change, whose mean is 0, leaves a gain that is never negative.
-    slopes, gaps = slopes - slopes[:, [belief.mean.argmax()]], belief.mean.max() - belief.mean
+    slopes = slopes - slopes[:, [belief.mean.argmax()]]
+    gaps = belief.mean.max() - belief.mean
     means = []
     for seed in range(_SCRAMBLINGS):
         normals = ndtri(qmc.Sobol(len(slopes), rng=seed).random(points) + 2.0**-31)

@@ -5,10 +5,10 @@ from numbers import Integral
 
 import numpy as np
 
-from optlearn.beliefs.base import Belief, checked
+from optlearn.beliefs.base import Belief, checked_normal
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.errors import InputError
-from optlearn.simulation.library import knowledge_gradient
+from optlearn.simulation.decisions import knowledge_gradient
 from optlearn.theory.bellman import Lattice
 from optlearn.theory.information import Estimate, improvement
 from optlearn.theory.tree import Tree
@@ -18,15 +18,37 @@ INDEPENDENT_LIMITS = {2: 40, 3: 8, 5: 4, 12: 3, 100: 2}
 CORRELATED_LIMITS = {3: 4, 8: 3, 40: 2}
 
 _TARGET = 7e-5
-_NANOSECONDS, _BYTES = 2e10, 1.2e9  # for the finest resolution
+_NANOSECONDS = 2e10
+_BYTES = 1.2e9  # for the finest resolution
 _REFINEMENT = math.sqrt(2)
 
 
 def optimal_value(belief: Belief, budget: int) -> Estimate:
-    """E max of the final posterior means under the best sequential policy, by Bellman's recursion.
+    """The value of the best possible sequential policy, by Bellman's recursion.
 
-    The result is a float with an `error` attribute, which is below 1e-4 for beliefs of about unit
-    scale. The work grows exponentially, so sizes past those in docs/theory.md are refused.
+    Parameters
+    ----------
+    belief : IndependentNormal, CorrelatedNormal or LinearNormal
+        The prior, with finite variances.
+    budget : int
+        The number of measurements. The work grows exponentially, so large cases are refused: the limit is
+        40 for two independent alternatives, 8 for three and 4 for five. docs/theory.md has the rest.
+
+    Returns
+    -------
+    float
+        The expected best posterior mean after the last measurement. Its attribute ``error`` bounds the
+        numerical error, which is below 1e-4 for beliefs of about unit scale.
+
+    Notes
+    -----
+    V_N(S) = max μ, and V_n(S) = max over x of E[V_{n+1}(S′) | measure x] (Frazier 2009, section 2.2).
+
+    Examples
+    --------
+    >>> value = ol.optimal_value(ol.IndependentNormal([0, 0], variance=1, noise_variance=1), budget=2)
+    >>> round(value, 3), value.error < 1e-4
+    (0.399, True)
     """
     optimal, _ = exact_gains(belief, budget)
     return Estimate(belief.mean.max() + optimal, optimal.error)
@@ -35,7 +57,7 @@ def optimal_value(belief: Belief, budget: int) -> Estimate:
 def require_solvable(belief: Belief, budget: int) -> None:
     if not isinstance(budget, Integral) or budget < 0:
         raise InputError(f"should be a whole number from 0 up; got {budget!r}", "budget")
-    checked(belief)._covariance_with(np.zeros(0, dtype=np.int64))
+    checked_normal(belief)
     if np.isinf(belief.variance).any():
         raise InputError("a noninformative prior has no finite value", "belief")
     table = INDEPENDENT_LIMITS if isinstance(belief, IndependentNormal) else CORRELATED_LIMITS
@@ -50,7 +72,7 @@ def exact_gains(belief: Belief, budget: int) -> tuple[Estimate, Estimate]:
     """The expected rise in the best mean under the optimal policy, and under KG."""
     require_solvable(belief, budget)
     if budget <= 1 or len(belief) == 1 or not belief.variance.any():
-        gain = knowledge_gradient(belief).max() * (budget > 0)
+        gain = knowledge_gradient(belief).max() if budget else 0.0
         return Estimate(gain, 1e-12 * gain), Estimate(gain, 1e-12 * gain)
     with np.errstate(all="ignore"):
         step_sd = np.nan_to_num(belief.variance / np.sqrt(belief.variance + belief.noise_variance))
@@ -71,9 +93,9 @@ def exact_gains(belief: Belief, budget: int) -> tuple[Estimate, Estimate]:
         # The spacing has halved over the last three results. The optimal value converges as its
         # square and KG's, which jumps where KG changes its mind, about linearly.
         change = np.abs(np.array(results[-3:-1]) - results[-1]).max(axis=0)[:2]
-        floor = 2e-6 * step_sd.max() + (
-            _unresolved(belief, budget, spacing / _REFINEMENT**level) if method is Lattice else 0
-        )
+        floor = 2e-6 * step_sd.max()
+        if method is Lattice:
+            floor += _unresolved(belief, budget, spacing / _REFINEMENT**level)
         errors = change * (1.5, 2) + floor
         # A first measurement that coarse grids undervalue can hide behind a worse one that they get right.
         firsts = np.array([result[2:] for result in results[-3:]])

@@ -9,9 +9,11 @@ import math
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.posterior import Posterior, all_moved
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, copy_into
 
 _REACH = 5.5
@@ -21,14 +23,16 @@ class Tree:
     """`spacing` is that of the quadrature nodes, in standard deviations."""
 
     def __init__(self, belief: Belief, budget: int, spacing: float) -> None:
-        self.belief, self.budget = belief, budget
+        self.belief = belief
+        self.budget = budget
         self.nodes = spacing * np.arange(-math.ceil(_REACH / spacing), math.ceil(_REACH / spacing) + 1)
         density = np.exp(-0.5 * self.nodes**2)
         self.weights = density / density.sum()
 
     def cost(self) -> tuple[float, float]:
         """Roughly the nanoseconds and the bytes that `gains` needs."""
-        size, leaves = len(self.belief), float(len(self.nodes)) ** (self.budget - 1)
+        size = len(self.belief)
+        leaves = float(len(self.nodes)) ** (self.budget - 1)
         return leaves * size ** (self.budget - 1) * (60 + 6 * size) * size, leaves * 8 * (2 * size + 6)
 
     def gains(self) -> list[float]:
@@ -39,8 +43,10 @@ class Tree:
 
     def _values(self, belief: Belief, means: Matrix, budget: int, firsts: list[float]) -> tuple[Vector, Vector]:
         """`belief` supplies the covariance, which does not depend on what was observed."""
-        best, choice = np.empty(len(means)), np.empty(len(means), dtype=np.int64)
-        _one_step(belief._current(), means, best, choice)
+        best = np.empty(len(means))
+        choice = np.empty(len(means), dtype=np.int64)
+        live = belief._resumed()
+        _one_step(_Movable(posterior=live.posterior, gradients=live.offers.gradients), means, best, choice)
         by_kg = best.copy()
         for x in range(len(belief) if budget > 1 else 0):
             after = belief.update(x, belief.mean[x] + math.sqrt(belief.variance[x] + belief.noise_variance[x]))
@@ -48,17 +54,24 @@ class Tree:
             values = self._values(after, moved.reshape(-1, len(belief)), budget - 1, [])
             optimal, greedy = (value.reshape(len(means), -1) @ self.weights for value in values)
             firsts.append(float(optimal[0]))
-            best, by_kg = np.maximum(best, optimal), np.where(choice == x, greedy, by_kg)
+            best = np.maximum(best, optimal)
+            by_kg = np.where(choice == x, greedy, by_kg)
         return best, by_kg
 
 
+class _Movable(Struct):
+    posterior: Posterior
+    gradients: Gradients
+
+
 @kernel
-def _one_step(state: State, means: Matrix, value: Vector, choice: Indices) -> None:
+def _one_step(belief: _Movable, means: Matrix, value: Vector, choice: Indices) -> None:
     """KG's choice at each row of means, and the expected best mean after it."""
-    log_gradient = np.zeros(len(state.mean))
+    posterior = belief.posterior
+    log_gradient = np.zeros(len(posterior.mean))
     for row in range(len(means)):
-        copy_into(state.mean, means[row])
-        state.best = argmax(state.mean)
-        state.gradients(state, log_gradient)
+        copy_into(posterior.mean, means[row])
+        all_moved(posterior)
+        belief.gradients(log_gradient)
         choice[row] = argmax(log_gradient)
-        value[row] = state.mean[state.best] + math.exp(log_gradient[choice[row]])
+        value[row] = posterior.mean[posterior.best] + math.exp(log_gradient[choice[row]])

@@ -9,11 +9,11 @@ from pydantic import Field, model_validator
 from optlearn.beliefs.bernoulli import BetaBernoulli
 from optlearn.checks.base import Check, CheckResult
 from optlearn.compiler.kernels import kernel
-from optlearn.numerics.gittins import gittins_index
-from optlearn.policies.kg_star import best_bernoulli_average
+from optlearn.numerics.gittins import Method, gittins_index
+from optlearn.numerics.trials import best_bernoulli_average
 from optlearn.spec import NonNegative, Positive, Spec
 
-_APPROXIMATIONS = {"brezzi_lai": "Brezzi-Lai/Yao", "chick_gans": "Chick-Gans"}
+_APPROXIMATIONS: dict[Method, str] = {"brezzi_lai": "Brezzi-Lai/Yao", "chick_gans": "Chick-Gans"}
 
 
 class Column(Spec):
@@ -56,10 +56,11 @@ class GittinsTable(Check):
         return result
 
     def _approximations(self, result: CheckResult, discount: float) -> None:
-        counts, panel = np.arange(1.0, 101), f"discount {discount:g}"
+        counts = np.arange(1.0, 101)
+        panel = f"discount {discount:g}"
         exact = gittins_index(counts, discount)
         for method, name in _APPROXIMATIONS.items():
-            values = gittins_index(counts, discount, method=method)  # type: ignore[arg-type]
+            values = gittins_index(counts, discount, method=method)
             errors = np.asarray(values / exact - 1)
             result.plot("gittins", panel, name, counts, values)
             result.plot("gittins_error", panel, name, counts, 100 * errors)
@@ -89,7 +90,9 @@ class Batters(Check):
         return self
 
     def run(self, seed: int) -> CheckResult:
-        result, belief, trials = CheckResult(), BetaBernoulli(self.successes, self.failures), np.arange(self.budget + 1)
+        result = CheckResult()
+        belief = BetaBernoulli(self.successes, self.failures)
+        trials = np.arange(self.budget + 1)
         for x in range(len(belief)):
             name = f"{self.successes[x]:g} hits in {belief.alpha[x] + belief.beta[x] - 2:g}"
             rival = np.delete(belief.mean, x).max()

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from optlearn.beliefs.design import Design
 from optlearn.checks.base import Check, CheckResult
 from optlearn.errors import InputError
 from optlearn.policies.kg import KnowledgeGradient
@@ -32,24 +33,28 @@ class MarginalValue(Check):
     def _is_usable(self) -> Self:
         experiment = Experiment(self.problem, KnowledgeGradient())
         experiment.check()
-        state = experiment.state(self.problem.instances[0])
-        if len(self.problem.instances) > 1 or self.problem.cost or len(state.pilot) or hasattr(state, "layout"):
+        situation = experiment.situation(self.problem.instances[0])
+        opening = situation.belief.opening
+        if len(self.problem.instances) > 1 or self.problem.cost or isinstance(opening, Design):
             raise InputError("should be one instance, without costs or a fitted belief", "problem")
-        if not 4 <= state.horizon - len(state.first_stage) <= 5000:
+        if not 4 <= situation.budget.horizon - len(opening.first_stage) <= 5000:
             raise InputError("the budget should leave KG from 4 to 5,000 measurements", "problem", "budget")
         return self
 
     def run(self, seed: int) -> CheckResult:
-        result, experiment = CheckResult(), Experiment(self.problem, KnowledgeGradient(), seed, traces=True)
-        state = experiment.state(self.problem.instances[0])
-        _, gains = choices_and_gradients(experiment, self.replications, state)
-        steps = np.arange(len(state.first_stage), state.horizon)
-        logs, scale = np.log10(gains[:, steps].clip(1e-300)), SAMPLING_ERRORS / math.sqrt(self.replications)
+        result = CheckResult()
+        experiment = Experiment(self.problem, KnowledgeGradient(), seed, traces=True)
+        situation = experiment.situation(self.problem.instances[0])
+        _, gains = choices_and_gradients(experiment, self.replications, situation.belief)
+        steps = np.arange(len(situation.belief.opening.first_stage), situation.budget.horizon)
+        logs = np.log10(gains[:, steps].clip(1e-300))
+        scale = SAMPLING_ERRORS / math.sqrt(self.replications)
         result.plot("marginal", "", "the first run", steps, logs[0])
         result.plot(
             "marginal", "", f"mean of {self.replications} runs", steps, logs.mean(axis=0), scale * logs.std(axis=0)
         )
-        early, late = logs[:, : len(steps) // 4].mean(axis=1), logs[:, -(len(steps) // 4) :].mean(axis=1)
+        early = logs[:, : len(steps) // 4].mean(axis=1)
+        late = logs[:, -(len(steps) // 4) :].mean(axis=1)
         statement = "Mean log₁₀ KG: last quarter ≤ first quarter"
         note = f"it falls in {(late < early).mean():.1%} of runs"
         result.compare(

@@ -37,7 +37,8 @@ class SCurve(NoisyIndependentCheck):
     def _one(self, result: CheckResult, case: Case) -> None:
         from scipy.optimize import brentq  # slow to import
 
-        belief, x = case.belief, self.alternative
+        belief = case.belief
+        x = self.alternative
         gap = abs(belief.mean[x] - np.delete(belief.mean, x).max())
         variance = belief.variance[x]
         noise = belief.noise_variance[x]

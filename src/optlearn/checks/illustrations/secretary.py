@@ -15,7 +15,8 @@ def optimal_threshold(candidates: int) -> tuple[int, float]:
 
     The n-th is the best so far with probability 1/n, and is then the best of all with probability n/N.
     """
-    going_on, passed = 0.0, candidates
+    going_on = 0.0
+    passed = candidates
     for n in range(candidates, 0, -1):
         if n / candidates >= going_on:
             passed = n - 1
@@ -36,10 +37,12 @@ class Secretary(Check):
     """For each number."""
 
     def run(self, seed: int) -> CheckResult:
-        result, sizes = CheckResult(), sorted(set(self.candidates))
+        result = CheckResult()
+        sizes = sorted(set(self.candidates))
         for size in sizes:
             passed, chance = optimal_threshold(size)
-            rate, where = self._success_rate(size, passed, seed), f"N = {size}"
+            rate = self._success_rate(size, passed, seed)
+            where = f"N = {size}"
             error = SAMPLING_ERRORS * math.sqrt(chance * (1 - chance) / self.replications)
             result.compare(
                 "The simulated success rate is the exact one",
@@ -74,11 +77,12 @@ class Secretary(Check):
         return result
 
     def _success_rate(self, size: int, passed: int, seed: int) -> float:
-        generator, successes, step = np.random.Generator(np.random.Philox(key=[seed, size])), 0, max(2**22 // size, 1)
+        generator = np.random.Generator(np.random.Philox(key=[seed, size]))
+        successes = 0
+        step = max(2**22 // size, 1)
         for start in range(0, self.replications, step):
             scores = generator.random((min(step, self.replications - start), size))
-            hired = passed + (scores[:, passed:] > scores[:, :passed].max(axis=1, keepdims=True, initial=-1)).argmax(
-                axis=1
-            )
+            bar = scores[:, :passed].max(axis=1, keepdims=True, initial=-1)
+            hired = passed + (scores[:, passed:] > bar).argmax(axis=1)
             successes += int((hired == scores.argmax(axis=1)).sum())
         return successes / self.replications

@@ -12,10 +12,10 @@ from optlearn.checks.base import CheckResult
 from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.errors import InputError
 from optlearn.policies import POLICIES
-from optlearn.policies.base import Policy
+from optlearn.policies.base import Policy, Procedure
 from optlearn.policies.kg import KnowledgeGradient
+from optlearn.simulation.decisions import knowledge_gradient, next_measurement
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.library import knowledge_gradient, next_measurement
 from optlearn.theory.information import SAMPLING_ERRORS, improvement
 
 _NEAR = 0.05  # of the domain
@@ -37,9 +37,12 @@ class Envelope(PriorCheck):
             raise InputError(f"should be a single prior with an alternative {self.alternative}")
 
     def run(self, seed: int) -> CheckResult:
-        result, x, z = CheckResult(), self.alternative, np.linspace(-3, 3, 121)
+        result = CheckResult()
+        x = self.alternative
+        z = np.linspace(-3, 3, 121)
         for case in self.cases():
-            belief, mean = case.belief, case.belief.mean
+            belief = case.belief
+            mean = case.belief.mean
             slopes = belief.update(x, mean[x] + math.sqrt(belief.variance[x] + belief.noise_variance[x])).mean - mean
             on_top = set((mean + slopes * np.linspace(-40, 40, 80_001)[:, None]).argmax(axis=1).tolist())
             for line in range(len(belief)):
@@ -87,14 +90,14 @@ class Walkthrough(PriorCheck):
         coordinates = case.problem.instances[0].coordinates
         if coordinates is None or coordinates.shape[1] != 1 or case.budget < max(2, *self.after):
             raise InputError("should be a Gaussian process over one axis, with a budget that covers `after`")
-        if self.policy.tune or self.policy.scheduled or self.policy.stop.sweep():
+        if self.policy.tune or isinstance(self.policy, Procedure) or self.policy.stop.sweep():
             raise InputError("the policy of this check should use the whole budget, without tuning")
         Experiment(case.problem, self.policy).check()
 
     def run(self, seed: int) -> CheckResult:
         result = CheckResult()
         for case in self.cases():
-            axis = np.ravel(case.problem.instances[0].coordinates)  # type: ignore[arg-type]
+            axis = np.asarray(case.problem.instances[0].coordinates).ravel()
             chunks = Experiment(case.problem, self.policy, seed, traces=True).chunks(0, self.replications)
             runs = [run for chunk in chunks for run in zip(chunk.measured.astype(int), chunk.observed, strict=True)]
             self._draw(result, case, axis, *runs[0])
@@ -122,9 +125,11 @@ class Walkthrough(PriorCheck):
     def _draw(
         self, result: CheckResult, case: Case, axis: np.ndarray, measured: np.ndarray, observed: np.ndarray
     ) -> None:
-        beliefs, order = _beliefs(case, measured, observed), axis.argsort()
+        beliefs = _beliefs(case, measured, observed)
+        order = axis.argsort()
         for step in self.after:
-            belief, panel = beliefs[step], f"{case.panel}, after {step} measurements"
+            belief = beliefs[step]
+            panel = f"{case.panel}, after {step} measurements"
             sd = np.sqrt(belief.variance)
             result.plot("posterior", panel, "posterior mean", axis[order], belief.mean[order], 2 * sd[order])
             result.plot("posterior", panel, "observations", axis[measured[:step]], observed[:step], mark="points")

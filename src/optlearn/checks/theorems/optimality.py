@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.base import Belief
+from optlearn.beliefs.base import Belief, checked_normal
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.checks.base import CheckResult, Mark
 from optlearn.checks.priors import Case, PriorCheck
@@ -39,7 +39,9 @@ class OptimalityGap(PriorCheck):
             statement = f"Corollary {'2.5.2' if independent else '4.5.3'}: optimal − KG ≤ the bound"
             for budget in range(1, case.budget + 1):
                 optimal, by_kg = exact_gains(case.belief, budget)
-                gap, error, where = optimal - by_kg, optimal.error + by_kg.error, f"{case.name}, N = {budget}"
+                gap = optimal - by_kg
+                error = optimal.error + by_kg.error
+                where = f"{case.name}, N = {budget}"
                 bound = _bound(case.belief, budget) / math.sqrt(2 * math.pi)
                 result.compare(statement, where, gap, "≤", bound, error, note=f"optimal {optimal:.5f}, KG {by_kg:.5f}")
                 if budget == 1 and independent:  # here both sides above come from one formula, so ask a quadrature
@@ -67,7 +69,8 @@ def _why_optimal(belief: Belief, budget: int) -> str | None:
         return None
     if len(belief) == 2 and not np.ptp(belief.noise_variance):
         return "Theorem 2.6.5: KG is optimal for two alternatives"
-    mean, variance = belief.mean[belief.variance > 0], belief.variance[belief.variance > 0]
+    mean = belief.mean[belief.variance > 0]
+    variance = belief.variance[belief.variance > 0]
     if not belief.noise_variance.any() and not ((variance[:, None] > variance) & (mean[:, None] < mean)).any():
         return "Theorem 2.6.6: KG is optimal for ordered noise-free priors"
     return None
@@ -77,7 +80,9 @@ def _slopes(belief: Belief) -> np.ndarray:
     """Row x is σ̃(Σ, x), the change in all means per standard normal observation of x."""
     with np.errstate(all="ignore"):
         scale = np.sqrt(belief.variance + belief.noise_variance)[:, None]
-        return np.nan_to_num(belief._covariance_with(np.arange(len(belief))) / scale, posinf=0, neginf=0)
+        return np.nan_to_num(
+            checked_normal(belief)._covariance_with(np.arange(len(belief))) / scale, posinf=0, neginf=0
+        )
 
 
 def _bound(belief: Belief, budget: int) -> float:

@@ -49,7 +49,7 @@ class PriorValueBound(PriorCheck):
         result = CheckResult()
         for case in self.cases():
             experiment = Experiment(case.problem, self.policy, seed, traces=True, only=case.index)
-            _compare(result, case, *choices_and_gradients(experiment, self.replications, case.belief._state()))
+            _compare(result, case, *choices_and_gradients(experiment, self.replications, case.belief._live()))
         return result
 
 
@@ -60,10 +60,12 @@ def _mean(samples: Vector, numerical: Vector) -> tuple[float, float]:
 
 
 def _compare(result: CheckResult, case: Case, measured: Matrix, gains: Matrix) -> None:
-    belief, budget = case.belief, case.budget
+    belief = case.belief
+    budget = case.budget
     allocations = Allocations(belief, 2 * budget)  # the proof adds a best allocation to KG's
     best_counts, best_low, best_high = allocations.best(budget)
-    best, best_error = (best_low + best_high) / 2, (best_high - best_low) / 2
+    best = (best_low + best_high) / 2
+    best_error = (best_high - best_low) / 2
     counts = np.zeros((len(measured), len(belief)), dtype=int)
     before, before_error = np.zeros((2, len(measured)))
     for n in range(1, budget + 1):
@@ -80,7 +82,8 @@ def _compare(result: CheckResult, case: Case, measured: Matrix, gains: Matrix) -
         # The gradients along a run add up, on average, to its rise in the best mean, with far less noise.
         ordinary = _mean(gains[:, :n].sum(axis=1), np.zeros(1))
         _compare_ratio(result, case, allocations, n, _mean(after, after_error), ordinary)
-        before, before_error = after, after_error
+        before = after
+        before_error = after_error
     steps = np.arange(1, budget + 1)
     if case.index == 0:
         result.plot("prior_value", case.panel, "bound", steps, 1 - (1 - 1 / steps) ** steps, mark="dashed")
@@ -95,13 +98,16 @@ def _compare_ratio(
     ordinary: tuple[float, float],
 ) -> None:
     _, low, high = allocations.best(n)
-    assumption, bound, where = allocations.assumption(2 * n), 1 - (1 - 1 / n) ** n, f"{case.name}, N = {n}"
+    assumption = allocations.assumption(2 * n)
+    bound = 1 - (1 - 1 / n) ** n
+    where = f"{case.name}, N = {n}"
     if low <= 0:
         result.compare(_THEOREM, where, 1, "≥", bound, 1, assumption, "F* is 0 to within the numerical error")
         return
     lowest = (prior[0] - prior[1]) / high
     highest = min((prior[0] + prior[1]) / low, 1)
-    ratio, error = (lowest + highest) / 2, abs(highest - lowest) / 2 + 1e-12
+    ratio = (lowest + highest) / 2
+    error = abs(highest - lowest) / 2 + 1e-12
     method = (
         f"F* = {high:.5g} by enumeration"
         if n <= allocations.depth
@@ -111,5 +117,6 @@ def _compare_ratio(
     result.compare(_THEOREM, where, ratio, "≥", bound, error, assumption, note)
     result.plot("prior_value", case.panel, f"prior value, {_SERIES[assumption]}", n, ratio, error, "points")
     if case.alone:
-        lowest, highest = (ordinary[0] - ordinary[1]) / high, (ordinary[0] + ordinary[1]) / low
+        lowest = (ordinary[0] - ordinary[1]) / high
+        highest = (ordinary[0] + ordinary[1]) / low
         result.plot("prior_value", case.panel, "ordinary value", n, (lowest + highest) / 2, (highest - lowest) / 2)

@@ -7,7 +7,7 @@ import numpy as np
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.checks.base import CheckResult
 from optlearn.checks.priors import Case, NoisyIndependentCheck, PriorCheck, require_size
-from optlearn.simulation.library import knowledge_gradient
+from optlearn.simulation.decisions import knowledge_gradient
 from optlearn.theory.allocations import Allocations
 from optlearn.theory.information import expected_maxima
 
@@ -65,7 +65,8 @@ class TwoAlternatives(NoisyIndependentCheck):
     def run(self, seed: int) -> CheckResult:
         result = CheckResult()
         for case in self.cases():
-            belief, axis = case.belief, case.budget * np.arange(1, 21) / 20
+            belief = case.belief
+            axis = case.budget * np.arange(1, 21) / 20
             counts = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
             (coarse, _), (cross, rounding) = (_cross_derivative(case, counts, share) for share in (0.02, 0.01))
             error = np.abs(cross - coarse) + rounding
@@ -85,7 +86,9 @@ class TwoAlternatives(NoisyIndependentCheck):
         for series, chosen in (("negative", cross < 0), ("positive", cross > 0), ("0 within error", cross == 0)):
             if chosen.any():
                 result.plot("cross_derivative", case.panel, series, counts[chosen, 0], counts[chosen, 1], mark="points")
-        variance, noise, first = case.belief.variance, case.belief.noise_variance, np.linspace(0, case.budget, 400)
+        variance = case.belief.variance
+        noise = case.belief.noise_variance
+        first = np.linspace(0, case.budget, 400)
         with np.errstate(divide="ignore"):
             second = noise[1] * (1 / (room - 1 / (1 / variance[0] + first / noise[0])) - 1 / variance[1])
         shown = (second >= 0) & (second <= case.budget)
@@ -94,13 +97,16 @@ class TwoAlternatives(NoisyIndependentCheck):
 
 
 def _cross_derivative(case: Case, counts: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
-    belief, total, rounding = case.belief, np.zeros(len(counts)), np.zeros(len(counts))
+    belief = case.belief
+    total = np.zeros(len(counts))
+    rounding = np.zeros(len(counts))
     for signs in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
         spreads = belief.variance / np.sqrt(
             belief.variance + belief.noise_variance / (counts * (1 + share * np.array(signs)))
         )
         values, errors = expected_maxima(belief.mean - belief.mean.max(), spreads)
-        total, rounding = total + signs[0] * signs[1] * values, rounding + errors
+        total = total + signs[0] * signs[1] * values
+        rounding = rounding + errors
     area = (2 * share * counts).prod(axis=1)
     return total / area, rounding / area
 
@@ -124,7 +130,8 @@ class AdaptiveSubmodularity(NoisyIndependentCheck):
             levelling = belief.mean[leader] + gap * noise / variance
             before, after = (knowledge_gradient(one)[leader] for one in (belief, belief.update(second, levelling)))
             note = f"x = {leader}, before and after observing {levelling:.4g} for alternative {second}"
-            statement, assumption = "Lemma 4.5: Δ(x | ψ) < Δ(x | ψ′) for some longer history ψ′", gap > 0
+            statement = "Lemma 4.5: Δ(x | ψ) < Δ(x | ψ′) for some longer history ψ′"
+            assumption = gap > 0
             result.compare(
                 statement, case.name, before, "≤", after, 1e-12 * after, "holds" if assumption else "fails", note
             )

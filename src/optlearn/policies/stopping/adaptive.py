@@ -6,14 +6,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.independent import IndependentState
-from optlearn.beliefs.joint import JointState
-from optlearn.beliefs.state import State
+from optlearn.beliefs.offers import Covariances, Gradients, Need, StudentShapes
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector, zeros
-from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
+from optlearn.compiler.kernels import inlined, kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.student import log_student_improvement
+from optlearn.policies.situation import Situation
 from optlearn.policies.stopping.base import Rule, StoppingRule
 from optlearn.spec import NonNegative, OneOrMany
 
@@ -34,33 +33,43 @@ class KgStop(StoppingRule):
     def sweep(self) -> list[float]:
         return sorted(set(self.cost), reverse=True)
 
-    def rule(self, state: State, points: int) -> Rule:
+    def rule(self, situation: Situation, points: int) -> Rule:
         with np.errstate(divide="ignore"):
             thresholds = np.log(self.sweep())
         return _Worth(
+            situation,
+            _log_worth,
             thresholds=thresholds,
-            adaptive=True,
-            statistic=_log_worth,
             power=self.power,
-            log_gradient=zeros(len(state.mean)),
+            gradients=situation.offers.gradients,
+            log_gradient=zeros(situation.size),
         )
 
 
 class _Worth(Rule):
     power: float
+    gradients: Gradients
     log_gradient: Vector
 
 
 @kernel
-def _log_worth(rule: _Worth, state: State) -> float:
-    state.gradients(state, rule.log_gradient)
+def _log_worth(self: _Worth) -> float:
+    self.gradients(self.log_gradient)
+    spent = self.budget.spent
     top = -math.inf
-    for x in range(len(state.mean)):
-        price = state.cost[x]
-        if rule.power != 1:
-            price = (state.spent + price) ** rule.power - state.spent**rule.power
-        top = max(top, rule.log_gradient[x] - math.log(price))
+    for x in range(len(self.log_gradient)):
+        price = self.budget.cost[x]
+        if self.power != 1:
+            price = (spent + price) ** self.power - spent**self.power
+        top = max(top, self.log_gradient[x] - math.log(price))
     return top
+
+
+_NORMAL_OR_STUDENT = Need(
+    lambda offers: bool(offers.independent_normal or offers.covariances or offers.student),
+    "the Bonferroni rule needs a normal or normal-gamma belief about the alternatives",
+    ("stop",),
+)
 
 
 class BonferroniStop(StoppingRule):
@@ -75,36 +84,64 @@ class BonferroniStop(StoppingRule):
     def sweep(self) -> list[float]:
         return sorted(set(self.bound), reverse=True)
 
-    def check(self, state: State) -> None:
-        if not (isinstance(state, IndependentState | JointState) or len(state.freedom)):
-            raise InputError("the Bonferroni rule needs a normal or normal-gamma belief about the alternatives")
+    def needs(self) -> list[Need]:
+        return [_NORMAL_OR_STUDENT]
 
-    def rule(self, state: State, points: int) -> Rule:
-        statistic = _joint_bound if isinstance(state, JointState) else _independent_bound
-        return Rule(thresholds=np.array(self.sweep()), adaptive=True, statistic=statistic)
+    def rule(self, situation: Situation, points: int) -> Rule:
+        offers = situation.offers
+        thresholds = np.array(self.sweep())
+        if offers.covariances:
+            return _Joint(situation, _joint_bound, thresholds=thresholds, covariances=offers.covariances)
+        if offers.student:
+            return _Student(situation, _student_bound, thresholds=thresholds, shapes=offers.student)
+        return _Independent(situation, _independent_bound, thresholds=thresholds, no_covariance=zeros(situation.size))
 
 
-@kernel
-def _independent_bound(rule: Rule, state: State) -> float:
-    bound, best = 0.0, state.best
-    for x in range(len(state.mean)):
-        own, lead, gap = state.variance[x], state.variance[best], state.mean[best] - state.mean[x]
-        if x == best or own + lead == 0:
-            continue
-        if len(state.freedom):
-            share = own / (own + lead)
-            welch = 1 / (share**2 / state.freedom[x] + (1 - share) ** 2 / state.freedom[best])
-            bound += math.exp(log_student_improvement(gap, math.sqrt(own + lead), welch))
-        else:
-            bound += math.exp(log_improvement(gap, math.sqrt(own + lead)))
+class _Independent(Rule):
+    no_covariance: Vector
+
+
+class _Joint(Rule):
+    covariances: Covariances
+
+
+class _Student(Rule):
+    shapes: StudentShapes
+
+
+@inlined
+def _normal_bound(posterior: Posterior, covariance: Vector) -> float:
+    """`covariance` is that of the leader with each alternative."""
+    best = posterior.best
+    bound = 0.0
+    for x in range(len(posterior.mean)):
+        variance = posterior.variance[x] + posterior.variance[best] - 2 * covariance[x]
+        if x != best and variance > 0:
+            bound += math.exp(log_improvement(posterior.mean[best] - posterior.mean[x], math.sqrt(variance)))
     return bound
 
 
 @kernel
-def _joint_bound(rule: Rule, state: JointState) -> float:
-    bound, best, row = 0.0, state.best, state.row(state, state.best)
-    for x in range(len(state.mean)):
-        variance = state.variance[x] + state.variance[best] - 2 * row[x]
+def _independent_bound(self: _Independent) -> float:
+    return _normal_bound(self.posterior, self.no_covariance)
+
+
+@kernel
+def _joint_bound(self: _Joint) -> float:
+    return _normal_bound(self.posterior, self.covariances.row(self.posterior.best))
+
+
+@kernel
+def _student_bound(self: _Student) -> float:
+    posterior = self.posterior
+    freedom = self.shapes.freedom
+    best = posterior.best
+    bound = 0.0
+    for x in range(len(posterior.mean)):
+        variance = posterior.variance[x] + posterior.variance[best]
         if x != best and variance > 0:
-            bound += math.exp(log_improvement(state.mean[best] - state.mean[x], math.sqrt(variance)))
+            share = posterior.variance[x] / variance
+            welch = 1 / (share**2 / freedom[x] + (1 - share) ** 2 / freedom[best])
+            gap = posterior.mean[best] - posterior.mean[x]
+            bound += math.exp(log_student_improvement(gap, math.sqrt(variance), welch))
     return bound

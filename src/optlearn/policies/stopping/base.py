@@ -4,36 +4,47 @@ A rule watches a statistic and stops once it is at or below a threshold. Given s
 one run passes through all the stops in turn, so a whole sweep costs no more than its last point.
 """
 
-import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from optlearn.beliefs.state import SLACK, State
+from optlearn.beliefs.offers import Need
+from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
+from optlearn.policies.budget import SLACK, Budget
+from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative, Spec
 
 
 class Rule(Struct):
+    posterior: ReadOnly[Posterior]
+    budget: ReadOnly[Budget]
     thresholds: Vector
     """In decreasing order."""
-    adaptive: int
-    """If false, the statistic is minus the amount spent, and `statistic` is not called."""
-    statistic: Callable[["Rule", State], float]
+    statistic: Callable[[], float]
+    adaptive: bool = True
+    """Whether the statistic comes from the belief. It then counts only once the first stage is over."""
+
+    def __init__(self, situation: Situation, statistic: Callable[..., float], **fields: Any) -> None:
+        super().__init__(posterior=situation.belief.posterior, budget=situation.budget, statistic=statistic, **fields)
 
 
 class StoppingRule(Spec):
-    def rule(self, state: State, points: int) -> Rule:
+    def rule(self, situation: Situation, points: int) -> Rule:
         """`points` is the length of the curve, for rules that have no sweep of their own."""
         raise NotImplementedError
 
-    def check(self, state: State) -> None:
-        """Raise InputError if the rule is not defined for this belief."""
+    def needs(self) -> list[Need]:
+        """What the belief must offer."""
+        return []
 
-    def seconds_per_step(self, state: State) -> float:
+    def seconds_per_step(self, situation: Situation) -> float:
         """Roughly, for sizing jobs."""
-        return (5e-8 * len(state.mean) + 10 * state.gradient_seconds) * bool(self.sweep())
+        return 5e-8 * situation.size + 10 * situation.belief.timing.gradient
 
     def sweep(self) -> list[float]:
         """The values of the rule's parameter, one for each point of the curve."""
@@ -47,6 +58,18 @@ class FixedBudget(StoppingRule):
     spend: NonNegative | None = None
     """A smaller budget for this policy. Policies that plan ahead still plan for the problem's."""
 
-    def rule(self, state: State, points: int) -> Rule:
-        levels = np.linspace(min(state.budget, math.inf if self.spend is None else self.spend), 0, points)[::-1]
-        return Rule(thresholds=-(levels.round() if (state.cost == 1).all() else levels / SLACK))
+    def rule(self, situation: Situation, points: int) -> Rule:
+        budget = situation.budget
+        total = budget.total if self.spend is None else min(budget.total, self.spend)
+        levels = np.linspace(total, 0, points)[::-1]  # a single point is then the total
+        counts_measurements = (budget.cost == 1).all()
+        levels = levels.round() if counts_measurements else levels / SLACK
+        return Rule(situation, _minus_spent, thresholds=-levels, adaptive=False)
+
+    def seconds_per_step(self, situation: Situation) -> float:
+        return 0.0
+
+
+@kernel
+def _minus_spent(self: Rule) -> float:
+    return -self.budget.spent

@@ -1,0 +1,64 @@
+"""The settings that choose a belief for a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from pydantic import Field
+
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.choices import Alternatives, Choices
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.opening import random_opening
+from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.errors import InputError
+from optlearn.spec import Spec
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """What a problem reveals before the first measurement."""
+
+    size: int
+    """The number of alternatives that can be measured."""
+    choices: Callable[[], Choices] = Alternatives
+    """Makes what can be chosen in the end."""
+    prior: Belief | None = None
+    noise_variance: Vector | None = None
+    coordinates: Matrix | None = None
+    binary: bool = False
+    """Whether every observation is 0 or 1."""
+    sign: float = 1.0
+    """−1 if the values are the user's own, negated to make lower ones better."""
+
+    def known_noise(self) -> Vector:
+        if self.noise_variance is None:
+            raise InputError("this belief needs the noise, which the problem does not give; try normal_gamma")
+        return self.noise_variance
+
+    def own_prior(self) -> Belief:
+        if self.prior is None:
+            raise InputError("the problem has no prior of its own; choose another belief")
+        return self.prior
+
+
+class BeliefModel(Spec):
+    """How a policy's belief starts and learns: the `belief` key of a problem or a policy."""
+
+    def live(self, setting: Setting) -> LiveBelief:
+        """A fresh belief, cheap to make. Raises InputError if the model does not suit the problem."""
+        raise NotImplementedError
+
+
+class Prior(BeliefModel):
+    """The problem's own prior."""
+
+    kind = "prior"
+    first_stage: Annotated[int, Field(ge=0)] = 0
+    """Alternatives to measure at random before the policy takes over."""
+
+    def live(self, setting: Setting) -> LiveBelief:
+        belief = setting.own_prior()._live()
+        if not self.first_stage:
+            return belief
+        return replace(belief, opening=random_opening(setting.size, self.first_stage, belief.opening.essential))

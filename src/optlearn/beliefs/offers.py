@@ -1,0 +1,75 @@
+"""What a belief can offer to policies, beyond means and variances.
+
+A policy looks here and never at the belief's class. So a new belief works with every policy whose needs
+it meets, and gets the fast and exact kernels that go with each thing that it offers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from optlearn.beliefs.choices import Alternatives, Choices
+from optlearn.compiler.arrays import Vector
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import Struct
+from optlearn.numerics.streams import Stream
+
+Gradients = Callable[[Vector], None]
+"""Writes the log knowledge gradient of every alternative."""
+Draw = Callable[[Stream, Vector], None]
+"""Writes one joint draw of the true values from the posterior."""
+
+
+class Covariances(Struct):
+    """The true values are jointly normal."""
+
+    row: Callable[[int], Vector]
+    """The posterior covariance of one alternative with all. It is valid until the next call."""
+    floor: ReadOnly[Vector]
+    """Variances below these are lost to rounding."""
+
+
+class StudentShapes(Struct):
+    """The true values are independent and Student distributed, since the noise is unknown."""
+
+    freedom: ReadOnly[Vector]
+    """Degrees of freedom. An observation adds one."""
+    weight: ReadOnly[Vector]
+    """How many observations each mean is worth."""
+
+
+class BetaShapes(Struct):
+    """The true values are independent Beta(alpha, beta) chances, and each observation is 0 or 1."""
+
+    alpha: ReadOnly[Vector]
+    beta: ReadOnly[Vector]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offers:
+    gradients: Gradients
+    draw: Draw
+    choices: Choices = field(default_factory=Alternatives)
+    """The final choices that the gradients are about."""
+    independent_normal: bool = False
+    """Whether the gradients follow from the means, variances and noise alone, by Frazier's eq. 2.19."""
+    covariances: Covariances | None = None
+    student: StudentShapes | None = None
+    beta: BetaShapes | None = None
+
+
+@dataclass(frozen=True)
+class Need:
+    """Something that a policy or a stopping rule cannot do without."""
+
+    is_met: Callable[[Offers], bool]
+    refusal: str
+    """What to tell the user otherwise."""
+    entry: tuple[str, ...] = ()
+    """The key of the policy that has this need, if it is not the policy as a whole."""
+
+
+ONE_BEST_ALTERNATIVE = Need(
+    lambda offers: isinstance(offers.choices, Alternatives),
+    "looks for one best alternative, but on a graph the final choice is a path; "
+    "use kg, kg_per_cost, equal_allocation, round_robin or random",
+)

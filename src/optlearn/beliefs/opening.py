@@ -1,0 +1,51 @@
+"""Measurements that a belief needs before a policy can take over."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from optlearn.compiler.arrays import Indices, indices
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.structs import Struct
+from optlearn.numerics.streams import Stream, shuffle
+
+NOTHING = indices(0)
+
+
+class Opening(Struct):
+    pilot: Indices = NOTHING
+    """Made before the run, outside the budget. Only the belief remembers them."""
+    first_stage: Indices = NOTHING
+    """Made at the start of the run, inside the budget."""
+    essential: bool = False
+    """Whether the belief means nothing until the first stage is complete, so that the budget must cover it."""
+    draw: Callable[[Stream], None]
+    """Plan a new replication. Every policy gets the same random numbers for it."""
+
+
+def fixed_opening(first_stage: Indices = NOTHING, essential: bool = False) -> Opening:
+    """The same in every replication."""
+    return Opening(first_stage=first_stage, essential=essential, draw=_keep)
+
+
+def random_opening(size: int, measurements: int, essential: bool = False) -> Opening:
+    """That many distinct alternatives, drawn anew in each replication."""
+    order = np.arange(size)
+    return _Shuffled(order=order, first_stage=order[:measurements], essential=essential, draw=_reorder)
+
+
+class _Shuffled(Opening):
+    order: Indices
+    """All alternatives. `first_stage` is a view of its start."""
+
+
+@kernel
+def _keep(self: Opening, stream: Stream) -> None:
+    pass
+
+
+@kernel
+def _reorder(self: _Shuffled, stream: Stream) -> None:
+    for x in range(len(self.order)):
+        self.order[x] = x
+    shuffle(stream, self.order)

@@ -1,0 +1,40 @@
+"""The one place that refuses a policy on a belief, or a belief on a problem, that it does not suit."""
+
+from optlearn.errors import InputError
+from optlearn.policies.base import Policy, Procedure
+from optlearn.policies.situation import Situation
+from optlearn.policies.stopping.base import FixedBudget
+from optlearn.problems.base import Problem
+
+
+def require_fit(policy: Policy, situation: Situation) -> None:
+    """Raise InputError unless the policy and its stopping rule can work in this situation."""
+    offers = situation.offers
+    if type(offers.choices) is not type(situation.choices):
+        raise InputError("on a graph the final choice is a path, which only the problem's own belief knows", "belief")
+    for need in (*policy.needs(), *policy.stop.needs()):
+        if not need.is_met(offers):
+            raise InputError(need.refusal, *need.entry)
+    policy.check(situation)
+
+
+def require_whole_run(problem: Problem, policy: Policy, situation: Situation) -> None:
+    """Raise InputError for what is wrong only in a simulation."""
+    plays_every_round = problem.cost is None and policy.stop == FixedBudget() and not isinstance(policy, Procedure)
+    if problem.objective == "online" and not plays_every_round:
+        raise InputError(
+            "regret is comparable only if every policy plays every round, so an online problem takes no "
+            "`cost`, no `stop` and no policy that ends by itself"
+        )
+    opening = situation.belief.opening
+    if opening.essential:
+        situation.require_budget(len(opening.first_stage), "for the belief's first stage")
+
+
+def require_single_decision(policy: Policy) -> None:
+    """Raise InputError for what has a meaning only in a simulation."""
+    if isinstance(policy, Procedure):
+        raise InputError(f"{policy.kind} follows a plan over a whole run; use simulate")
+    for key in ("tune", "belief", "stop"):
+        if key in policy.model_fields_set:
+            raise InputError("has a meaning only in a simulation", key)

@@ -1,0 +1,25 @@
+"""Setting aside the results that a study no longer has a job for."""
+
+from pathlib import Path
+
+from optlearn.files import write_text
+from optlearn.study.layout import JOB_TABLES
+from optlearn.study.results import StudyFiles
+
+
+def retire_leftovers(files: StudyFiles, record: Path) -> None:
+    """Move the files of removed blocks, policies and checks to `retired/`, and list them in `record`.
+
+    Nothing here would read them, but a reader of the whole folder would count them.
+    """
+    folder = files.layout.folder
+    leftovers = []
+    for table in JOB_TABLES:
+        expected = {file.path for file in files.files(table)}
+        present = {path for path in (folder / table).rglob("*.parquet") if path.is_file()}
+        leftovers += sorted(present - expected)
+    for path in leftovers:
+        target = folder / "retired" / path.relative_to(folder)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(target)
+    write_text(record, "".join(f"{path}\n" for path in leftovers))

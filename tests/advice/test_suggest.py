@@ -1,0 +1,160 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import optlearn as ol
+from tests.running import BIN, run
+
+SAMPLES = {"a": [1.0, 2, 3], "b": [2.5, 1.5, 4, 2], "c": [0, 0.2, 0.1]}
+
+
+def frame(samples=SAMPLES):
+    return pd.DataFrame([(name, y) for name, values in samples.items() for y in values], columns=["name", "y"])
+
+
+def advise(table, **options):
+    return ol.suggest(table, "name", "y", **options)
+
+
+def test_replicates_give_the_normal_gamma_belief():
+    result, belief = advise(frame()), ol.NormalGamma.from_samples(SAMPLES.values())
+    assert (result.model, result.best, result.next, result.stop) == (
+        "separate_noise",
+        "b",
+        "abc"[ol.next_measurement(belief)],
+        None,
+    )
+    np.testing.assert_allclose(result.alternatives.knowledge_gradient, ol.knowledge_gradient(belief))
+    np.testing.assert_allclose(
+        result.alternatives.loc[1, ["low", "high"]].tolist(), stats.ttest_1samp(SAMPLES["b"], 0).confidence_interval()
+    )
+    assert (
+        ol.suggest(pd.DataFrame({name: pd.Series(values) for name, values in SAMPLES.items()}).iloc[::-1]).next
+        == result.next
+    )
+
+
+def test_known_noise_certainty_minimising_and_stopping():
+    result = advise(frame({"a": [1], "b": [2, 2]}), noise_sd=1, minimize=True)
+    assert (result.best, result.next, result.alternatives["mean"].tolist()) == ("a", "a", [1, 2])
+    assert abs(result.p_best - stats.norm.cdf(1 / np.sqrt(1.5))) < 4 * result.p_best_se
+    worth = result.alternatives.knowledge_gradient.max()
+    assert [advise(frame({"a": [1], "b": [2, 2]}), noise_sd=1, cost=worth * k).stop for k in (0.9, 1.1)] == [
+        False,
+        True,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("samples", "model"),
+    [
+        ({"a": [1], "b": [2], "c": [5]}, "guessed_noise"),
+        ({"a": [1]}, "guessed_noise"),
+        ({"a": [1], "b": [1]}, "guessed_noise"),
+        ({"a": [1, 2], "b": [2, 4], "c": [5]}, "pooled_noise"),
+        ({"a": [1, 1, 1], "b": [0, 1, 3]}, "pooled_noise"),
+        ({"a": [1, 1, 1], "b": [2, 2, 2]}, "guessed_noise"),
+    ],
+)
+def test_thin_data_get_a_model_that_they_can_support(samples, model):
+    result = advise(frame(samples), batch=3)
+    assert (result.model, len(result.batch)) == (model, 3)
+    assert np.isfinite(result.alternatives.drop(columns="name").to_numpy(float)).all()
+
+
+def test_candidates_come_first_and_a_batch_spreads_over_them():
+    result = advise(frame(), candidates=pd.DataFrame({"name": ["a", "x", "y"]}), batch=3, cost=1e9)
+    assert (result.batch[:2], result.best, result.stop) == (["x", "y"], "b", False)
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["alternatives"][3]["mean"] is None
+
+
+def test_a_prior_table_is_updated_by_bayes_rule():
+    prior = pd.DataFrame({"name": ["z", "a"], "mean": [9, 4], "sd": [2, 1]})
+    belief = ol.IndependentNormal([4, 0, 0, 9], [1, np.inf, np.inf, 4], 0.25)
+    for x, values in enumerate(SAMPLES.values()):
+        for y in values:
+            belief = belief.update(x, y)
+    result = advise(frame(), prior=prior, noise_sd=0.5)
+    np.testing.assert_allclose(
+        result.alternatives[["mean", "knowledge_gradient"]].T, [belief.mean, ol.knowledge_gradient(belief)]
+    )
+    assert advise(frame().iloc[:0], prior=prior, noise_sd=0.5, minimize=True).best == "a"
+    with pytest.raises(ol.InputError, match="takes the noise"):
+        advise(frame({"a": [1]}), prior=prior)
+
+
+def test_coordinates_find_a_peak_between_the_measurements():
+    x = np.array([0, 1, 2, 3, 4, 6, 7, 8, 9, 10.0])
+    result = ol.suggest(
+        pd.DataFrame({"x": x, "y": -((x - 5) ** 2)}),
+        value="y",
+        coordinates=["x"],
+        candidates=pd.DataFrame({"x": [5, 0.5]}),
+    )
+    assert (result.model, result.best) == ("gaussian_process", "x=5")
+
+
+def test_intervals_from_ten_unreplicated_points_are_about_as_wide_as_they_should_be():
+    rng, x, covered = np.random.default_rng(0), np.linspace(0, 2, 10), []
+    for _ in range(30):
+        table = pd.DataFrame({"x": x, "y": np.sin(3 * x) + rng.normal(0, 0.5, 10)})
+        rows = ol.suggest(table, value="y", coordinates=["x"]).alternatives
+        covered.append((rows.low < np.sin(3 * x)) & (np.sin(3 * x) < rows.high))
+    assert np.mean(covered) > 0.85  # maximum likelihood alone covers under half
+
+
+def test_exact_measurements_with_coordinates_are_taken_at_their_word():
+    table = pd.DataFrame({"x": np.arange(30.0), "y": np.sin(np.arange(30) / 9)})
+    result = ol.suggest(table, value="y", coordinates=["x"], noise_sd=0)
+    np.testing.assert_allclose(result.alternatives["mean"], table.y, atol=1e-3)
+
+
+def test_agreeing_replicates_and_ties_give_no_false_certainty():
+    assert advise(frame({"a": [1, 1], "b": [0, 0]}), cost=1e-9).stop is False
+    assert advise(frame({"a": [5], "b": [5]}), noise_sd=0).alternatives.p_best.tolist() == [0.5, 0.5]
+
+
+def test_an_interaction_is_pointed_out():
+    cells = [(f"a{i}", f"b{j}", (i + j or 8) + e) for i in range(4) for j in range(4) for e in (-0.1, 0, 0.1)]
+    result = ol.suggest(pd.DataFrame(cells, columns=["A", "B", "y"]), value="y", features=["A", "B"], noise_sd=0.1)
+    assert "misses A=a0, B=b0" in result.notes[0]
+    assert result.p_best < 0.99
+
+
+def test_features_predict_a_combination_that_was_never_measured():
+    effects = {"p": 0, "q": 2, "r": 1, "u": 0, "v": 3, "w": -1}
+    table = pd.DataFrame([(a, b, 10 + effects[a] + effects[b]) for a in "pqr" for b in "uvw"], columns=["A", "B", "y"])
+    result = ol.suggest(table[table.y < 15], value="y", features=["A", "B"], candidates=table)
+    assert (result.model, result.best) == ("additive", "A=q, B=v")
+    assert result.alternatives["mean"].max() == pytest.approx(15, abs=0.05)
+
+
+def test_a_vague_prior_adds_no_certainty():
+    table = frame({"a": [1, 2], "b": [2, 2.5], "c": [0]})
+    vague = advise(table, prior=pd.DataFrame({"name": list("abc"), "mean": 0, "sd": 1e4}))
+    columns = ["mean", "low", "high", "knowledge_gradient"]
+    np.testing.assert_allclose(vague.alternatives[columns], advise(table).alternatives[columns], rtol=1e-6, atol=1e-9)
+
+
+def test_a_prior_may_know_one_value_and_be_silent_on_another():
+    result = advise(frame(), prior=pd.DataFrame({"name": ["z"], "mean": 99, "sd": 0}), candidates=["y"], batch=3)
+    assert (result.next, result.best, result.p_best) == ("y", "z", 1)
+
+
+def test_a_table_read_by_columns_says_so():
+    assert "Each column was taken" in ol.suggest(pd.DataFrame({"heat": [20, 30, 25], "y": [1, 4, 2]})).notes[0]
+
+
+def test_the_command(tmp_path):
+    path = tmp_path / "results.csv"
+    frame(SAMPLES | {"[bold]$x^": [0, 1, 2, np.nan]}).to_csv(path, index=False)
+    before, command = path.read_bytes(), [BIN / "optlearn", "suggest", path, "--alternative", "name", "--value"]
+    printed = run([*command, "y", "--figure", tmp_path / "figure.pdf"])
+    assert all(words in printed for words in ("Looks best:   b", "[bold]$x^", "Skipped 1 empty", "normal-gamma"))
+    answer, _ = json.JSONDecoder().raw_decode(run([*command, "y", "--json"]))
+    assert (answer["best"], answer["alternatives"][0]["name"], answer["alternatives"][0]["mean"]) == ("b", "a", 2)
+    assert "unknown column 'z'" in run([*command, "z"], succeeds=False)
+    assert (path.read_bytes(), (tmp_path / "figure.pdf").read_bytes()[:4]) == (before, b"%PDF")
