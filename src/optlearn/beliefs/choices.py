@@ -41,3 +41,7 @@ def _own_value(self: Alternatives, choice: int, truth: Vector) -> float:
 @kernel
 def _highest_value(self: Alternatives, truth: Vector) -> float:
     return largest_of(truth)
+
+
+ALTERNATIVES = Alternatives()
+"""It holds nothing, so every belief can share it."""

@@ -14,7 +14,7 @@ from optlearn.beliefs.history import History
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.models import BeliefModel, Setting
 from optlearn.beliefs.offers import Offers
-from optlearn.beliefs.opening import fixed_opening, random_opening
+from optlearn.beliefs.opening import NO_OPENING, fixed_opening, random_opening
 from optlearn.beliefs.posterior import Posterior, all_moved, gap, move_mean
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import inlined, kernel
@@ -70,7 +70,8 @@ class IndependentNormal(NormalBelief):
     def _live(self) -> LiveBelief:
         unknown = self.variance == np.inf
         posterior = unrelated_posterior(np.where(unknown, -np.inf, self.mean), self.variance, self.noise_variance)
-        return LiveBelief(posterior, independent_offers(posterior), fixed_opening(np.flatnonzero(unknown)))
+        opening = fixed_opening(np.flatnonzero(unknown)) if unknown.any() else NO_OPENING
+        return LiveBelief(posterior, independent_offers(posterior), opening)
 
 
 class _Unrelated(Posterior):

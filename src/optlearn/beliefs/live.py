@@ -1,9 +1,9 @@
 """A belief that is set up for a run: everything that the rest of the package may know about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from optlearn.beliefs.offers import Offers
-from optlearn.beliefs.opening import Opening, fixed_opening
+from optlearn.beliefs.opening import NO_OPENING, Opening
 from optlearn.beliefs.posterior import Posterior
 
 
@@ -20,5 +20,5 @@ class Timing:
 class LiveBelief:
     posterior: Posterior
     offers: Offers
-    opening: Opening = field(default_factory=fixed_opening)
+    opening: Opening = NO_OPENING
     timing: Timing = Timing()

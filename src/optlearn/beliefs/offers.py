@@ -5,9 +5,9 @@ it meets, and gets the fast and exact kernels that go with each thing that it of
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from optlearn.beliefs.choices import Alternatives, Choices
+from optlearn.beliefs.choices import ALTERNATIVES, Alternatives, Choices
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
@@ -48,7 +48,7 @@ class BetaShapes(Struct):
 class Offers:
     gradients: Gradients
     draw: Draw
-    choices: Choices = field(default_factory=Alternatives)
+    choices: Choices = ALTERNATIVES
     """The final choices that the gradients are about."""
     independent_normal: bool = False
     """Whether the gradients follow from the means, variances and noise alone, by Frazier's eq. 2.19."""

@@ -23,7 +23,7 @@ class Opening(Struct):
     """Plan a new replication. Every policy gets the same random numbers for it."""
 
 
-def fixed_opening(first_stage: Indices = NOTHING, essential: bool = False) -> Opening:
+def fixed_opening(first_stage: Indices, essential: bool = False) -> Opening:
     """The same in every replication."""
     return Opening(first_stage=first_stage, essential=essential, draw=_keep)
 
@@ -49,3 +49,6 @@ def _reorder(self: _Shuffled, stream: Stream) -> None:
     for x in range(len(self.order)):
         self.order[x] = x
     shuffle(stream, self.order)
+
+
+NO_OPENING = fixed_opening(NOTHING)

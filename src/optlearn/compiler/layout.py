@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from numba.core import types
 from numba.core.typeconv import Conversion
@@ -95,7 +95,12 @@ def numba_type(annotation: Any) -> types.Type:
         return types.void
     if annotation in _NUMBERS:
         return _NUMBERS[annotation]
-    return annotation._type(annotation)
+    return _struct_type(annotation)
+
+
+@cache
+def _struct_type(cls: Any) -> StructType:
+    return cls._type(cls)
 
 
 def _annotated_type(plain: Any, *notes: Any) -> types.Type:
@@ -108,33 +113,42 @@ def _annotated_type(plain: Any, *notes: Any) -> types.Type:
     return types.Array(getattr(types, element), axes, "C")
 
 
+Role = Literal["float", "int", "bool", "array", "struct", "method", "foreign"]
+_ROLES: dict[type, Role] = {
+    types.Float: "float",
+    types.Integer: "int",
+    types.Boolean: "bool",
+    types.Array: "array",
+    StructType: "struct",
+    MethodType: "method",
+    types.ExternalFunctionPointer: "foreign",
+}
+NUMBER_ROLES = ("float", "int", "bool")
+
+
 @dataclass(frozen=True)
 class Field:
     offset: int
-    """In words of eight bytes."""
+    """In words of eight bytes. An array takes its address and its shape, a method the addresses of its code and
+    of its Struct, and anything else one word."""
     kind: types.Type
-
-    @property
-    def is_number(self) -> bool:
-        return isinstance(self.kind, types.Number | types.Boolean)
-
-    @property
-    def end(self) -> int:
-        """An array takes its address and its shape, and a method the addresses of its code and its Struct."""
-        if isinstance(self.kind, types.Array):
-            return self.offset + 1 + self.kind.ndim
-        if isinstance(self.kind, MethodType):
-            return self.offset + 2
-        return self.offset + 1
+    role: Role
+    """The sort of type. Asking `kind` is slow, and Structs are made for every decision of the library."""
 
 
 def _find_fields(cls: type) -> dict[str, Field]:
     found = {}
     offset = 0
     for name, annotation in get_type_hints(cls, include_extras=True).items():
-        if not name.startswith("_"):
-            found[name] = Field(offset, numba_type(annotation))
-            offset = found[name].end
+        if name.startswith("_"):
+            continue
+        kind = numba_type(annotation)
+        role = next(role for sort, role in _ROLES.items() if isinstance(kind, sort))
+        found[name] = Field(offset, kind, role)
+        if role == "array":
+            offset += 1 + kind.ndim
+        else:
+            offset += 2 if role == "method" else 1
     return found
 
 

@@ -11,7 +11,7 @@ from numba.core.pythonapi import _UnboxContext
 from numba.core.typing.templates import AttributeTemplate, Signature, infer_getattr
 from numba.extending import NativeValue, unbox
 
-from optlearn.compiler.layout import Field, MethodType, StructType, fields_of, read_only
+from optlearn.compiler.layout import NUMBER_ROLES, Field, MethodType, StructType, fields_of, read_only
 
 _WORD = ir.IntType(64)
 _POINTER = cgutils.voidptr_t
@@ -35,7 +35,7 @@ def _as_base(
 def _type_of_field(kind: StructType, field: Field) -> types.Type | None:
     if kind.writable:
         return field.kind
-    return None if isinstance(field.kind, MethodType) else read_only(field.kind)
+    return None if field.role == "method" else read_only(field.kind)
 
 
 @infer_getattr
@@ -62,13 +62,13 @@ def _load_field(context: BaseContext, builder: ir.IRBuilder, kind: StructType, s
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
-    if field.kind == types.boolean:
+    if field.role == "bool":
         return cgutils.is_not_null(builder, builder.load(_slot(builder, struct, field.offset, _WORD)))
-    if field.is_number:
+    if field.role in NUMBER_ROLES:
         return builder.load(_slot(builder, struct, field.offset, context.get_value_type(field.kind)))
-    if isinstance(field.kind, MethodType):
+    if field.role == "method":
         return cgutils.make_anonymous_struct(builder, [load_fixed(0, _POINTER), load_fixed(1, _POINTER)])
-    if not isinstance(field.kind, types.Array):
+    if field.role != "array":
         return load_fixed(0, context.get_value_type(field.kind))
     shape = [load_fixed(1 + axis, _WORD) for axis in range(field.kind.ndim)]
     row_strides = [builder.mul(length, _WORD(8)) for length in shape[1:]]
@@ -93,10 +93,10 @@ def _store_field(
     field = fields_of(kind.cls)[name]
     if not kind.writable:
         raise TypingError(f"cannot assign to {name} of a {kind}")
-    if not field.is_number:
+    if field.role not in NUMBER_ROLES:
         raise TypingError(f"compiled code cannot replace {name}; assign to its elements")
     value = context.cast(builder, value, given, field.kind)
-    if field.kind == types.boolean:
+    if field.role == "bool":
         value = builder.zext(value, _WORD)
     builder.store(value, _slot(builder, struct, field.offset, value.type))
 

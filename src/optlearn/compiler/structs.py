@@ -11,12 +11,12 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
-from numba.core import types
 from numba.extending import typeof_impl
 
+from optlearn.compiler.arrays import Indices
 from optlearn.compiler.foreign import ForeignFunction
 from optlearn.compiler.kernels import Kernel
-from optlearn.compiler.layout import Field, MethodType, StructType, fields_of, fits, numba_type
+from optlearn.compiler.layout import NUMBER_ROLES, Field, MethodType, StructType, fields_of, fits, numba_type
 
 
 class Struct:
@@ -32,6 +32,10 @@ class Struct:
 
     _type = StructType
     _defaults: dict[str, object] = {}
+    _methods: dict[str, "Kernel | Method"]
+    _words: Indices
+    _address: int
+    _linked: bool
 
     def __init_subclass__(cls) -> None:
         stated = [name for name in vars(cls).get("__annotations__", {}) if name in vars(cls)]
@@ -45,57 +49,65 @@ class Struct:
         values = self._defaults | given
         if values.keys() != fields.keys():
             raise TypeError(f"{type(self).__name__} {_mismatch(set(values), set(fields))}")
-        self._words = np.zeros(max(field.end for field in fields.values()), dtype=np.int64)
-        self._address = self._words.ctypes.data
-        self._methods: dict[str, Kernel | Method | ForeignFunction] = {}
-        self._linked = False
-        for name, value in values.items():
+        self.__dict__.update(_methods={}, _linked=False)
+        words: list[int] = []
+        for name, field in fields.items():
             try:
-                self._place(name, fields[name], value)
+                words += self._adopt(name, field, values[name])
             except TypeError as error:
                 raise TypeError(f"{type(self).__name__}.{name} {error}") from None
+        memory = np.array(words, dtype=np.int64)
+        self.__dict__.update(_words=memory, _address=memory.ctypes.data)
 
-    def _place(self, name: str, field: Field, value: Any) -> None:
-        if field.is_number:
-            self._set_number(field, value)
-        elif isinstance(field.kind, types.Array):
-            array = np.ascontiguousarray(value, dtype=field.kind.dtype.name)
-            if np.ndim(value) != field.kind.ndim:
-                raise TypeError(f"should have {field.kind.ndim} axes; got {np.ndim(value)}")
-            self._words[field.offset : field.end] = (array.ctypes.data, *array.shape)
+    def _adopt(self, name: str, field: Field, value: Any) -> tuple[int, ...]:
+        """Check a value, keep it alive, and return its words. Those of a method wait for `link`."""
+        if field.role in NUMBER_ROLES:
+            return (_as_word(field, value),)
+        if field.role == "array":
+            array = np.asarray(value, dtype=field.kind.dtype.name, order="C")
+            if array.ndim != field.kind.ndim:
+                raise TypeError(f"should have {field.kind.ndim} axes; got {array.ndim}")
             self.__dict__[name] = array
-        elif isinstance(field.kind, StructType):
+            return (array.ctypes.data, *array.shape)
+        if field.role == "struct":
             if not issubclass(type(value), field.kind.cls):
                 raise TypeError(f"should be a {field.kind.cls.__name__}; got a {type(value).__name__}")
-            self._words[field.offset] = value._address
             self.__dict__[name] = value
-        else:
-            _check_callable(value, type(self), field.kind)
-            self._methods[name] = value
+            return (value._address,)
+        if field.role == "foreign":
+            if not isinstance(value, ForeignFunction) or value.signature != field.kind.sig:
+                raise TypeError(f"should be a foreign function {field.kind.sig}; got {value!r}")
+            self.__dict__[name] = value
+            return (0,)
+        # A Struct that held a Method of itself would be a cycle, and keep its arrays until the collector ran.
+        self._methods[name] = value
+        method = self._method(name)
+        _check_signature(method.kernel, numba_type(type(method.struct)), field.kind)
+        return (0, 0)
 
-    def _set_number(self, field: Field, value: float) -> None:
-        words = self._words.view(np.float64) if field.kind == types.float64 else self._words
-        words[field.offset] = value
+    def _method(self, name: str) -> "Method":
+        given = self._methods[name]
+        return given if isinstance(given, Method) else Method(given, self)
 
     def _get(self, name: str) -> Any:
         field = fields_of(type(self)).get(name)
         if field is None:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}")
-        if field.kind == types.boolean:
-            return bool(self._words[field.offset])
-        if field.is_number:
-            return self._words.view(field.kind.name)[field.offset].item()
-        method = self._methods[name]
-        return Method(method, self) if isinstance(method, Kernel) else method
+        if field.role == "method":
+            return self._method(name)
+        word = self._words[field.offset]
+        if field.role == "float":
+            return float(word.view(np.float64))
+        return bool(word) if field.role == "bool" else int(word)
 
     def _set(self, name: str, value: Any) -> None:
         if name.startswith("_"):
             self.__dict__[name] = value
             return
         field = fields_of(type(self)).get(name)
-        if field is None or not field.is_number:
+        if field is None or field.role not in NUMBER_ROLES:
             raise AttributeError(f"{type(self).__name__} has no number {name!r}, and only numbers can change")
-        self._set_number(field, value)
+        self._words[field.offset] = _as_word(field, value)
 
     if not TYPE_CHECKING:  # type checkers should still catch misspelt fields
         __getattr__ = _get
@@ -110,15 +122,16 @@ class Struct:
         if self._linked:
             return
         for name, field in fields_of(type(self)).items():
-            if isinstance(field.kind, StructType):
+            if field.role == "struct":
                 getattr(self, name).link()
-            elif isinstance(field.kind, MethodType):
-                method = getattr(self, name)
+            elif field.role == "foreign":
+                self._words[field.offset] = getattr(self, name).address
+            elif field.role == "method":
+                method = self._method(name)
                 if method.struct is not self:
                     method.struct.link()
-                self._words[field.offset : field.end] = (method.kernel.address, method.struct._address)
-            elif isinstance(field.kind, types.ExternalFunctionPointer):
-                self._words[field.offset] = getattr(self, name).address
+                self._words[field.offset] = method.kernel.address
+                self._words[field.offset + 1] = method.struct._address
         self._linked = True
 
 
@@ -154,14 +167,8 @@ def _mismatch(given: set[str], wanted: set[str]) -> str:
     return f"needs a value for {', '.join(sorted(wanted - given))}"
 
 
-def _check_callable(value: object, holder: type, kind: types.Type) -> None:
-    if isinstance(kind, types.ExternalFunctionPointer):
-        if not isinstance(value, ForeignFunction) or value.signature != kind.sig:
-            raise TypeError(f"should be a foreign function {kind.sig}; got {value!r}")
-    elif isinstance(value, Method):
-        _check_signature(value.kernel, numba_type(type(value.struct)), kind)
-    else:
-        _check_signature(value, numba_type(holder), kind)
+def _as_word(field: Field, number: float) -> int:
+    return int(np.float64(number).view(np.int64)) if field.role == "float" else int(number)
 
 
 @cache

@@ -136,7 +136,9 @@ def _in_first_stage(run: Run) -> bool:
 
 @inlined
 def _statistic(run: Run) -> float:
-    return math.inf if run.rule.adaptive and _in_first_stage(run) else run.rule.statistic()
+    if not run.rule.adaptive:
+        return -run.budget.spent  # what its method would say, without the call
+    return math.inf if _in_first_stage(run) else run.rule.statistic()
 
 
 @inlined
