@@ -22,3 +22,14 @@ def test_an_ask_tell_loop():
     assert isinstance(learner.belief, Belief)
     with pytest.raises(ol.InputError, match="spent"):
         learner.ask()
+
+
+def test_a_learner_passes_on_its_budget_and_its_seed():
+    belief = ol.IndependentNormal([1, 0], [0.01, 4], 1)
+    assert [ol.Learner(belief, "online_kg", budget=budget).ask() for budget in (1, 100)] == [0, 1]
+    wide = ol.IndependentNormal(np.zeros(10_000), 1, 1)
+    assert ol.Learner(wide, "random", seed=4).ask() == ol.next_measurement(wide, "random", seed=4)
+
+
+def test_one_observation_makes_an_alternative_a_contender_even_with_unknown_noise():
+    assert ol.Learner(ol.NormalGamma.from_samples([[], [1, 2, 3], [9]])).best == 2

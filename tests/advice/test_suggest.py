@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import optlearn as ol
+from optlearn.advice.suggestion import shortlist
 from tests.running import BIN, run
 
 SAMPLES = {"a": [1.0, 2, 3], "b": [2.5, 1.5, 4, 2], "c": [0, 0.2, 0.1]}
@@ -130,6 +131,7 @@ def test_features_predict_a_combination_that_was_never_measured():
     result = ol.suggest(table[table.y < 15], value="y", features=["A", "B"], candidates=table)
     assert (result.model, result.best) == ("additive", "A=q, B=v")
     assert result.alternatives["mean"].max() == pytest.approx(15, abs=0.05)
+    assert result.notes == []
 
 
 def test_a_vague_prior_adds_no_certainty():
@@ -158,3 +160,65 @@ def test_the_command(tmp_path):
     assert (answer["best"], answer["alternatives"][0]["name"], answer["alternatives"][0]["mean"]) == ("b", "a", 2)
     assert "unknown column 'z'" in run([*command, "z"], succeeds=False)
     assert (path.read_bytes(), (tmp_path / "figure.pdf").read_bytes()[:4]) == (before, b"%PDF")
+
+
+def test_pooled_noise_gives_the_intervals_of_an_analysis_of_variance():
+    result = advise(frame({"a": [1, 3], "b": [2, 6], "c": [5]}))
+    assert "estimated at 2.24 on 2 degrees of freedom" in result.description
+    half = stats.t.ppf(0.975, 2) * np.sqrt(5 / np.array([2, 2, 1]))
+    np.testing.assert_allclose(result.alternatives.high, np.array([2, 4, 5]) + half)
+
+
+@pytest.mark.parametrize(
+    ("samples", "model"), [({"a": [1, 2], "b": [2, 4]}, "pooled_noise"), ({"a": [1, 2], "b": [2]}, "guessed_noise")]
+)
+def test_a_noise_is_estimated_only_from_two_degrees_of_freedom(samples, model):
+    assert advise(frame(samples)).model == model
+
+
+def test_a_given_noise_sets_the_intervals_and_the_chance_has_a_binomial_error():
+    result = advise(frame({"a": [1], "b": [2, 2, 2, 2]}), noise_sd=3)
+    assert result.alternatives.sd.tolist() == [3, 1.5]
+    assert result.p_best_se == pytest.approx(np.sqrt(result.p_best * (1 - result.p_best) / 40_000))
+
+
+def test_an_unknown_candidate_does_not_change_what_the_others_are_worth():
+    alone, beside = (advise(frame(), noise_sd=1, candidates=names) for names in (None, ["x"]))
+    assert beside.alternatives.knowledge_gradient[:3].tolist() == alone.alternatives.knowledge_gradient.tolist()
+    assert "Nothing is known about 1 of" in beside.notes[0]
+    assert advise(frame().iloc[:0], candidates=["x", "y"]).best is None
+
+
+def test_notes_point_out_near_duplicates_and_a_settled_choice():
+    assert "differ only by case" in advise(frame({"a": [1, 2], "A": [2, 4]})).notes[0]
+    assert "no further measurement" in advise(frame(), noise_sd=0).notes[0]
+    assert advise(frame()).notes == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message"),
+    [
+        (
+            9,
+            {"prior": pd.DataFrame({"name": ["a"], "mean": 0, "sd": -1})},
+            "row 1, column 'sd': should not be negative",
+        ),
+        (9, {"prior": pd.DataFrame({"name": ["a", "a"], "mean": 0, "sd": 1})}, "row 2, .* missing or repeated"),
+        (9, {"coordinates": "x", "candidates": pd.DataFrame({"name": ["a"], "x": 2})}, "describe 'a' differently"),
+        (0, {}, "has no measurements"),
+    ],
+)
+def test_tables_that_do_not_fit_together_are_refused(rows, options, message):
+    with pytest.raises(ol.InputError, match=message):
+        advise(frame().assign(x=1).iloc[:rows], **options)
+
+
+def test_the_shortlist_has_the_likeliest_on_top_and_keeps_what_is_suggested():
+    result = advise(frame({str(k): [k] for k in range(8)}), noise_sd=2, candidates=["new"])
+    assert shortlist(result, 4).name.tolist() == ["7", "6", "5", "new"]
+
+
+@pytest.mark.parametrize("values", [[1, 2, 4, 3], [2, 2, 2, 2, 2, 2]])
+def test_too_few_or_equal_points_count_as_unrelated(values):
+    result = ol.suggest(pd.DataFrame({"x": range(len(values)), "y": values}), value="y", coordinates="x")
+    assert "count as unrelated" in result.notes[0]

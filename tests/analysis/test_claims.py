@@ -35,11 +35,7 @@ from tests.analysis.helpers import compare
             )
         ),
         ({"type": "no_universal_best"}, INCONCLUSIVE),
-        (
-            {"type": "tuned_near", "problem": "small", "policy": "ie", "value": 2.5, "factor": 200},
-            INCONCLUSIVE,
-        ),  # the sweep does not enclose it
-        ({"type": "tuned_near", "problem": "small", "policy": "wide", "value": 1, "factor": 200}, REPRODUCED),
+        ({"type": "tuned_near", "problem": "small", "policy": "ie", "value": 2.5}, INCONCLUSIVE),  # no upper end
         ({"type": "tuned_near", "problem": "small", "policy": "ie", "value": 0.005}, NOT_REPRODUCED),
         ({"type": "holds", "check": "fine"}, REPRODUCED),
         ({"type": "holds", "check": "broken"}, NOT_REPRODUCED),

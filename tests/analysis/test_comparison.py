@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from optlearn.analysis.comparison import COLUMNS, Comparison
 from tests.analysis.helpers import compare
 
 
@@ -32,3 +33,22 @@ def test_intervals_cover_the_truth_for_a_family_and_for_the_ratio():
             ]
         )
     assert np.mean(covered, axis=0) == pytest.approx([0.95, 0.95], abs=0.033)
+
+
+def test_every_table_is_from_the_side_of_the_reference_policy():
+    rng = np.random.default_rng(0)
+    worse, better = 3 + rng.uniform(size=(40, 1)), np.tile([0, 0.5], 20)[:, None]
+    shared = dict.fromkeys(COLUMNS, 0 * worse) | {"best_value": worse - 9, "capped": np.arange(40)[:, None] < 10}
+    comparison = Comparison(["a", "b"], "b", "opportunity_cost", 0.5, 0.95)
+    comparison.add([shared | {"opportunity_cost": costs} for costs in (worse, better)])
+
+    (row,) = comparison.instances().itertuples()
+    assert (row.policy, row.rival) == ("b", "a")
+    assert (row.advantage_low, row.advantage_high) == pytest.approx(
+        stats.ttest_rel(worse[:, 0], better[:, 0]).confidence_interval()
+    )
+    bins = comparison.histograms().query("count > 0")
+    assert 2.4 < bins.left.min() < bins.right.max() < 4.1
+    summary = comparison.summary().iloc[1]
+    assert (summary.p_within_delta, summary.p_capped) == (1, 0.25)
+    assert summary.best_value_low < summary.best_value < 0

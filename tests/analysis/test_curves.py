@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import optlearn as ol
-from optlearn.analysis.curves import lead
+from optlearn.analysis.curves import batch_losses, curve, lead, read_off, threshold_for
+from optlearn.simulation.loop import SUMS
 from tests.running import SMALL
 
 
@@ -34,3 +36,31 @@ def test_intervals_from_batch_means_cover(replications):
 def test_rounding_is_no_lead():
     own = np.full((1, 32), 0.3)
     assert lead(own, np.nextafter(own, 1), 64, 0.95)["advantage_low"] == 0
+
+
+def points_of(costs, **columns):
+    costs = np.array(costs, dtype=float)
+    edges = {"opportunity_cost_se": costs / 10, "opportunity_cost_low": costs, "opportunity_cost_high": costs}
+    return pd.DataFrame({"opportunity_cost": costs, "measurements": 4.0 * np.arange(len(costs))} | edges | columns)
+
+
+def test_a_curve_is_read_geometrically_unless_it_reaches_zero():
+    points = points_of([16, 1, 0])
+    assert read_off(points, "opportunity_cost", 1) == pytest.approx((8, 0.8))
+    assert read_off(points, "opportunity_cost", 5) == pytest.approx((0.75, 0.075))
+
+
+def test_a_target_is_met_where_a_sweep_first_comes_down_to_it():
+    points = points_of([1, 0.01, 0.5, 0.5, 0], threshold=[1, 1e-2, 1e-3, 1e-4, 1e-5])
+    assert threshold_for(points, 0.1)["threshold"] == pytest.approx(0.1)
+    assert threshold_for(points, 0.001)["threshold"] == 1e-5
+
+
+def test_rewards_may_be_negative_and_losses_are_averaged_over_instances():
+    sums = np.zeros((2, 1, len(SUMS)))
+    sums[:, 0, SUMS.index("reward")] = -40
+    sums[:, 0, SUMS.index("reward_squared")] = 200
+    sums[:, 0, -1] = [1, 3]
+    (row,) = curve(sums, 10, 0.95).itertuples()
+    assert row.reward_low < row.reward == -4
+    assert batch_losses(sums)[0, -1] == 2
