@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run paper publish test test-bounds test-cluster lint format docs benchmark
+.PHONY: run paper publish real-data botorch test test-bounds test-cluster lint format docs benchmark
 
 run: $(READY)  ## the quick run; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
@@ -11,10 +11,17 @@ run: $(READY)  ## the quick run; open reports/index.html afterwards
 paper: $(READY)  ## the published sizes, into results/paper and reports/paper
 	$(BIN)/snakemake --cores $(CORES) --configfile config/paper.yaml $(ARGS)
 
+real-data: $(READY)  ## campaigns on the public sets in data/; see docs/real-data.md
+	$(BIN)/snakemake --cores $(CORES) --configfile config/real_data.yaml $(ARGS)
+
+botorch: $(READY)  ## the same beside BoTorch, which must be installed in .venv
+	$(BIN)/snakemake --cores $(CORES) --configfile config/botorch.yaml $(ARGS)
+
 PUBLISHED := frazier_2_1/histograms-random frazier_2_1/curves frazier_3/curves frazier_4_2/curves \
 	frazier_4_3/difference frazier_4_4/curves wang_1/ratio wang_2/bars wang_3/curves \
 	wang_bounds/check-bound-prior_value frazier_bounds/check-gap-gap tutorial_5_to_7/curves tutorial_8/curves \
-	gittins/check-table-gittins_error powell_online/histograms-bandits drug_discovery/ratio league/league
+	gittins/check-table-gittins_error powell_online/histograms-bandits drug_discovery/ratio league/league \
+	parallel/league calibration/check-model-coverage calibration/check-model-reliability
 
 publish: paper  ## the findings and figures that are kept in reports/published
 	mkdir -p reports/published

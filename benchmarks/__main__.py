@@ -8,13 +8,16 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy loads
 
 import numpy as np  # noqa: E402
 
+from benchmarks.advice import advice, large_advice  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
 from benchmarks.independent import frazier, independent  # noqa: E402
 from benchmarks.measuring import Ratio, Usage  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 
-PARTS = {part.__name__: part for part in (independent, frazier, correlated, refits, rivals, scale)}
+PARTS = {
+    part.__name__: part for part in (independent, frazier, correlated, refits, rivals, advice, scale, large_advice)
+}
 HEADERS = {
     Ratio: ["per decision", "optlearn", "against", "its time", "ratio (range)", "target"],
     Usage: ["task", "time", "peak memory"],

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,12 @@ class Usage:
     what: str
     seconds: float
     megabytes: float
+
+
+def installed(module: str) -> bool:
+    if not find_spec(module):
+        print(f"{module} is not installed, so it is left out.", file=sys.stderr)
+    return find_spec(module) is not None
 
 
 def timed(work: Callable[[], float], repeats: int = REPEATS) -> np.ndarray:

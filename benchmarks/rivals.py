@@ -1,21 +1,13 @@
 """Other packages, where they are installed: `pip install -e '.[benchmark]'`."""
 
-import sys
 from collections.abc import Iterator
-from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.measuring import Ratio, engine, timed
+from benchmarks.measuring import Ratio, engine, installed, timed
 
 CHANCES = np.linspace(0.05, 0.6, 100)
 MEANS = (-0.5 * np.arange(10)).tolist()
-
-
-def _installed(module: str) -> bool:
-    if not find_spec(module):
-        print(f"{module} is not installed, so it is left out.", file=sys.stderr)
-    return find_spec(module) is not None
 
 
 def _mabwiser(policy: str, steps: int = 1000) -> int:
@@ -49,13 +41,13 @@ def _sim_tools(policy: str, replications: int = 10) -> int:
 
 
 def rivals() -> Iterator[Ratio]:
-    if _installed("mabwiser"):
+    if installed("mabwiser"):
         arms = {"type": "bernoulli", "truth": CHANCES.tolist(), "objective": "online", "budget": 1100}
         for policy in ("ucb1", "thompson"):
             _mabwiser(policy, 1)
             theirs = timed(lambda policy=policy: _mabwiser(policy))
             yield Ratio(f"{policy}, 100 Bernoulli arms", engine(arms, policy, 300), "mabwiser", theirs)
-    if _installed("sim_tools"):
+    if installed("sim_tools"):
         for policy, budget in (({"type": "ocba_pcs"}, 500), ({"type": "kn", "delta": 0.5}, 5000)):
             _sim_tools(policy["type"], 1)
             ours = engine({"type": "monotone_means", "budget": budget}, policy, 2000)

@@ -27,4 +27,6 @@ include:
   - studies/drug_discovery.yaml
   - studies/subsets.yaml
   - studies/graph.yaml
+  - studies/parallel.yaml
+  - studies/calibration.yaml
   - studies/league.yaml

@@ -15,6 +15,7 @@ SETTINGS = {
     "unknown variance": NORMAL | {"belief": "normal_gamma"},
     "correlated": {"type": "gaussian_process", "levels": 5, "length_scale": 0.3, "noise_sd": 1, "budget": 24},
     "fitted": {"type": "camelback", "levels": 2, "noise_sd": 3, "budget": 24},
+    "auto, unrelated": NORMAL | {"belief": "auto"},
     "linear": {"type": "substituents", "sites": [2, 3], "budget": 24},
     "bernoulli": {"type": "beta_bernoulli", "alternatives": 3, "budget": 24},
     "no noise": NORMAL | {"noise_sd": 0},

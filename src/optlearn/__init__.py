@@ -12,6 +12,7 @@ __version__ = "1.0.0"
 _MODULES = {
     "BetaBernoulli": "beliefs.bernoulli",
     "CorrelatedNormal": "beliefs.correlated",
+    "GaussianProcess": "beliefs.process.belief",
     "GraphNormal": "beliefs.graph",
     "IndependentNormal": "beliefs.independent",
     "InputError": "errors",
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from optlearn.beliefs.independent import IndependentNormal as IndependentNormal
     from optlearn.beliefs.linear import LinearNormal as LinearNormal
     from optlearn.beliefs.normal_gamma import NormalGamma as NormalGamma
+    from optlearn.beliefs.process.belief import GaussianProcess as GaussianProcess
     from optlearn.bundle import snakefile as snakefile
     from optlearn.errors import InputError as InputError
     from optlearn.numerics.gittins import gittins_index as gittins_index

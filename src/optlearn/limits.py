@@ -5,6 +5,7 @@ CORRELATED_ALTERNATIVES = 20_000  # a covariance matrix of 3.2 GB
 FITTED_SITES = 1_000  # past this many distinct alternatives measured, hyperparameters stay as they are
 FEATURES = 5_000
 BUDGET = 100_000_000
+PARALLEL = 10_000
 TRACED_BUDGET = 1_000_000
 REPLICATIONS = 10_000_000_000
 INSTANCES = 10_000

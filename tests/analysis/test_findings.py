@@ -149,3 +149,16 @@ def test_a_policy_cannot_be_its_own_rival():
     claim = CLAIMS.parse({"type": "beats", "says": "x", "policy": "a", "rivals": ["b", "a"]})
     with pytest.raises(ol.InputError, match="its own rival"):
         claim.check_names({"policy": "ab", "problem": [], "check": []})
+
+
+def test_an_average_over_problems_pairs_their_replications():
+    losses = {"p": [1, 2, 3, 6], "q": [5, 4, 3, 2]}
+    rows = [("a", problem, r, loss) for problem in losses for r, loss in enumerate(losses[problem])]
+    outcomes = pd.DataFrame(
+        [*rows, ("b", "p", 0, 99)], columns=["policy", "problem", "replication", "opportunity_cost"]
+    )
+    results = Results(lambda name: outcomes, {"problems": losses, "policies": {"a": "a"}}, "opportunity_cost", 0.95)
+    claim = {"type": "level", "says": "x", "policy": "a", "average": True, "below": 5}
+    assert_is(CLAIMS.parse(claim).finding(results), 3.25, 0.25 * t(samples=4), REPRODUCED)
+    with pytest.raises(ol.InputError, match="average: applies only"):
+        CLAIMS.parse(claim | {"at": 3})

@@ -46,7 +46,7 @@ def test_the_far_tail_against_mpmath():
 
 @kernel
 def _bounds(lines: envelope.Lines, mean: Vector, covariance: Matrix, noise: float, out: Matrix) -> None:
-    envelope.set_means(lines, mean, mean.argmax())
+    envelope.set_means(lines, 0, mean, mean.argmax())
     for x in range(len(mean)):
         scale = (covariance[x, x] + noise) ** 0.5
         out[0, x] = envelope.log_loose_bound(lines, covariance[x], scale)

@@ -143,3 +143,58 @@ def test_the_inventory_example_against_a_case_with_a_closed_form():
     holding = stats.poisson(25).pmf(demand) @ np.where(demand < 30, 30 - demand, 5 * (demand - 30))
     seen = ol.simulate(problem | {"budget": 4000}, "round_robin", 1, traces=True).observed[0]
     assert standard_errors_apart(-seen, holding + 29 / 30 * (32 + 3 * 25)) < 4
+
+
+@pytest.fixture
+def described(tmp_path):
+    table = pd.DataFrame({"heat": [20, 30, 40, 20, 30, 40], "base": list("bbbaaa"), "y": [1.0, 2, 3, 6, 5, 4]})
+    table.to_csv(tmp_path / "lab.csv", index=False)
+    columns = {"coordinates": "heat", "features": "base", "value": "y"}
+    belief = {"type": "normal", "mean": 0, "sd": 9}
+    return {"type": "table", "file": str(tmp_path / "lab.csv"), "belief": belief, "budget": 8, "parallel": 3} | columns
+
+
+@BOTH
+def test_a_policy_sees_the_space_the_results_and_what_is_pending(tmp_path, head, described):
+    code = """def f(coordinates, features, measured, observed, pending, step):
+    assert coordinates[4, 0] == 30 and features[4, 0] == 0 and features[0, 0] == 1
+    assert len(measured) == len(observed) == step - step % 3 and len(pending) == step % 3
+    if len(pending):
+        return (pending[-1] + 2) % 6
+    return int(observed.sum() + measured.sum()) % 6"""
+    run = ol.simulate(described, plugin(tmp_path, head + code), 1, traces=True).iloc[0]
+    assert run.measured.tolist() == [0, 2, 4, 3, 5, 1, 0, 2]
+
+
+def test_a_policy_fills_a_batch_in_one_call(tmp_path, described):
+    code = "def f(batch, memory, features):\n    memory[0] += 1\n    return [int(memory[0]) + k for k in range(batch)]"
+    runs = ol.simulate(described, plugin(tmp_path, code), 2, traces=True)
+    assert [row.tolist() for row in runs.measured] == [[1, 2, 3, 2, 3, 4, 3, 4]] * 2
+    with pytest.raises(ol.InputError, match="a list of 1 to 3 indices"):
+        ol.simulate(described, plugin(tmp_path, "def f(batch, features):\n    return [0] * 4"), 1)
+    with pytest.raises(ol.InputError, match="only plain Python can fill a batch"):
+        ol.simulate(described, plugin(tmp_path, COMPILED + "def f(batch):\n    return 0"), 1)
+
+
+def test_a_parameter_may_have_the_name_of_a_newer_argument(tmp_path):
+    policy = plugin(tmp_path, "def f(batch=2):\n    return batch")
+    assert set(ol.simulate(SMALL, policy, 1, traces=True).measured[0]) == {2}
+
+
+@BOTH
+def test_a_policy_makes_its_own_final_choice(tmp_path, head, described):
+    code = f"{head}def f(step, features):\n    return step % 6\n{head}def g(measured, observed):\n"
+    policy = plugin(tmp_path, code + "    return measured[observed.argmin()]", recommend="g")
+    assert ol.simulate(described, policy, 1).opportunity_cost.tolist() == [5]
+    with pytest.raises(ol.InputError, match=r"g in .* failed at step 8: it chose 9"):
+        ol.simulate(described, plugin(tmp_path, code + "    return 9", recommend="g"), 1)
+    with pytest.raises(ol.InputError, match=r"recommend: .*unknown function 'h'"):
+        ol.simulate(described, policy | {"recommend": "h"}, 1)
+
+
+def test_the_botorch_example(described):
+    pytest.importorskip("botorch")
+    policy = {"type": "custom", "file": str(bundle.ROOT / "examples/botorch_policy.py"), "function": "choose"}
+    problem = described | {"belief": {"type": "auto", "first_stage": 4}, "parallel": 2, "budget": 6}
+    run = ol.simulate(problem, policy | {"recommend": "best_mean"}, 1, traces=True).iloc[0]
+    assert (sorted(run.measured), run.opportunity_cost) == (list(range(6)), 0)

@@ -13,10 +13,9 @@ from tests.cases import NORMAL, SETTINGS, policy_of
 @pytest.mark.parametrize("kind", POLICIES.classes)
 def test_every_policy_on_every_belief_and_on_hard_input(kind):
     for name, problem in SETTINGS.items():
-        for ties in ("first", "random"):
-            experiment = Experiment(
-                PROBLEMS.parse(problem), POLICIES.parse(policy_of(kind) | {"ties": ties}), traces=True
-            )
+        for ties, parallel in (("first", 1), ("random", 1), ("first", 5)):
+            policy = POLICIES.parse(policy_of(kind) | {"ties": ties})
+            experiment = Experiment(PROBLEMS.parse(problem | {"parallel": parallel}), policy, traces=True)
             experiment.check()
             (whole,), (end,) = experiment.chunks(0, 12), experiment.chunks(7, 12)
             costs = whole.columns["opportunity_cost"]
@@ -53,3 +52,13 @@ def test_decisions_do_not_depend_on_the_units(kind):
             )
             == 1
         )
+
+
+@pytest.mark.parametrize("kind", POLICIES.classes)
+def test_every_policy_on_the_model_of_suggest(kind):
+    problem = {"type": "camelback", "levels": 3, "noise_sd": 0.5, "belief": "auto", "parallel": 9, "budget": 27}
+    experiment = Experiment(PROBLEMS.parse(problem), POLICIES.parse(policy_of(kind)), traces=True)
+    (whole,), (end,) = experiment.chunks(0, 2), experiment.chunks(1, 2)
+    assert sorted(whole.measured[0, :9]) == list(range(9))
+    assert np.isfinite(whole.columns["estimate"]).all()
+    assert np.array_equal(whole.measured[1:], end.measured)

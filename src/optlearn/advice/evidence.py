@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.beliefs.history import Summary
+from optlearn.beliefs.space import Space, category_codes
+from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.data.measurements import WIDE_LAYOUT, Columns, Listing, statistics
 from optlearn.data.table import Source, read_table
 from optlearn.errors import InputError
@@ -14,32 +16,23 @@ from optlearn.errors import InputError
 
 @dataclass(frozen=True)
 class Evidence:
-    """Arrays have one entry per alternative, and are negated if lower is better."""
+    """Values are negated if lower is better."""
 
     names: list[str]
-    count: Vector
-    mean: Vector
-    squares: Vector
-    coordinates: Matrix
-    features: np.ndarray
+    space: Space
+    column_names: list[str]
+    """Of the coordinates, and then of the features."""
+    results: Summary
     prior: tuple[Vector, Vector] | None
     """Means and variances, with inf where the prior table is silent."""
+    sign: int
+
+    alternative: Indices
+    values: Vector
+    rows: Indices
+    """These three have an entry per measurement."""
     skipped: int
     notes: list[str]
-
-    @property
-    def measured(self) -> np.ndarray:
-        return self.count > 0
-
-    @property
-    def replicates(self) -> float:
-        """Degrees of freedom for the noise."""
-        return float(self.count.sum() - self.measured.sum())
-
-    @property
-    def pooled_noise(self) -> float:
-        """The noise variance, if all alternatives share it. It needs replicates."""
-        return self.squares.sum() / self.replicates
 
 
 def gather(columns: Columns, table: Source, candidates: Source | list[str] | None, prior: Source | None) -> Evidence:
@@ -73,8 +66,21 @@ def gather(columns: Columns, table: Source, candidates: Source | list[str] | Non
     spellings = Counter(name.casefold() for name in names)
     if alike := [name for name in names if spellings[name.casefold()] > 1]:
         notes.append(f"These names differ only by case, and count as different alternatives: {', '.join(alike[:6])}.")
-    count, mean, squares = statistics(data.alternative, sign * data.values, len(names))
-    return Evidence(names, count, mean, squares, coordinates, features, moments, data.skipped, notes)
+    values = sign * data.values
+    count, mean, squares = statistics(data.alternative, values, len(names))
+    return Evidence(
+        names=names,
+        space=Space(coordinates, category_codes(features), columns.log_axes),
+        column_names=(columns.coordinates or []) + (columns.features or []),
+        results=Summary(count, np.where(count > 0, mean, -np.inf), squares),
+        prior=moments,
+        sign=sign,
+        alternative=data.alternative,
+        values=values,
+        rows=data.rows,
+        skipped=data.skipped,
+        notes=notes,
+    )
 
 
 def _read_prior(columns: Columns, source: Source) -> tuple[Listing, Vector, Vector]:
@@ -94,15 +100,13 @@ def _read_prior(columns: Columns, source: Source) -> tuple[Listing, Vector, Vect
 
 
 def _merged(listings: list[Listing]) -> tuple[list[str], Matrix, np.ndarray]:
-    rows: dict[str, tuple[list[float], list[str]]] = {}
-    for listing in listings:
-        for name, *described in zip(
-            listing.names, listing.coordinates.tolist(), listing.features.tolist(), strict=True
-        ):
-            if rows.setdefault(name, (described[0], described[1])) != tuple(described):
-                raise InputError(f"the candidates describe {name!r} differently from the measurements")
-    return (
-        list(rows),
-        np.array([row[0] for row in rows.values()]),
-        np.array([row[1] for row in rows.values()], dtype=object),
-    )
+    names = np.array([name for listing in listings for name in listing.names], dtype=object)
+    coordinates = np.vstack([listing.coordinates for listing in listings])
+    features = np.vstack([listing.features for listing in listings])
+    alternative = pd.factorize(names)[0]
+    first = np.unique(alternative, return_index=True)[1]
+    earlier = first[alternative]
+    differs = (coordinates != coordinates[earlier]).any(axis=1) | (features != features[earlier]).any(axis=1)
+    if differs.any():
+        raise InputError(f"the candidates describe {names[differs.argmax()]!r} differently from the measurements")
+    return names[first].tolist(), coordinates[first], features[first]

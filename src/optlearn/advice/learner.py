@@ -1,14 +1,21 @@
 """An ask/tell loop."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, overload
 
 import numpy as np
+from pydantic import Field
 
+from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
 from optlearn.beliefs.choices import Alternatives
 from optlearn.errors import InputError
-from optlearn.simulation.decisions import next_measurement
+from optlearn.simulation.decisions import next_batch, next_measurement
+from optlearn.spec import Spec
+
+
+class _Batch(Spec):
+    n: Annotated[int, Field(ge=1, le=limits.PARALLEL)]
 
 
 class Learner:
@@ -30,6 +37,8 @@ class Learner:
     ----------
     belief : Belief
         The posterior, given all that has been told.
+    pending : list of int
+        Asked for in a batch, and not yet told.
     best : int
         The alternative with the highest posterior mean.
 
@@ -45,6 +54,8 @@ class Learner:
     1
     """
 
+    _pending: tuple[int, ...] = ()
+
     def __init__(
         self,
         belief: Belief,
@@ -58,17 +69,58 @@ class Learner:
         self._remaining = budget
         self._seed = seed
 
-    def ask(self) -> int:
-        """The index of the alternative to measure next."""
-        if self._remaining is not None and self._remaining <= 0:
-            raise InputError("the budget is spent")
-        return next_measurement(self.belief, self._policy, remaining=self._remaining, seed=self._seed)
+    @overload
+    def ask(self) -> int: ...
+
+    @overload
+    def ask(self, n: int) -> list[int]: ...
+
+    def ask(self, n: int | None = None) -> int | list[int]:
+        """What to measure next, in view of anything that is pending.
+
+        Parameters
+        ----------
+        n : int, optional
+            Ask for a batch, to be started before any of its results is seen. Its members count as pending until
+            they are told. Without `n`, one index comes back, and nothing is noted.
+
+        Returns
+        -------
+        int or list of int
+            A batch may name an alternative more than once. KG's is shorter than `n` if more would teach nothing.
+
+        Examples
+        --------
+        >>> learner = ol.Learner(ol.IndependentNormal([0, 0, 0], variance=1, noise_variance=0.1))
+        >>> sorted(learner.ask(3))
+        [0, 1, 2]
+        >>> learner.tell(1, 0.7)
+        >>> sorted(learner.pending)
+        [0, 2]
+        """
+        wanted = 1 if n is None else _Batch.parse({"n": n}).n
+        left = None if self._remaining is None else self._remaining - len(self._pending)
+        if left is not None and left < wanted:
+            raise InputError(f"the budget has only {left} left" if left > 0 else "the budget is spent")
+        if n is None:
+            return next_measurement(self.belief, self._policy, pending=self._pending, remaining=left, seed=self._seed)
+        batch = next_batch(self.belief, wanted, self._policy, pending=self._pending, remaining=left, seed=self._seed)
+        self._pending += tuple(batch)
+        return batch
 
     def tell(self, alternative: int, observation: float) -> None:
-        """Any alternative may be told, asked for or not."""
+        """Take in a result. Any alternative may be told, in any order, asked for or not."""
         self.belief = self.belief.update(alternative, observation)
+        if alternative in self._pending:
+            first = self._pending.index(alternative)
+            self._pending = self._pending[:first] + self._pending[first + 1 :]
         if self._remaining is not None:
             self._remaining -= 1
+
+    @property
+    def pending(self) -> list[int]:
+        """What `ask` has handed out in batches, and has not been told."""
+        return list(self._pending)
 
     @property
     def best(self) -> int:

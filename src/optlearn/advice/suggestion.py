@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from optlearn.advice.evidence import gather
+from optlearn.advice.diagnosis import remarks_on_values
+from optlearn.advice.estimates import Estimates, estimate
+from optlearn.advice.evidence import Evidence, gather
 from optlearn.advice.models import choose_model
+from optlearn.advice.stopping import best_run
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.offers import Draw
-from optlearn.beliefs.posterior import Posterior
+from optlearn.beliefs.process.axes import Axes
+from optlearn.beliefs.process.sites import can_be_fitted
+from optlearn.beliefs.process.spread import spread_over
 from optlearn.compiler.arrays import Vector
-from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
-from optlearn.compiler.structs import Struct
 from optlearn.data.measurements import Columns
 from optlearn.data.table import DecimalMark, Source
-from optlearn.numerics.streams import POLICY, Stream, new_stream
-from optlearn.simulation.decisions import knowledge_gradient, next_measurement
+from optlearn.simulation.decisions import knowledge_gradient, next_batch
 from optlearn.spec import NonNegative, Spec
 
 
@@ -30,15 +30,15 @@ class Suggestion:
     next: str
     """The alternative to measure next."""
     batch: list[str]
-    """As many as were asked for, starting with `next`. A name may recur, which asks for replicates."""
+    """As many as were asked for and can teach anything, starting with `next`. A name may recur, for replicates."""
     best: str | None
     """The alternative that looks best; None if nothing is known about any."""
     p_best: float
     """The posterior probability that it is the best, among those about which anything is known."""
     p_best_se: float
-    """The sampling error of that probability."""
+    """The sampling error of that probability, from all that is drawn at random to work it out."""
     stop: bool | None
-    """Whether no measurement is worth its cost; None if no cost was given."""
+    """Whether no run of measurements is worth its cost; None if no cost was given."""
     model: str
     description: str
     """The model in words."""
@@ -80,6 +80,7 @@ def suggest(
     candidates: Source | list[str] | None = None,
     coordinates: Sequence[str] | None = None,
     features: Sequence[str] | None = None,
+    log: Sequence[str] | None = None,
     batch: int = 1,
     cost: float | None = None,
     ignore: Sequence[str] | None = None,
@@ -108,11 +109,15 @@ def suggest(
     coordinates : list of str, optional
         Columns of numbers, such as a temperature, that place each alternative.
     features : list of str, optional
-        Columns of categories, such as a solvent, that describe each alternative.
+        Columns of categories, such as a solvent, that describe each alternative. They may go with coordinates.
+    log : list of str, optional
+        Coordinates to take on a logarithmic scale. Plain cases are found without it.
     batch : int, default 1
-        How many measurements to suggest, all to be made before any result is seen.
+        How many measurements to suggest, all to be made before any result is seen. There are fewer if more would
+        teach nothing.
     cost : float, optional
-        The price of one measurement, in units of the value. With it, the advice says whether to stop.
+        The price of one measurement, in units of the value. With it, the advice says whether to stop: whether
+        no run of measurements, short or long, repays its cost.
     ignore : list of str, optional
         Where each column is an alternative: those that are not.
     sheet : str, optional
@@ -135,7 +140,7 @@ def suggest(
     ('B', 'B', 0.8)
     """
     options = _Options.parse({"noise_sd": noise_sd, "cost": cost, "batch": batch})
-    lists = {"coordinates": coordinates, "features": features, "ignore": ignore}
+    lists = {"coordinates": coordinates, "features": features, "log": log, "ignore": ignore}
     layout = {
         key: [names] if isinstance(names, str) else list(names)
         for key, names in lists.items()
@@ -144,82 +149,67 @@ def suggest(
     columns = Columns.parse(
         {"alternative": alternative, "value": value, "minimize": minimize, "sheet": sheet, "decimal": decimal} | layout
     )
-    data = gather(columns, table, candidates, prior)
-    model = choose_model(data, options.noise_sd)
-    belief = model.belief
-    known = np.isfinite(model.belief.variance)
-    gradients, (chances, draws) = knowledge_gradient(belief), _chances_of_being_best(belief)
-    best = int(np.where(known, belief.mean, -np.inf).argmax())
-    if not known.all():
-        data.notes.append(f"Nothing is known about {(~known).sum():,} of the alternatives, so those come first.")
-    if not gradients.any():
-        data.notes.append("By this model, no further measurement can change the choice.")
+    return advise(gather(columns, table, candidates, prior), options.noise_sd, options.batch, options.cost)
 
-    mean, (sd, half) = np.where(known, columns.sign * belief.mean, np.nan) + 0, _spread(belief)
-    estimates = {
-        "mean": mean,
-        "sd": sd,
-        "low": mean - half,
-        "high": mean + half,
-        "p_best": np.where(known, chances, np.nan),
-    }
-    chosen = [data.names[x] for x in _batch(belief, options.batch)]
+
+def advise(data: Evidence, noise_sd: float | None, batch: int, cost: float | None) -> Suggestion:
+    model = choose_model(data, noise_sd)
+    estimates = estimate(model)
+    gradients = knowledge_gradient(model.belief)
+    known = np.isfinite(estimates.sd)
+    best = int(np.where(known, estimates.mean, -np.inf).argmax())
+    picks = _batch(data, model.belief, batch)
+    run = None if cost is None else best_run(model, gradients, cost)
+
+    notes = data.notes + model.notes + remarks_on_values(data, noise_sd)
+    if not known.all():
+        notes.append(f"Nothing is known about {(~known).sum():,} of the alternatives, so those come first.")
+    if not picks or not (run or gradients.any()):
+        notes.append("By this model, no further measurement can change the choice.")
+    elif len(picks) < batch:
+        notes.append(f"The batch has {len(picks)} in place of {batch}, since more measurements would teach nothing.")
+    if cost is not None and run and run.measurements > 1:
+        notes.append(
+            f"No single measurement repays its cost, but a run of about {run.measurements:,} does: it costs "
+            f"{run.measurements * cost:.3g}, and is worth at least {run.worth:.3g}."
+        )
+    chosen = [data.names[x] for x in picks or [best]]
     return Suggestion(
         next=chosen[0],
         batch=chosen,
         best=data.names[best] if known.any() else None,
-        p_best=float(estimates["p_best"][best]),
-        p_best_se=math.sqrt(max(chances[best] * (1 - chances[best]), 1 / draws) / draws),
-        stop=None if options.cost is None else bool(gradients.max() <= options.cost),
+        p_best=float(estimates.p_best[best]) if known.any() else math.nan,
+        p_best_se=float(estimates.p_best_se[best]),
+        stop=None if cost is None else run is None,
         model=model.name,
         description=model.description,
         skipped=data.skipped,
-        notes=data.notes,
-        alternatives=pd.DataFrame(
-            {"name": data.names, "count": data.count.astype(int)} | estimates | {"knowledge_gradient": gradients}
-        ),
+        notes=notes,
+        alternatives=_table(data, estimates, gradients),
     )
 
 
-def _spread(belief: Belief) -> tuple[Vector, Vector]:
-    """The posterior SD, or the scale of a Student posterior, and the half-width of a 95% interval."""
-    from scipy.special import ndtri, stdtrit
-
-    student = belief._resumed().offers.student
-    scale = np.sqrt(belief.variance)
-    return scale, scale * (stdtrit(student.freedom, 0.975) if student else ndtri(0.975))
-
-
-def _batch(belief: Belief, size: int) -> list[int]:
-    """Each pick is taken to come out as expected, which shrinks variances and leaves means alone."""
-    picks = [next_measurement(belief)]
-    while len(picks) < size:
-        belief = belief.update(picks[-1], belief.mean[picks[-1]])
-        picks.append(next_measurement(belief))
-    return picks
+def _batch(data: Evidence, belief: Belief, size: int) -> list[int]:
+    unrelated_for_now = data.space.relates and not can_be_fitted(data.results)
+    if not unrelated_for_now:
+        return next_batch(belief, size)
+    picks = spread_over(Axes.of(data.space), np.flatnonzero(data.results.measured), size).tolist()
+    return picks if len(picks) == size else picks + next_batch(belief, size - len(picks), pending=picks)
 
 
-def _chances_of_being_best(belief: Belief) -> tuple[Vector, int]:
-    wins = np.zeros(len(belief))
-    draws = int(np.clip(1e7 / len(belief), 200, 40_000))
-    live = belief._resumed()
-    _count_wins(_Sampler(posterior=live.posterior, draw=live.offers.draw, stream=new_stream(POLICY)), draws, wins)
-    return wins / draws, draws
+def _table(data: Evidence, estimates: Estimates, gradients: Vector) -> pd.DataFrame:
+    def shown(values: Vector) -> Vector:
+        return np.where(np.isfinite(estimates.sd), values, np.nan) + 0  # adding 0 turns −0 into 0
 
-
-class _Sampler(Struct):
-    posterior: ReadOnly[Posterior]
-    draw: Draw
-    stream: Stream
-
-
-@kernel
-def _count_wins(self: _Sampler, draws: int, wins: Vector) -> None:
-    sample = np.zeros(len(wins))
-    for _ in range(draws):
-        self.draw(self.stream, sample)
-        for x in range(len(sample)):
-            if self.posterior.variance[x] == math.inf:
-                sample[x] = -math.inf
-        tied = sample == sample.max()
-        wins += tied / tied.sum()
+    low, high = (estimates.low, estimates.high) if data.sign > 0 else (-estimates.high, -estimates.low)
+    columns = {
+        "name": data.names,
+        "count": data.results.count.astype(int),
+        "mean": shown(data.sign * estimates.mean),
+        "sd": estimates.sd,
+        "low": shown(low),
+        "high": shown(high),
+        "p_best": shown(estimates.p_best),
+        "knowledge_gradient": gradients,
+    }
+    return pd.DataFrame(columns)

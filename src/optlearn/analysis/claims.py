@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from optlearn.analysis.curves import read_off
 from optlearn.analysis.intervals import critical_value
@@ -115,11 +115,30 @@ class Level(_AboutPolicy):
     """The claimed lower limit."""
     below: float | None = None
     """The claimed upper limit."""
+    average: bool = False
+    """Whether the claim is about the final loss averaged over the problems, and not about each of them."""
+
+    @model_validator(mode="after")
+    def _averages_the_loss(self) -> Self:
+        if self.average and (self.at or self.metric not in ("opportunity_cost", "regret")):
+            raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
+        return self
+
+    def _average(self, results: Results) -> Measure:
+        """Problems share their random numbers, so each replication is averaged over them first."""
+        problems = self.problems or list(results.labels["problems"])
+        outcomes = results.rows("outcomes", policy=self.policy, problem=problems)
+        by_problem = outcomes.groupby(["replication", "problem"])[self.metric].mean()
+        means = by_problem.groupby("replication").mean()
+        return Measure("", means.mean(), means.sem(), len(means))
 
     def finding(self, results: Results) -> Finding:
         what = f"{_words(self.metric)} of {results.labels['policies'][self.policy]}"
         above = -math.inf if self.above is None else self.above
         below = math.inf if self.below is None else self.below
+        if self.average:
+            mean = replace(self._average(results), what=f"{what}, averaged over the problems", above=above, below=below)
+            return judge_all([mean], results.confidence)
         measures = (
             replace(
                 self._level(results, self.metric, self.policy, problem, step),

@@ -8,10 +8,11 @@ from typing import Self
 import numpy as np
 
 from optlearn.beliefs.arguments import LARGEST, frozen
-from optlearn.beliefs.history import History, history_of, new_history
+from optlearn.beliefs.history import History, Summary, history_of, new_history
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.posterior import Posterior, observe
-from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.beliefs.space import Space
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.errors import InputError
 
 
@@ -21,8 +22,11 @@ class Belief(ABC):
     mean: Vector
     variance: Vector
     noise_variance: Vector
-    _history: tuple[Vector, Vector, Vector] | None = None
-    """The count, sample mean and squared deviations of the observations that led here."""
+    _history: Summary | None = None
+    """The observations that led here."""
+    _measured: Indices = indices(0)
+    _observed: Vector = zeros(0)
+    """Those of them that were given one by one."""
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -35,6 +39,8 @@ class Belief(ABC):
         """Pickling forgets that arrays were read-only."""
         for name, value in attributes.items():
             setattr(self, name, frozen(value) if isinstance(value, np.ndarray) else value)
+        if isinstance(summary := attributes.get("_history"), tuple):  # as release 1.0 pickles it
+            self._history = Summary(*summary)
 
     def update(self, alternative: int, observation: float) -> Self:
         """The belief after one more observation. This one is left as it is.
@@ -59,11 +65,17 @@ class Belief(ABC):
         """
         alternative = self._checked_alternative(alternative, "alternative")
         self._check_observation(observation)
+        after = self._after(alternative, float(observation))
+        after._measured = np.append(self._measured, alternative)
+        after._observed = np.append(self._observed, float(observation))
+        return after
+
+    def _after(self, alternative: int, observation: float) -> Self:
         live = self._resumed()
         history = self._observations()
-        observe(live.posterior, history, alternative, float(observation))
+        observe(live.posterior, history, alternative, observation)
         after = copy.copy(self)
-        after._history = (history.count, history.sample_mean, history.squares)
+        after._history = Summary.of(history)
         after._adopt(live.posterior)
         return after
 
@@ -89,8 +101,18 @@ class Belief(ABC):
         live.posterior.best = int(np.argmax(self.mean))
         return live
 
-    def _observations(self) -> History:
-        return history_of(*self._history) if self._history else new_history(len(self))
+    def _observations(self, room: int = 0) -> History:
+        """With `room` in its log for that many more."""
+        known = len(self._measured)
+        logged = known + room
+        history = history_of(self._history, logged) if self._history else new_history(len(self), logged=logged)
+        history.measured[:known] = self._measured
+        history.observed[:known] = self._observed
+        history.unlogged -= known
+        return history
+
+    def _space(self) -> Space:
+        return Space.of(len(self))
 
     def _adopt(self, posterior: Posterior) -> None:
         """Take over a posterior that came from `_resumed`."""

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from optlearn.beliefs.arguments import as_vector, frozen
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.history import History
+from optlearn.beliefs.history import History, Summary
 from optlearn.beliefs.live import LiveBelief, Timing
 from optlearn.beliefs.models import BeliefModel, Setting
 from optlearn.beliefs.offers import BetaShapes, Offers
 from optlearn.beliefs.posterior import Posterior, all_moved, move_mean
-from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import bind
@@ -64,7 +64,7 @@ class BetaBernoulli(Belief):
         self._set(_as_shape("successes", wins + prior_wins), _as_shape("failures", losses + prior_losses))
         count = wins + losses
         rate = wins / np.maximum(count, 1e-300)
-        self._history = (count, np.where(count > 0, rate, -np.inf), losses * rate)
+        self._history = Summary(count, np.where(count > 0, rate, -np.inf), losses * rate)
 
     def _set(self, alpha: Vector, beta: Vector) -> None:
         self.alpha = frozen(alpha)
@@ -81,10 +81,9 @@ class BetaBernoulli(Belief):
         size = len(self)
         posterior = _BetaPosterior(
             self.noise_variance,
+            own=("alpha", "beta"),
             prior_alpha=self.alpha,
             prior_beta=self.beta,
-            alpha=zeros(size),
-            beta=zeros(size),
             sampler=new_beta_sampler(size),
             reset=_reset,
             update=_update,
@@ -94,7 +93,7 @@ class BetaBernoulli(Belief):
             draw=bind(_draw, posterior),
             beta=BetaShapes(alpha=posterior.alpha, beta=posterior.beta),
         )
-        return LiveBelief(posterior, offers, timing=Timing(gradient=8e-9 * size))
+        return LiveBelief(posterior, offers, timing=Timing(gradient=8e-9 * size), twin=self._live)
 
     def _adopt(self, posterior: Posterior) -> None:
         assert isinstance(posterior, _BetaPosterior)

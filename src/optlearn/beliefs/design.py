@@ -32,6 +32,7 @@ def new_design(setting: Setting, points: int, replicates: int, pilot: bool) -> D
         plan=plan,
         pilot=plan if pilot else NOTHING,
         first_stage=NOTHING if pilot else plan,
+        overflow=plan,
         points=points,
         places=(ranks + 0.5) / levels,
         strata=indices(len(axes), points),
@@ -58,6 +59,8 @@ def _draw_points(design: Design, stream: Stream) -> None:
         for earlier in range(point):
             score[design.plan[earlier]] = -np.inf
         design.plan[point] = argmax(score)
+    for place in range(design.points, len(design.plan)):  # in case they must start before the results are in
+        design.plan[place] = design.plan[place - design.points]
 
 
 @compiled

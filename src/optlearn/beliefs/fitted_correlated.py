@@ -36,6 +36,7 @@ class FittedCorrelated(BeliefModel):
     Until then, the recommendation is the highest sample mean."""
 
     kind = "fitted_correlated"
+    uses = ("coordinates",)
     kernel: Family = "power_exponential"
     """The covariance function; `matern` has smoothness 5/2."""
     power: Power = 2.0
@@ -83,7 +84,9 @@ class FittedCorrelated(BeliefModel):
         if not self.refit_every:
             return plain
         refit_seconds = 2e-4 + 5e-7 * size
-        return Timing(plain.update + refit_seconds / self.refit_every, plain.gradient * (1 + 4 / self.refit_every))
+        return Timing(
+            update=plain.update + refit_seconds / self.refit_every, gradient=plain.gradient * (1 + 4 / self.refit_every)
+        )
 
 
 class _FittedPosterior(CorrelatedPosterior):

@@ -110,7 +110,7 @@ class GraphNormal(Belief):
         paths = self._choices()
         detours = _Detours(posterior=posterior, network=paths.network, path=indices(len(self)))
         offers = Offers(gradients=bind(_gradients, detours), draw=bind(draw_apart, posterior), choices=paths)
-        return LiveBelief(posterior, offers, timing=Timing(gradient=1e-7 * len(self)))
+        return LiveBelief(posterior, offers, timing=Timing(gradient=1e-7 * len(self)), twin=self._live)
 
 
 class Paths(Choices):

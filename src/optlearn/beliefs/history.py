@@ -1,9 +1,12 @@
 """The measurements of a run. Each is first started, and its result is received later."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
-from optlearn.compiler.arrays import Matrix, Vector, zeros
-from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import fill
 
@@ -29,24 +32,85 @@ class History(Struct):
     earliest: Matrix
     """Each alternative's first results, as many as the policy wants kept."""
 
+    measured: Indices
+    """The alternative of each measurement, in the order started, for as many as there is room for."""
+    observed: Vector
+    """The results, which arrive in the same order."""
+    unlogged: int = 0
+    """Results from before those two lists begin, of which only the summaries are known."""
 
-def new_history(size: int, kept: int = 0) -> History:
+
+@dataclass(frozen=True)
+class Summary:
+    """The results so far, per alternative: their number, their mean, and their squared deviations from it."""
+
+    count: Vector
+    mean: Vector
+    """−inf where there are none."""
+    squares: Vector
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        return cls(history.count, history.sample_mean, history.squares)
+
+    @classmethod
+    def of_nothing(cls, size: int) -> Self:
+        return cls(zeros(size), np.full(size, -np.inf), zeros(size))
+
+    @property
+    def measured(self) -> np.ndarray:
+        return self.count > 0
+
+    @property
+    def flat_means(self) -> Vector:
+        """With the lowest mean for those not measured, so that none of them passes for a rival."""
+        lowest = self.mean[self.measured].min() if self.measured.any() else 0.0
+        return np.where(self.measured, self.mean, lowest)
+
+    @property
+    def replicates(self) -> float:
+        """Degrees of freedom for the noise."""
+        return float(self.count.sum() - self.measured.sum())
+
+    @property
+    def shows_noise(self) -> bool:
+        """Replicates that all agree may be luck or rounding."""
+        return self.replicates >= 2 and bool(self.squares.any())
+
+    @property
+    def pooled_noise(self) -> float:
+        """The noise variance, if all alternatives share it. It needs replicates."""
+        return self.squares.sum() / self.replicates
+
+
+def new_history(size: int, kept: int = 0, logged: int = 0) -> History:
     sample_mean = zeros(size)
     sample_mean[:] = -np.inf
     return History(
-        started=zeros(size), count=zeros(size), sample_mean=sample_mean, squares=zeros(size), earliest=zeros(size, kept)
+        started=zeros(size),
+        count=zeros(size),
+        sample_mean=sample_mean,
+        squares=zeros(size),
+        earliest=zeros(size, kept),
+        measured=indices(logged),
+        observed=zeros(logged),
     )
 
 
-def history_of(count: Vector, sample_mean: Vector, squares: Vector) -> History:
+def history_of(results: Summary, logged: int = 0) -> History:
     """A history with these results, and nothing pending."""
-    history = new_history(len(count))
-    history.started[:] = count
-    history.count[:] = count
-    history.sample_mean[:] = sample_mean
-    history.squares[:] = squares
-    history.step = history.received = int(count.sum())
+    history = new_history(len(results.count), logged=logged)
+    history.started[:] = results.count
+    history.count[:] = results.count
+    history.sample_mean[:] = results.mean
+    history.squares[:] = results.squares
+    history.step = history.received = history.unlogged = int(results.count.sum())
     return history
+
+
+@inlined
+def any_pending(history: History) -> bool:
+    return history.step > history.received
 
 
 @compiled
@@ -65,6 +129,9 @@ def start(history: History, alternative: int) -> int:
     """Note a new measurement, and return how many of this alternative were started before it."""
     earlier = history.started[alternative]
     history.started[alternative] = earlier + 1
+    place = history.step - history.unlogged
+    if place < len(history.measured):
+        history.measured[place] = alternative
     history.step += 1
     return int(earlier)
 
@@ -80,5 +147,15 @@ def record(history: History, alternative: int, observation: float) -> None:
     history.count[alternative] = count
     history.sample_mean[alternative] = after
     history.squares[alternative] += (observation - before) * (observation - after)
+    place = history.received - history.unlogged
+    if place < len(history.observed):
+        history.observed[place] = observation
     history.received += 1
     history.last = alternative
+
+
+@kernel
+def add_result(history: History, alternative: int, observation: float) -> None:
+    """Of a measurement that was made elsewhere."""
+    start(history, alternative)
+    record(history, alternative, observation)

@@ -4,13 +4,15 @@ import math
 import warnings
 from collections.abc import Callable
 
-from optlearn.beliefs.offers import Covariances, Draw, Offers
+from optlearn.beliefs.offers import Covariances, Draw, Offers, Screening
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector
-from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct, bind
 from optlearn.numerics.envelope import Lines, log_gain, new_lines, set_means
+from optlearn.numerics.normal import log_improvement
+from optlearn.numerics.scans import argmax, fill
 
 RESOLUTION = 1e-12
 """The share of a prior variance below which rounding takes over. No observation counts as more precise
@@ -37,20 +39,42 @@ class JointPosterior(Posterior):
     """RESOLUTION times each prior variance."""
 
 
-def joint_offers(posterior: JointPosterior, row: Callable[[int], Vector], draw: Draw) -> Offers:
-    covariances = Covariances(row=row, floor=posterior.floor)
-    envelopes = _Envelopes(posterior=posterior, covariances=covariances, lines=new_lines(len(posterior.mean)))
-    return Offers(gradients=bind(_gradients, envelopes), draw=draw, covariances=covariances)
+def joint_offers(
+    posterior: JointPosterior, row: Callable[[int], Vector], draw: Draw, screening: Screening | None = None
+) -> Offers:
+    covariances = Covariances(row=row, floor=posterior.floor, set_lines=bind(_set_lines, posterior))
+    return offers_from(posterior, covariances, draw, screening)
+
+
+def offers_from(posterior: Posterior, covariances: Covariances, draw: Draw, screening: Screening | None) -> Offers:
+    size = len(posterior.mean)
+    fields = {"posterior": posterior, "covariances": covariances, "lines": new_lines(size, covariances.scenarios)}
+    if screening:
+        screened = _Screened(screening=screening, listed=indices(screening.size), **fields)
+        gradients = bind(_screened_gradients, screened)
+    else:
+        gradients = bind(_gradients, _Envelopes(**fields))
+    return Offers(gradients=gradients, draw=draw, covariances=covariances, screening=screening)
+
+
+@kernel
+def _set_lines(posterior: Posterior, lines: Lines) -> None:
+    set_means(lines, 0, posterior.mean, posterior.best)
+
+
+@inlined
+def is_known(posterior: Posterior, floor: Vector, x: int) -> bool:
+    """Whether the variance is 0, or as close as exact measurements can bring it."""
+    exact = posterior.noise_variance[x] <= floor[x]
+    return posterior.variance[x] <= (4 * floor[x] if exact else 0.0)
 
 
 @inlined
 def predictive_sd(posterior: Posterior, floor: Vector, x: int) -> float:
     """The standard deviation of the next observation, or 0 if it could teach nothing."""
-    noise = posterior.noise_variance[x]
-    as_good_as_known = 4 * floor[x] if noise <= floor[x] else 0.0
-    if posterior.variance[x] <= as_good_as_known:
+    if is_known(posterior, floor, x):
         return 0.0
-    return math.sqrt(posterior.variance[x] + max(noise, floor[x]))
+    return math.sqrt(posterior.variance[x] + max(posterior.noise_variance[x], floor[x]))
 
 
 class _Envelopes(Struct):
@@ -59,10 +83,48 @@ class _Envelopes(Struct):
     lines: Lines
 
 
+@inlined
+def _log_gradient(self: _Envelopes, x: int) -> float:
+    scale = predictive_sd(self.posterior, self.covariances.floor, x)
+    return log_gain(self.lines, self.covariances.row(x), scale) if scale > 0 else -math.inf
+
+
 @kernel
 def _gradients(self: _Envelopes, log_gradient: Vector) -> None:
     """Frazier's (2009) algorithm 2."""
-    set_means(self.lines, self.posterior.mean, self.posterior.best)
+    self.covariances.set_lines(self.lines)
     for x in range(len(log_gradient)):
-        scale = predictive_sd(self.posterior, self.covariances.floor, x)
-        log_gradient[x] = log_gain(self.lines, self.covariances.row(x), scale) if scale > 0 else -math.inf
+        log_gradient[x] = _log_gradient(self, x)
+
+
+class _Screened(_Envelopes):
+    screening: Screening
+    listed: Indices
+
+
+@compiled
+def _against_the_leader(self: _Envelopes, log_gradient: Vector) -> None:
+    """A lower bound on each gradient: its value if the final choice were between the one measured and the leader."""
+    posterior = self.posterior
+    with_leader = self.covariances.row(posterior.best)
+    for x in range(len(log_gradient)):
+        scale = predictive_sd(posterior, self.covariances.floor, x)
+        change = abs(posterior.variance[x] - with_leader[x]) / scale if scale > 0 else 0.0
+        log_gradient[x] = log_improvement(posterior.mean[posterior.best] - posterior.mean[x], change)
+
+
+@kernel
+def _screened_gradients(self: _Screened, log_gradient: Vector) -> None:
+    """Exact for the leader and for those with the highest bounds. The others keep their bound."""
+    _against_the_leader(self, log_gradient)
+    log_gradient[self.posterior.best] = math.inf
+    for place in range(len(self.listed)):
+        x = argmax(log_gradient)
+        self.listed[place] = x
+        log_gradient[x] = -math.inf
+    self.screening.fetch(self.listed)
+    self.covariances.set_lines(self.lines)
+    if self.lines.scenarios > 1:  # the bounds take no account of what the pending results may be
+        fill(log_gradient, -math.inf)
+    for x in self.listed:
+        log_gradient[x] = _log_gradient(self, x)

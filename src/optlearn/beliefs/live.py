@@ -1,5 +1,6 @@
 """A belief that is set up for a run: everything that the rest of the package may know about it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from optlearn.beliefs.offers import Offers
@@ -12,6 +13,8 @@ class Timing:
     """Rough CPU seconds, for sizing jobs. A few nanoseconds count as 0."""
 
     update: float = 0.0
+    refit: float = 0.0
+    """Once a round."""
     gradient: float = 0.0
     """Of finding the largest knowledge gradient."""
 
@@ -22,3 +25,6 @@ class LiveBelief:
     offers: Offers
     opening: Opening = NO_OPENING
     timing: Timing = Timing()
+    twin: Callable[[], "LiveBelief"] | None = None
+    """Makes another with the same `state`, in which to try out results while the real ones are pending. A belief
+    that offers covariances needs none. Any other without one is then taken for independent normal."""

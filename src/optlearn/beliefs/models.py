@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -10,7 +10,8 @@ from optlearn.beliefs.base import Belief
 from optlearn.beliefs.choices import Alternatives, Choices
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.opening import random_opening
-from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.beliefs.space import Space
+from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector
 from optlearn.errors import InputError
 from optlearn.spec import Spec
 
@@ -26,10 +27,17 @@ class Setting:
     prior: Belief | None = None
     noise_variance: Vector | None = None
     coordinates: Matrix | None = None
+    features: IndexMatrix | None = None
+    log: tuple[int, ...] = ()
+    """These three are as in `Space`."""
     binary: bool = False
     """Whether every observation is 0 or 1."""
     sign: float = 1.0
     """−1 if the values are the user's own, negated to make lower ones better."""
+
+    @property
+    def space(self) -> Space:
+        return Space.of(self.size, self.coordinates, self.features, self.log)
 
     def known_noise(self) -> Vector:
         if self.noise_variance is None:
@@ -44,6 +52,9 @@ class Setting:
 
 class BeliefModel(Spec):
     """How a policy's belief starts and learns: the `belief` key of a problem or a policy."""
+
+    uses: ClassVar[tuple[str, ...]] = ()
+    """Which of "coordinates" and "features" it learns from."""
 
     def live(self, setting: Setting) -> LiveBelief:
         """A fresh belief, cheap to make. Raises InputError if the model does not suit the problem."""

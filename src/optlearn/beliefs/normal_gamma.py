@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from pydantic import Field
 from optlearn import limits
 from optlearn.beliefs.arguments import as_floats, as_vector, frozen
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.history import History
+from optlearn.beliefs.history import History, Summary
 from optlearn.beliefs.live import LiveBelief, Timing
 from optlearn.beliefs.models import BeliefModel, Setting
 from optlearn.beliefs.offers import Offers, StudentShapes
@@ -106,7 +106,7 @@ class NormalGamma(Belief):
             raise InputError("should hold one sequence of observations per alternative", "samples")
         count, means, squares = np.transpose(rows)
         belief = cls(means, count, (count - 1) / 2, squares / 2)
-        belief._history = (count, np.where(count > 0, means, -np.inf), squares)
+        belief._history = Summary(count, np.where(count > 0, means, -np.inf), squares)
         return belief
 
     def _set(self, mean: Vector, weight: Vector, shape: Vector, rate: Vector) -> None:
@@ -131,32 +131,16 @@ class NormalGamma(Belief):
             raise InputError(f"makes more than {limits.BUDGET:,} measurements", "first_stage")
         rounds = np.arange(needed.max())[:, None]
         _, first_stage = np.nonzero(rounds < needed)
-        size = len(self)
-        posterior = _StudentPosterior(
-            zeros(size),
-            prior_mean=np.where(self.weight > 0, self.mean, -np.inf),
-            prior_weight=self.weight,
-            prior_freedom=2 * self.shape,
-            prior_rate=self.rate,
-            weight=zeros(size),
-            freedom=zeros(size),
-            rate=zeros(size),
-            reset=_reset,
-            update=_update,
-        )
-        offers = Offers(
-            gradients=bind(_gradients, posterior),
-            draw=bind(_draw, posterior),
-            student=StudentShapes(freedom=posterior.freedom, weight=posterior.weight),
-        )
-        return LiveBelief(posterior, offers, fixed_opening(first_stage, essential=True), Timing(gradient=2e-8 * size))
+        posterior = StudentPosterior(self, update=_update)
+        opening = fixed_opening(first_stage, essential=True)
+        return LiveBelief(posterior, student_offers(posterior), opening, Timing(gradient=2e-8 * len(self)), self._live)
 
     def _adopt(self, posterior: Posterior) -> None:
-        assert isinstance(posterior, _StudentPosterior)
+        assert isinstance(posterior, StudentPosterior)
         self._set(posterior.mean, posterior.weight, posterior.freedom / 2, posterior.rate)
 
 
-class _StudentPosterior(Posterior):
+class StudentPosterior(Posterior):
     prior_mean: Vector
     prior_weight: Vector
     prior_freedom: Vector
@@ -165,16 +149,33 @@ class _StudentPosterior(Posterior):
     freedom: Vector
     rate: Vector
 
+    def __init__(self, prior: NormalGamma, **fields: Any) -> None:
+        super().__init__(
+            zeros(len(prior)),
+            own=("weight", "freedom", "rate"),
+            prior_mean=np.where(prior.weight > 0, prior.mean, -np.inf),
+            prior_weight=prior.weight,
+            prior_freedom=2 * prior.shape,
+            prior_rate=prior.rate,
+            reset=_reset,
+            **fields,
+        )
+
+
+def student_offers(posterior: StudentPosterior) -> Offers:
+    shapes = StudentShapes(freedom=posterior.freedom, weight=posterior.weight)
+    return Offers(gradients=bind(_gradients, posterior), draw=bind(_draw, posterior), student=shapes)
+
 
 @inlined
-def _set_scales(self: _StudentPosterior, x: int) -> None:
+def _set_scales(self: StudentPosterior, x: int) -> None:
     proper = self.freedom[x] > 1 and self.weight[x] > 0
     self.noise_variance[x] = 2 * self.rate[x] / self.freedom[x] if proper else math.inf
     self.variance[x] = self.noise_variance[x] / self.weight[x]
 
 
 @kernel
-def _reset(self: _StudentPosterior) -> None:
+def _reset(self: StudentPosterior) -> None:
     for x in range(len(self.mean)):
         self.mean[x] = self.prior_mean[x]
         self.weight[x] = self.prior_weight[x]
@@ -185,7 +186,7 @@ def _reset(self: _StudentPosterior) -> None:
 
 
 @kernel
-def _update(self: _StudentPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
+def _update(self: StudentPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
     """μ′ = (ρμ + W)/(ρ + 1) and b′ = b + ρ(W − μ)²/(2(ρ + 1)). Frazier's printed update is misprinted."""
     weight = self.weight[x]
     before = self.mean[x] if weight > 0 else observation
@@ -198,7 +199,7 @@ def _update(self: _StudentPosterior, history: ReadOnly[History], x: int, observa
 
 
 @kernel
-def _gradients(self: _StudentPosterior, log_gradient: Vector) -> None:
+def _gradients(self: StudentPosterior, log_gradient: Vector) -> None:
     """Frazier's eq. 3.2, with 2a degrees of freedom in place of the printed ρ."""
     runner_up = max_except(self.mean, self.best)
     for x in range(len(log_gradient)):
@@ -210,7 +211,7 @@ def _gradients(self: _StudentPosterior, log_gradient: Vector) -> None:
 
 
 @kernel
-def _draw(self: _StudentPosterior, stream: Stream, sample: Vector) -> None:
+def _draw(self: StudentPosterior, stream: Stream, sample: Vector) -> None:
     for x in range(len(sample)):
         noise_variance = self.rate[x] / gamma(stream, self.freedom[x] / 2)
         sample[x] = self.mean[x] + math.sqrt(noise_variance / self.weight[x]) * normal(stream)

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from optlearn.beliefs.choices import ALTERNATIVES, Alternatives, Choices
-from optlearn.compiler.arrays import Vector
+from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
+from optlearn.numerics.envelope import Lines
 from optlearn.numerics.streams import Stream
 
 Gradients = Callable[[Vector], None]
@@ -26,6 +27,18 @@ class Covariances(Struct):
     """The posterior covariance of one alternative with all. It is valid until the next call."""
     floor: ReadOnly[Vector]
     """Variances below these are lost to rounding."""
+    set_lines: Callable[[Lines], None]
+    """Enter the means, or while results are pending, what they may become."""
+    scenarios: int = 1
+    """The most that `set_lines` enters."""
+
+
+class Screening(Struct):
+    """Rows of the covariance matrix are dear, so only the most promising measurements get an exact gradient."""
+
+    size: int
+    fetch: Callable[[Indices], None]
+    """Work out these rows together, which is cheaper than one by one."""
 
 
 class StudentShapes(Struct):
@@ -52,7 +65,10 @@ class Offers:
     """The final choices that the gradients are about."""
     independent_normal: bool = False
     """Whether the gradients follow from the means, variances and noise alone, by Frazier's eq. 2.19."""
+    looks_ahead: bool = False
+    """Whether results may be pending. Only `gradients` and `covariances` then value a measurement jointly with them."""
     covariances: Covariances | None = None
+    screening: Screening | None = None
     student: StudentShapes | None = None
     beta: BetaShapes | None = None
 

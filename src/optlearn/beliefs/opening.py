@@ -17,21 +17,25 @@ class Opening(Struct):
     """Made before the run, outside the budget. Only the belief remembers them."""
     first_stage: Indices = NOTHING
     """Made at the start of the run, inside the budget."""
+    overflow: Indices = NOTHING
+    """With parallel measurements, the round in which the first stage ends is filled from this list, which starts
+    with the first stage. It repeats as often as needed."""
     essential: bool = False
     """Whether the belief means nothing until the first stage is complete, so that the budget must cover it."""
     draw: Callable[[Stream], None]
     """Plan a new replication. Every policy gets the same random numbers for it."""
 
 
-def fixed_opening(first_stage: Indices, essential: bool = False) -> Opening:
+def fixed_opening(first_stage: Indices, essential: bool = False, overflow: Indices | None = None) -> Opening:
     """The same in every replication."""
-    return Opening(first_stage=first_stage, essential=essential, draw=_keep)
+    overflow = first_stage if overflow is None else overflow
+    return Opening(first_stage=first_stage, overflow=overflow, essential=essential, draw=_keep)
 
 
 def random_opening(size: int, measurements: int, essential: bool = False) -> Opening:
     """That many distinct alternatives, drawn anew in each replication."""
     order = np.arange(size)
-    return _Shuffled(order=order, first_stage=order[:measurements], essential=essential, draw=_reorder)
+    return _Shuffled(order=order, overflow=order, first_stage=order[:measurements], essential=essential, draw=_reorder)
 
 
 class _Shuffled(Opening):

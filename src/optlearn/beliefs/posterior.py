@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from optlearn.beliefs.history import History, record, start
-from optlearn.compiler.arrays import Vector, copy_of, zeros
+from optlearn.compiler.arrays import Matrix, Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
-from optlearn.numerics.scans import argmax
+from optlearn.numerics.scans import argmax, copy_into, padded
 
 EVERYTHING = -1
 
@@ -22,6 +22,8 @@ class Posterior(Struct):
     """Of the true value; the squared scale if the posterior is Student's t."""
     noise_variance: Vector
     """Of one observation, known or estimated."""
+    state: Matrix
+    """The memory of those three, and of a subclass's own vectors, so that all can be copied at once."""
     best: int = 0
     """The smallest index with the highest mean."""
     changed: int = EVERYTHING
@@ -32,9 +34,23 @@ class Posterior(Struct):
     update: Callable[[ReadOnly[History], int, float], None]
     """Take in one result, which the history has already, and set `best` and `changed`."""
 
-    def __init__(self, noise_variance: Vector, **fields: Any) -> None:
+    def __init__(self, noise_variance: Vector, own: tuple[str, ...] = (), **fields: Any) -> None:
+        """`own` names a subclass's further vectors that results change. They become rows of `state`."""
         size = len(noise_variance)
-        super().__init__(mean=zeros(size), variance=zeros(size), noise_variance=copy_of(noise_variance), **fields)
+        names = ("mean", "variance", "noise_variance", *own)
+        state = zeros(len(names), padded(size))
+        rows = {name: row[:size] for name, row in zip(names, state, strict=True)}
+        rows["noise_variance"][:] = noise_variance
+        super().__init__(state=state, **rows, **fields)
+
+
+@inlined
+def copy_state(target: Posterior, source: Posterior) -> None:
+    """As many rows as the target has."""
+    for row in range(len(target.state)):
+        copy_into(target.state[row], source.state[row])
+    target.best = source.best
+    target.changed = EVERYTHING
 
 
 @inlined

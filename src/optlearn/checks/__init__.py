@@ -1,6 +1,6 @@
 """Checks: computations in a study that set the two sides of a statement against each other."""
 
-from optlearn.checks import base
+from optlearn.checks import base, calibration
 from optlearn.checks.illustrations import bandits, marginal, s_curve, secretary, walkthroughs
 from optlearn.checks.theorems import optimality, prior_value, shape
 from optlearn.spec import Registry
@@ -20,4 +20,5 @@ CHECKS.add(
     secretary.Secretary,
     walkthroughs.Envelope,
     walkthroughs.Walkthrough,
+    calibration.Calibration,
 )

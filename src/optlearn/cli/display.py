@@ -41,10 +41,11 @@ def show_suggestion(result: "Suggestion") -> None:
 
     _say(f"Measure next: {'; '.join(result.batch)}")
     if result.best is not None:
-        _say(f"Looks best:   {result.best}, with probability {result.p_best:.1%} ± {196 * result.p_best_se:.1f}")
+        chance = f"{result.p_best:.1%} ± {196 * result.p_best_se:.1f}"
+        among = " among those about which anything is known" if result.alternatives["mean"].isna().any() else ""
+        _say(f"Looks best:   {result.best}, with probability {chance}{among}")
     if result.stop is not None:
-        worth = "Stop: no single measurement is" if result.stop else "Continue: a measurement is"
-        _say(f"{worth} worth its cost.")
+        _say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
     _say()
     rows = shortlist(result, 10)
     _table(
@@ -87,6 +88,8 @@ def show_estimate(config: "Config") -> None:
         counts = (len(study.problems), len(study.policies), len(study.checks), jobs.count_jobs(study))
         rows.append((name, *map(str, counts), _duration(seconds[name])))
     _table(["study", "problems", "policies", "checks", "jobs", "CPU time"], rows)
+    for warning in config.warnings():
+        _say(warning)
     total = sum(map(jobs.count_jobs, config.studies.values()))
     _say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
     _say(

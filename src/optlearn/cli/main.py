@@ -141,6 +141,9 @@ def suggest(
     features: Annotated[
         Names, typer.Option(metavar="COLUMNS", help="Categories that describe each alternative: a,b,c.")
     ] = None,
+    log: Annotated[
+        Names, typer.Option(metavar="COLUMNS", help="Coordinates to take on a log scale, if that is not plain.")
+    ] = None,
     batch: Annotated[int, typer.Option(help="How many measurements to suggest.")] = 1,
     cost: Annotated[
         float | None, typer.Option(help="The price of one, in units of the value: says whether to stop.")
@@ -171,7 +174,7 @@ def suggest(
         "sheet": sheet,
         "decimal": decimal,
     }
-    for key, given in {"coordinates": coordinates, "features": features, "ignore": ignore}.items():
+    for key, given in {"coordinates": coordinates, "features": features, "log": log, "ignore": ignore}.items():
         # Repeating the option allows names with commas.
         options[key] = given[0].split(",") if given and len(given) == 1 else given
     result = optlearn.suggest(table, alternative, value, prior=prior, candidates=candidates, **options)

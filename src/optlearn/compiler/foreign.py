@@ -2,8 +2,10 @@
 
 import ctypes
 import re
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import cast
 
 from numba.core import types
 from numba.core.typing.templates import Signature
@@ -29,6 +31,31 @@ class Callback(ForeignFunction):
     @property
     def address(self) -> int:
         return ctypes.cast(self._pointer, ctypes.c_void_p).value or 0
+
+
+class ErrandFailed(Exception):
+    """Raised in compiled code when an errand has failed. The kernel's caller gets the errand's own exception."""
+
+
+class Errand(Callback):
+    """Python work for compiled code. It returns 0, or 1 if the work raised an exception."""
+
+    _failures = threading.local()
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        def status() -> float:
+            try:
+                work()
+            except BaseException as error:  # nothing may be raised through a callback, not even Ctrl-C
+                Errand._failures.last = error
+                return 1.0
+            return 0.0
+
+        super().__init__(status)
+
+    @classmethod
+    def take_failure(cls) -> BaseException:
+        return cast(BaseException, vars(cls._failures).pop("last"))
 
 
 class SpecialFunction(ForeignFunction):

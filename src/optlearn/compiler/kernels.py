@@ -23,6 +23,7 @@ from numba.core.typing.templates import Signature
 
 from optlearn.code_hashes import source_hash
 from optlearn.compiler import lowering  # noqa: F401  (teaches numba about Structs)
+from optlearn.compiler.foreign import Errand, ErrandFailed
 from optlearn.compiler.layout import StructType, numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -63,7 +64,10 @@ class Kernel:
         for argument, kind in zip(arguments, self.signature.args, strict=True):
             if isinstance(kind, StructType):
                 argument.link()
-        return self._dispatcher(*arguments)
+        try:
+            return self._dispatcher(*arguments)
+        except ErrandFailed:
+            raise Errand.take_failure() from None
 
     @cached_property
     def signature(self) -> Signature:

@@ -138,20 +138,24 @@ class Plugin:
                 raise InputError(f"{self}: {unknown('argument', name, offered)}", "function")
         return [name for name in self.arguments if name in offered]
 
-    def call(self, returns: type, arguments: Mapping[str, object]) -> float:
-        """The result of a plain Python function; or NaN, with the reason kept for `explain`."""
+    def call(self, returns: type, arguments: Mapping[str, object], most: int = 1) -> list[float]:
+        """What a plain Python function returns: a number, or a list of up to `most`.
+
+        If it fails, that is one NaN, and the reason is kept for `explain`.
+        """
         self._failure = _NOT_FINITE
         try:
             result = self.function(**arguments, **self.parameters)
-            if isinstance(result, np.ndarray) and result.size == 1:
-                result = result.item()
-            if isinstance(result, returns | np.bool_):
-                return float(cast(float, result))
+            items = list(np.ravel(result)) if isinstance(result, list | tuple | np.ndarray) else [result]
+            if 1 <= len(items) <= most and all(isinstance(item, returns | np.bool_) for item in items):
+                return [float(cast(float, item)) for item in items]
             expected = "an index" if returns is Integral else "a number"
+            if most > 1:
+                expected = f"a list of 1 to {most} indices"
             self._failure = f"it returned {result!r:.60} in place of {expected}"
         except BaseException as error:  # nothing may be raised through a callback
             self._failure = describe(error, self.path)
-        return math.nan
+        return [math.nan]
 
     def explain(self, error: Exception) -> str:
         """Why the last call failed, given the exception that came out of the compiled loop."""

@@ -10,8 +10,8 @@ from pydantic import model_validator
 
 from optlearn import limits
 from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.data.table import DecimalMark, Source, Table, read_table, tidy
-from optlearn.errors import InputError
+from optlearn.data.table import DecimalMark, Source, Table, key_of, read_table, tidy
+from optlearn.errors import InputError, unknown
 from optlearn.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]
@@ -39,6 +39,8 @@ class Measurements:
     listing: Listing
     alternative: Indices
     values: Vector
+    rows: Indices
+    """Where in the table each value stands."""
     skipped: int
     """Cells that were empty or said NA."""
 
@@ -54,6 +56,8 @@ class Columns(Spec):
     """Columns of numbers that place each alternative."""
     features: Names | None = None
     """Columns of categories that describe each alternative."""
+    log: Names | None = None
+    """Coordinates to take on a logarithmic scale. Plain cases are found without it."""
     ignore: Names | None = None
     """Where each column is an alternative: those that are not."""
     minimize: bool = False
@@ -69,8 +73,11 @@ class Columns(Spec):
             raise InputError(
                 "name the value column and the alternative column; or neither, if each column is an alternative"
             )
-        if self.coordinates and self.features:
-            raise InputError("give coordinates or features, not both")
+        for name in self.log or []:
+            if key_of(name) not in map(key_of, self.coordinates or []):
+                raise InputError(unknown("coordinate", name, self.coordinates or []), "log")
+        if both := set(map(key_of, self.coordinates or [])) & set(map(key_of, self.features or [])):
+            raise InputError(f"{min(both)!r} is among the coordinates too; name it as one or the other", "features")
         if self.value is not None and self.value.casefold() in [name.casefold() for name in self.identity]:
             raise InputError("should be another column than those that identify an alternative", "value")
         return self
@@ -79,6 +86,11 @@ class Columns(Spec):
     def identity(self) -> list[str]:
         named = [self.alternative] if self.alternative else []
         return named + (self.coordinates or []) + (self.features or [])
+
+    @property
+    def log_axes(self) -> tuple[int, ...]:
+        wanted = set(map(key_of, self.log or []))
+        return tuple(axis for axis, name in enumerate(self.coordinates or []) if key_of(name) in wanted)
 
     @property
     def sign(self) -> int:
@@ -99,7 +111,9 @@ class Columns(Spec):
         nameless = kept & (listing.of_row < 0)
         if nameless.any():
             raise table.error(int(nameless.argmax()), self.identity[0], "a value has no alternative")
-        return Measurements(table.name, listing, listing.of_row[kept], values[kept], int((~kept).sum()))
+        return Measurements(
+            table.name, listing, listing.of_row[kept], values[kept], table.row_numbers[kept], int((~kept).sum())
+        )
 
     def listing(self, table: Table) -> Listing:
         """A row without a name belongs to alternative −1."""
@@ -108,29 +122,33 @@ class Columns(Spec):
         # Adding 0 turns −0 into 0.
         numbers = [table.numbers(name, required=True) + 0 for name in self.coordinates or []]
         texts = [table.texts(name) for name in self.features or []]
-        places = np.reshape(numbers, (-1, rows) if rows else (0, 0)).T
+        places = np.reshape(numbers, (len(numbers), rows)).T
         kinds = np.array(texts, dtype=object).reshape(len(texts), rows).T
         if (kinds == "").any():
             row, column = np.argwhere(kinds == "")[0]
             raise table.error(row, (self.features or [])[column], "the category is missing")
-        described, columns = (places, self.coordinates) if self.coordinates else (kinds, self.features)
+        for axis in self.log_axes:
+            if (numbers[axis] <= 0).any():
+                cause = "is not positive, and so has no logarithm; leave the column out of the option log"
+                raise table.error(int(np.argmax(numbers[axis] <= 0)), (self.coordinates or [])[axis], cause)
+        described = [*numbers, *texts]
+        columns = (self.coordinates or []) + (self.features or [])
         if named is None:
-            of_row = pd.MultiIndex.from_arrays(list(described.T)).factorize()[0] if rows else np.zeros(0, dtype=int)
+            of_row = pd.MultiIndex.from_arrays(described).factorize()[0] if rows else np.zeros(0, dtype=int)
         else:
             of_row = pd.factorize(pd.Series(named).mask(named == ""))[0]
         first = np.flatnonzero(~pd.Series(of_row).duplicated().to_numpy() & (of_row >= 0))
         if len(first) > limits.ALTERNATIVES:
             raise InputError(f"{table.name}: has more than {limits.ALTERNATIVES:,} alternatives")
         if named is None:
-            return Listing(
-                [_describe(columns or [], row) for row in described[first]], places[first], kinds[first], of_row
-            )
-        for_named_rows = np.flatnonzero(of_row >= 0)
-        contradicts = described[for_named_rows] != described[first[of_row[for_named_rows]]]
-        if contradicts.any():
-            place, column = np.argwhere(contradicts)[0]
-            row = for_named_rows[place]
-            raise table.error(row, (columns or [])[column], f"differs from an earlier row for {named[row]!r}")
+            names = _describe(columns, [cells[first] for cells in described])
+            return Listing(names, places[first], kinds[first], of_row)
+        named_rows = np.flatnonzero(of_row >= 0)
+        for column, cells in zip(columns, described, strict=True):
+            contradicts = cells[named_rows] != cells[first[of_row[named_rows]]]
+            if contradicts.any():
+                row = named_rows[contradicts.argmax()]
+                raise table.error(row, column, f"differs from an earlier row for {named[row]!r}")
         return Listing(list(named[first]), places[first], kinds[first], of_row)
 
     def _read_wide(self, table: Table) -> Measurements:
@@ -155,12 +173,19 @@ class Columns(Spec):
         listing = Listing(
             names, np.zeros((len(names), 0)), np.zeros((len(names), 0), dtype=object), np.zeros(0, dtype=int)
         )
-        return Measurements(table.name, listing, alternative, grid[alternative, row], grid.size - len(row))
+        return Measurements(
+            table.name, listing, alternative, grid[alternative, row], table.row_numbers[row], grid.size - len(row)
+        )
 
 
-def _describe(columns: Sequence[str], row: np.ndarray) -> str:
-    cells = (cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0") for cell in row)
-    return ", ".join(f"{column}={cell}" for column, cell in zip(columns, cells, strict=True))
+def _describe(columns: Sequence[str], cells: Sequence[np.ndarray]) -> list[str]:
+    """Names such as "heat=20, base=KOH"."""
+    parts = []
+    for column, values in zip(columns, cells, strict=True):
+        codes, distinct = pd.factorize(values)
+        texts = [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in distinct.tolist()]
+        parts.append(np.array([f"{column}={text}" for text in texts], dtype=object)[codes])
+    return [", ".join(row) for row in zip(*parts, strict=True)]
 
 
 def statistics(alternative: Indices, values: Vector, size: int) -> tuple[Vector, Vector, Vector]:

@@ -13,7 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from optlearn.compiler.arrays import Vector
+from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data.formats import Reading, Row, as_text, readings
 from optlearn.errors import InputError, unknown
 
@@ -31,7 +31,7 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
     return tidy(name).casefold()
 
 
@@ -44,11 +44,15 @@ class Table:
     decimal: DecimalMark | None = None
     semicolons: bool = False
 
+    @property
+    def row_numbers(self) -> Indices:
+        return self.cells.index.to_numpy(np.int64)
+
     def error(self, row: int, column: str, cause: str) -> InputError:
         return InputError(f"{self.name}, row {self.cells.index[row]}, column {column!r}: {cause}")
 
     def _column(self, column: str) -> pd.Series:
-        places = [place for place, name in enumerate(self.header) if _key(name) == _key(column)]
+        places = [place for place, name in enumerate(self.header) if key_of(name) == key_of(column)]
         exact = [place for place in places if self.header[place] == tidy(column)]
         if len(exact or places) != 1:
             cause = f"several columns are called {column!r}" if places else unknown("column", column, self.header)
@@ -160,7 +164,7 @@ def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Rea
             heads.append((reading, [row for row in islice(reading.rows(), _HEAD) if "".join(row[1]).strip()]))
         except InputError as error:  # perhaps only with this delimiter
             failure = error
-    keys = set(map(_key, wanted))
+    keys = set(map(key_of, wanted))
     guesses = [(reading, _first_full_row(head), head) for reading, head in heads if head]
     if keys:
         headers = [(reading, _first_row_with(keys, head)) for reading, head in heads]
@@ -177,13 +181,13 @@ def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Rea
     if not guesses or len(heads) < len(found):
         raise failure
     _, (_, header), _ = max(guesses, key=lambda guess: _regularity(guess[2]))
-    absent = next(column for column in wanted if _key(column) not in map(_key, header))
+    absent = next(column for column in wanted if key_of(column) not in map(key_of, header))
     raise InputError(f"{name}: {unknown('column', absent, [tidy(cell)[:40] for cell in header])}")
 
 
 def _first_row_with(keys: set[str], head: list[Row]) -> Row | None:
     for number, cells in head:
-        if keys <= set(map(_key, cells)):
+        if keys <= set(map(key_of, cells)):
             return number, cells
     return None
 

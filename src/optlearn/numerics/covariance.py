@@ -3,16 +3,17 @@
 Each is variance × c(u) with u = Σ rate |Δ|^power over the axes, and rate = length scale^(−power).
 """
 
+import math
 from typing import Literal, get_args
 
 import numpy as np
 
 from optlearn.compiler.arrays import Matrix, Vector, copy_of
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Lanes, load, maximum, repeated, sqrt, store, where
+from optlearn.compiler.lanes import Lanes, load, maximum, minimum, sqrt, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.scans import groups
+from optlearn.numerics.scans import fill, groups
 
 Family = Literal["power_exponential", "exponential", "matern32", "matern"]
 FAMILIES = get_args(Family)
@@ -26,22 +27,29 @@ class Covariance(Struct):
     rate: Vector
     axes: Matrix
     """One row of coordinates per axis."""
+    farthest: float
+    """A larger squared difference along an axis counts as this."""
 
 
 def new_covariance(
-    family: Family, power: float, coordinates: Matrix, variance: float, length_scale: Vector
+    family: Family, power: float, coordinates: Matrix, variance: float, length_scale: Vector, farthest: float = math.inf
 ) -> Covariance:
     power = power if family == "power_exponential" else 2.0
     rate = np.minimum(length_scale**-power, 1e150)
     return Covariance(
-        family=FAMILIES.index(family), power=power, variance=variance, rate=rate, axes=copy_of(coordinates.T)
+        family=FAMILIES.index(family),
+        power=power,
+        variance=variance,
+        rate=rate,
+        axes=copy_of(coordinates.T),
+        farthest=farthest,
     )
 
 
 @inlined
 def axis_term(covariance: Covariance, axis: int, difference: Lanes) -> Lanes:
     """One axis's share of u."""
-    squared = difference * difference
+    squared = minimum(difference * difference, covariance.farthest)
     if covariance.power != 2:
         squared = where(squared > 1e-300, exp(log(squared) * (covariance.power / 2)), 0.0)
     return squared * covariance.rate[axis]
@@ -64,10 +72,19 @@ def correlation(covariance: Covariance, u: Lanes) -> tuple[Lanes, Lanes]:
     return linear + decay * r * r * (1 / 3), linear * (5 / 6)
 
 
+@inlined
+def covariances_from(covariance: Covariance, point: Vector, first: int, constant: float, row: Vector) -> None:
+    """Between a point and the alternatives from `first` on, plus a constant. Short passes keep the lanes busy."""
+    fill(row, 0.0)
+    for axis in range(len(covariance.rate)):
+        places = covariance.axes[axis][first:]
+        here = point[axis]
+        for start in groups(len(row)):
+            store(row, start, load(row, start, 0.0) + axis_term(covariance, axis, load(places, start, 0.0) - here))
+    for start in groups(len(row)):
+        store(row, start, covariance.variance * correlation(covariance, load(row, start, 0.0))[0] + constant)
+
+
 @compiled
 def covariance_row(covariance: Covariance, x: int, row: Vector) -> None:
-    for start in groups(len(row)):
-        u = repeated(0.0)
-        for axis in range(len(covariance.rate)):
-            u += axis_term(covariance, axis, load(covariance.axes[axis], start, 0.0) - covariance.axes[axis, x])
-        store(row, start, covariance.variance * correlation(covariance, u)[0])
+    covariances_from(covariance, covariance.axes[:, x], 0, 0.0, row)

@@ -4,8 +4,8 @@ import math
 
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import load, multiply_add, repeated, store, total
-from optlearn.numerics.scans import copy_into, groups
+from optlearn.compiler.lanes import WIDTH, load, load_padded, multiply_add, positions, repeated, store, total, where
+from optlearn.numerics.scans import copy_into, group_of, groups
 from optlearn.numerics.streams import Stream, normal
 
 
@@ -47,6 +47,32 @@ def subtract_products(row: Vector, x: int, factors: Matrix) -> None:
             store(row, start, multiply_add(load(factors[k + 3], start, 0.0), d, values))
     for k in range(blocked, len(factors)):
         add_multiple(row, -factors[k, x], factors[k])
+
+
+@compiled
+def cholesky(matrix: Matrix, pivots: int, size: int) -> float:
+    """In the upper triangle, [A, B] becomes [U, U⁻ᵀB], where A = UᵀU has `pivots` rows and B ends at column `size`.
+
+    Returns log det A, or NaN if A is not positive definite. Rows must be padded to whole groups of lanes.
+    """
+    log_determinant = 0.0
+    for k in range(pivots):
+        row = matrix[k][:size]
+        for start in range(group_of(k), size, WIDTH):
+            even = load(row, start, 0.0)
+            odd = repeated(0.0)  # two sums, so that neither waits for the other
+            for j in range(0, k - 1, 2):
+                even = multiply_add(load_padded(matrix[j], start), -matrix[j, k], even)
+                odd = multiply_add(load_padded(matrix[j + 1], start), -matrix[j + 1, k], odd)
+            if k & 1:
+                even = multiply_add(load_padded(matrix[k - 1], start), -matrix[k - 1, k], even)
+            store(row, start, where(positions(start) < k, 0.0, even + odd))
+        pivot = row[k]
+        if not pivot > 0:
+            return math.nan
+        log_determinant += math.log(pivot)
+        scale_by(row[group_of(k) :], 1 / math.sqrt(pivot))
+    return log_determinant
 
 
 @compiled

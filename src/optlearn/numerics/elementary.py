@@ -74,6 +74,14 @@ def log(x: Lanes) -> Lanes:
 
 
 @inlined
+def log_sum(first: float, second: float) -> float:
+    """log(e^first + e^second)."""
+    high = max(first, second)
+    low = min(first, second)
+    return high if math.isinf(low) else high + math.log1p(math.exp(low - high))
+
+
+@inlined
 def rough_log(x: Lanes) -> Lanes:
     """log x to within 1e-4, for positive, finite, normal x."""
     return multiply_add(_binary_exponent(x), _LOG_2, polynomial(multiply_add(mantissa(x), 2.0, -3.0), _ROUGH_LOG))

@@ -7,17 +7,18 @@ problems. On each side the maximum is convex and piecewise linear, and
     h = Σ (rise in slope at a corner) L(corner) / scale        (Frazier 2009, eq. 4.14).
 
 Results are logarithms. Terms are summed relative to the first corner, so that nothing underflows.
+While results are pending the means are uncertain, and h is averaged over scenarios of them.
 """
 
 import math
 
 import numpy as np
 
-from optlearn.compiler.arrays import Indices, Vector, indices, zeros
+from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
 from optlearn.compiler.lanes import Lanes, largest, load, maximum, minimum, multiply_add, repeated, smallest, total
 from optlearn.compiler.structs import Struct
-from optlearn.numerics.elementary import exp
+from optlearn.numerics.elementary import exp, log_sum
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, log_loss, loss_ratio
 from optlearn.numerics.scans import groups
 
@@ -26,21 +27,26 @@ _KNOTS = (0.5, 1.1, 1.9, 3.0)  # past the first corner, in lengths over which th
 
 
 class Lines(Struct):
-    leader: int = 0
-    gap: Vector
-    inverse_gap: Vector
-    order: Indices
+    """The first four arrays have a row per scenario."""
+
+    scenarios: int = 1
+    """The rows in use."""
+    leader: Indices
+    gap: Matrix
+    inverse_gap: Matrix
+    order: IndexMatrix
     """The alternatives by increasing gap."""
     hull_slope: Vector
     hull_gap: Vector
     hull_corner: Vector
 
 
-def new_lines(size: int) -> Lines:
+def new_lines(size: int, scenarios: int = 1) -> Lines:
     return Lines(
-        gap=zeros(size),
-        inverse_gap=zeros(size),
-        order=indices(size),
+        leader=indices(scenarios),
+        gap=zeros(scenarios, size),
+        inverse_gap=zeros(scenarios, size),
+        order=indices(scenarios, size),
         hull_slope=zeros(size + 1),
         hull_gap=zeros(size + 1),
         hull_corner=zeros(size + 1),
@@ -48,22 +54,16 @@ def new_lines(size: int) -> Lines:
 
 
 @compiled
-def set_means(lines: Lines, mean: Vector, leader: int) -> None:
+def set_means(lines: Lines, scenario: int, mean: Vector, leader: int) -> None:
     """One sort serves every candidate of a decision, since all share the intercepts."""
-    lines.leader = leader
+    lines.leader[scenario] = leader
+    gap = lines.gap[scenario]
     for x in range(len(mean)):
-        lines.gap[x] = mean[leader] - mean[x]
-        lines.inverse_gap[x] = 1 / max(lines.gap[x], _TIED)
-    order = np.argsort(lines.gap, kind="mergesort")
+        gap[x] = mean[leader] - mean[x]
+        lines.inverse_gap[scenario, x] = 1 / max(gap[x], _TIED)
+    order = np.argsort(gap, kind="mergesort")
     for place in range(len(mean)):
-        lines.order[place] = order[place]
-
-
-@inlined
-def _log_sum(first: float, second: float) -> float:
-    high = max(first, second)
-    low = min(first, second)
-    return high if low == -math.inf else high + math.log1p(math.exp(low - high))
+        lines.order[scenario, place] = order[place]
 
 
 @inlined
@@ -78,7 +78,7 @@ def _log_from_relative(value: float, first: float) -> float:
 
 
 @inlined
-def _build_hull(lines: Lines, row: Vector, side: float) -> int:
+def _build_hull(lines: Lines, scenario: int, row: Vector, side: float) -> int:
     """Frazier's algorithm 1 without his sort. In order of gap, a line can matter only if it is steeper
     than all before it, so those that are arrive in order of slope too."""
     slopes = lines.hull_slope
@@ -89,12 +89,12 @@ def _build_hull(lines: Lines, row: Vector, side: float) -> int:
     corners[0] = -1.0
     top = 0
     steepest = 0.0
-    base = row[lines.leader]
-    for x in lines.order:
+    base = row[lines.leader[scenario]]
+    for x in lines.order[scenario]:
         slope = side * (row[x] - base)
         if slope > steepest:
             steepest = slope
-            gap = lines.gap[x]
+            gap = lines.gap[scenario, x]
             while gap - gaps[top] <= corners[top] * (slope - slopes[top]) and top > 0:
                 top -= 1
             corners[top + 1] = (gap - gaps[top]) / (slope - slopes[top])
@@ -105,8 +105,8 @@ def _build_hull(lines: Lines, row: Vector, side: float) -> int:
 
 
 @compiled
-def _log_side(lines: Lines, row: Vector, scale: float, side: float) -> float:
-    count = _build_hull(lines, row, side)
+def _log_side(lines: Lines, scenario: int, row: Vector, scale: float, side: float) -> float:
+    count = _build_hull(lines, scenario, row, side)
     if count == 0:
         return -math.inf
     above = lines.hull_slope[1 : count + 1]
@@ -123,20 +123,25 @@ def _log_side(lines: Lines, row: Vector, scale: float, side: float) -> float:
 @compiled
 def log_gain(lines: Lines, row: Vector, scale: float) -> float:
     """log h, exactly."""
-    return _log_sum(_log_side(lines, row, scale, 1.0), _log_side(lines, row, scale, -1.0)) - math.log(scale)
+    result = -math.inf
+    for scenario in range(lines.scenarios):
+        above = _log_side(lines, scenario, row, scale, 1.0)
+        below = _log_side(lines, scenario, row, scale, -1.0)
+        result = log_sum(result, log_sum(above, below))
+    return result - math.log(scale * lines.scenarios)
 
 
 @inlined
-def _extremes(lines: Lines, row: Vector) -> tuple[float, float, float, float]:
+def _extremes(lines: Lines, scenario: int, row: Vector) -> tuple[float, float, float, float]:
     """For Z above 0 and then below: the steepest slope, and the first corner."""
-    base = row[lines.leader]
+    base = row[lines.leader[scenario]]
     high = repeated(0.0)
     low = repeated(0.0)
     fast = repeated(0.0)
     slow = repeated(0.0)
     for start in groups(len(row)):
         slope = load(row, start, base) - base
-        rate = slope * load(lines.inverse_gap, start, 0.0)
+        rate = slope * load(lines.inverse_gap[scenario], start, 0.0)
         high = maximum(slope, high)
         low = minimum(slope, low)
         fast = maximum(rate, fast)
@@ -147,13 +152,19 @@ def _extremes(lines: Lines, row: Vector) -> tuple[float, float, float, float]:
 @compiled
 def log_loose_bound(lines: Lines, row: Vector, scale: float) -> float:
     """An upper bound from one pass: all the rise in slope is put at the first corner."""
-    up, up_corner, down, down_corner = _extremes(lines, row)
-    sides = _log_sum(math.log(up) + log_loss(up_corner * scale), math.log(down) + log_loss(down_corner * scale))
-    return sides - math.log(scale)
+    result = -math.inf
+    for scenario in range(lines.scenarios):
+        up, up_corner, down, down_corner = _extremes(lines, scenario, row)
+        above = math.log(up) + log_loss(up_corner * scale)
+        below = math.log(down) + log_loss(down_corner * scale)
+        result = log_sum(result, log_sum(above, below))
+    return result - math.log(scale * lines.scenarios)
 
 
 @compiled
-def _log_side_bound(lines: Lines, row: Vector, scale: float, side: float, steepest: float, corner: float) -> float:
+def _log_side_bound(
+    lines: Lines, scenario: int, row: Vector, scale: float, side: float, steepest: float, corner: float
+) -> float:
     first = corner * scale
     if not (steepest > 0 and first < 1e3):  # further out, knots would be too close to tell apart
         return math.log(steepest) + log_loss(first)
@@ -162,14 +173,14 @@ def _log_side_bound(lines: Lines, row: Vector, scale: float, side: float, steepe
     b = side * (corner + stretch * _KNOTS[1])
     c = side * (corner + stretch * _KNOTS[2])
     d = side * (corner + stretch * _KNOTS[3])
-    base = row[lines.leader]
+    base = row[lines.leader[scenario]]
     at_a = repeated(0.0)
     at_b = repeated(0.0)
     at_c = repeated(0.0)
     at_d = repeated(0.0)
     for start in groups(len(row)):
         slope = load(row, start, base) - base
-        depth = 0.0 - load(lines.gap, start, 0.0)
+        depth = 0.0 - load(lines.gap[scenario], start, 0.0)
         at_a = maximum(multiply_add(slope, a, depth), at_a)
         at_b = maximum(multiply_add(slope, b, depth), at_b)
         at_c = maximum(multiply_add(slope, c, depth), at_c)
@@ -195,6 +206,10 @@ def log_tight_bound(lines: Lines, row: Vector, scale: float) -> float:
 
     The maximum is evaluated at four knots on each side, and past the last it rises at the steepest slope.
     """
-    up, up_corner, down, down_corner = _extremes(lines, row)
-    above = _log_side_bound(lines, row, scale, 1.0, up, up_corner)
-    return _log_sum(above, _log_side_bound(lines, row, scale, -1.0, down, down_corner)) - math.log(scale)
+    result = -math.inf
+    for scenario in range(lines.scenarios):
+        up, up_corner, down, down_corner = _extremes(lines, scenario, row)
+        above = _log_side_bound(lines, scenario, row, scale, 1.0, up, up_corner)
+        below = _log_side_bound(lines, scenario, row, scale, -1.0, down, down_corner)
+        result = log_sum(result, log_sum(above, below))
+    return result - math.log(scale * lines.scenarios)

@@ -50,9 +50,13 @@ def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
         if not files and "include" not in overrides:
             files = [default]
     try:
-        return Plan(load_config(files, overrides))
+        loaded = load_config(files, overrides)
     except InputError as error:
         sys.exit(f"Error: {error}")
+    if workflow.is_main_process:
+        for warning in loaded.warnings():
+            print(warning, file=sys.stderr)
+    return Plan(loaded)
 
 
 class Plan:

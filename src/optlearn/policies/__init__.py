@@ -2,7 +2,6 @@
 
 from optlearn.policies import (
     base,
-    custom,
     elimination,
     gittins,
     improvement,
@@ -18,6 +17,7 @@ from optlearn.policies import (
     thompson,
     ucb,
 )
+from optlearn.policies.custom.policy import CustomPolicy
 from optlearn.spec import Registry
 
 POLICIES: Registry[base.Policy] = Registry("policy")
@@ -55,5 +55,5 @@ POLICIES.add(
     ucb.UcbV,
     ucb.KlUcb,
     quantiles.BayesUcb,
-    custom.CustomPolicy,
+    CustomPolicy,
 )

@@ -53,6 +53,14 @@ class Policy(Spec):
         """How many of each alternative's first results the policy will look at one by one."""
         return 0
 
+    def reads_the_log(self) -> bool:
+        """Whether the policy looks at every measurement and result, and not only at their summaries."""
+        return False
+
+    def reads_the_space(self) -> bool:
+        """Whether the policy itself looks at coordinates or features, whatever its belief does."""
+        return False
+
     def seconds_per_decision(self, situation: Situation) -> float:
         return 1e-9 * (40 + self.effort * situation.size)
 

@@ -24,11 +24,15 @@ class Budget(Struct):
     """The number of measurements that the total is sure to pay for."""
     discount: float
     """The factor by which each later reward counts less."""
+    parallel: int
+    """The measurements in a round, all started before any of their results is seen."""
 
 
-def new_budget(cost: Vector, total: float, discount: float = 1.0, spent: float = 0.0) -> Budget:
+def new_budget(cost: Vector, total: float, discount: float = 1.0, parallel: int = 1, spent: float = 0.0) -> Budget:
     horizon = int(min(total * SLACK / cost.max(), _ENDLESS))
-    return Budget(cost=cost, cheapest=cost.min(), total=total, spent=spent, horizon=horizon, discount=discount)
+    return Budget(
+        cost=cost, cheapest=cost.min(), total=total, spent=spent, horizon=horizon, discount=discount, parallel=parallel
+    )
 
 
 @inlined

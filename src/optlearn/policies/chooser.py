@@ -1,13 +1,14 @@
 """A policy in the middle of a run, as compiled code sees it, and the steps that policies share."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
-from optlearn.beliefs.history import History
+from optlearn.beliefs.history import History, any_pending
 from optlearn.beliefs.posterior import EVERYTHING, Posterior
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import WIDTH
+from optlearn.compiler.lanes import WIDTH, Lanes, where
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, group_of
@@ -16,7 +17,7 @@ from optlearn.policies.budget import Budget
 from optlearn.policies.situation import Situation
 
 STOP = -1
-"""What `choose` returns to end the run."""
+"""What `choose` returns to end the run. While results are pending, it ends only the round."""
 _NEVER = -2
 
 
@@ -46,11 +47,11 @@ class Chooser(Struct):
     def __init__(self, situation: Situation, choose: Callable[..., int], **fields: Any) -> None:
         fields.setdefault("start", _remember_nothing)
         fields.setdefault("recommend", situation.choices.favourite)
+        fields.setdefault("random", new_stream(POLICY))
         super().__init__(
             posterior=situation.belief.posterior,
             history=situation.history,
             budget=situation.budget,
-            random=new_stream(POLICY),
             score=zeros(situation.size),
             choose=choose,
             **fields,
@@ -71,7 +72,7 @@ def begin(self: Chooser) -> None:
 def decide(self: Chooser) -> int:
     """Scores can be kept only if the last choice is all that has happened since, and its result is in."""
     history = self.history
-    one_step_on = history.received == self.seen + 1 and history.step == history.received
+    one_step_on = history.received == self.seen + 1 and not any_pending(history)
     self.changed = self.posterior.changed if one_step_on else EVERYTHING
     self.seen = history.received
     return self.choose()
@@ -85,6 +86,12 @@ def _remember_nothing(self: Chooser) -> None:
 @kernel
 def highest_sample_mean(self: Chooser, posterior: ReadOnly[Posterior]) -> int:
     return argmax(self.history.sample_mean)
+
+
+@inlined
+def score_without_result(started: Lanes) -> Lanes:
+    """For policies that need a sample mean: first if never measured, and last while its first results are pending."""
+    return where(started == 0.0, math.inf, started * -1e290)
 
 
 @inlined
@@ -115,6 +122,16 @@ def pick(self: Chooser, scores: Vector) -> int:
     """The alternative with the highest score. Ties go to the smallest index, or to a random one."""
     first = argmax(scores)
     return _among_ties(self.random, scores, first) if self.random_ties else first
+
+
+@compiled
+def pick_informative(self: Chooser) -> int:
+    """`pick` on log gradients. In a round where all are worthless, measure what is least known, if anything."""
+    x = pick(self, self.score)
+    if self.score[x] > -math.inf or self.budget.parallel == 1:
+        return x
+    x = argmax(self.posterior.variance)
+    return x if self.posterior.variance[x] > 0 else STOP
 
 
 @inlined

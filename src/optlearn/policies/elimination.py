@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from optlearn.beliefs.history import any_pending
 from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
@@ -90,13 +91,26 @@ def revive_all(self: Survivors) -> None:
 
 @inlined
 def next_below(self: Survivors, target: float) -> int:
-    """The next survivor in turn with fewer observations than `target`, or STOP if there is none."""
+    """The next survivor in turn with fewer measurements than `target`, or STOP once all their results are in.
+
+    Until then nobody can be dropped, so the rest of the round is shared among the survivors.
+    """
+    started = self.history.started
     for _ in range(self.alive):
         x = self.survivors[self.turn]
         self.turn = self.turn + 1 if self.turn + 1 < self.alive else 0
-        if self.history.count[x] < target:
+        if started[x] < target:
             return x
-    return STOP
+    return least_measured(self) if any_pending(self.history) else STOP
+
+
+@compiled
+def least_measured(self: Survivors) -> int:
+    least = self.survivors[0]
+    for x in self.survivors[1 : self.alive]:
+        if self.history.started[x] < self.history.started[least]:
+            least = x
+    return least
 
 
 @kernel

@@ -14,7 +14,7 @@ from optlearn.errors import InputError
 from optlearn.numerics.scans import largest_of
 from optlearn.policies.base import SelfStopping
 from optlearn.policies.chooser import STOP, Chooser, highest_sample_mean
-from optlearn.policies.elimination import Survivors, best_survivor, next_below, revive_all
+from optlearn.policies.elimination import Survivors, best_survivor, least_measured, next_below, revive_all
 from optlearn.policies.situation import Situation
 from optlearn.spec import Positive
 
@@ -134,7 +134,7 @@ def _two_stages(self: _Zone) -> int:
             self.score[x] = self.h_squared * variance / self.delta**2
         self.rounds = 1
         self.turn = 0
-    while self.turn < len(self.score) and history.count[self.turn] >= self.score[self.turn]:
+    while self.turn < len(self.score) and history.started[self.turn] >= self.score[self.turn]:
         self.turn += 1
     return self.turn if self.turn < len(self.score) else STOP
 
@@ -172,9 +172,11 @@ def _rounds(self: _Pairs) -> int:
                     variance = _variance_of_difference(history.earliest[a], history.earliest[b], 1.0)
                     self.reach[a, b] = self.reach[b, a] = self.h_squared * variance / (2 * self.delta)
             self.rounds = largest_of(history.count)  # the belief's own first stage may have been longer
-        elif _screen(self):
-            self.rounds += 1
         else:
-            return STOP
+            if self.budget.parallel > 1:  # a full round of measurements may have gone past the count asked for
+                self.rounds = history.count[least_measured(self)]
+            if not _screen(self):
+                return STOP
+            self.rounds += 1
         x = next_below(self, self.rounds)
     return x

@@ -6,7 +6,7 @@ from optlearn.beliefs.offers import Gradients, Need
 from optlearn.compiler.kernels import kernel
 from optlearn.policies.base import AnyChoicePolicy, Policy
 from optlearn.policies.budget import affordable
-from optlearn.policies.chooser import Chooser, pick
+from optlearn.policies.chooser import Chooser, pick, pick_informative
 from optlearn.policies.kg_independent import independent_chooser
 from optlearn.policies.kg_joint import joint_chooser
 from optlearn.policies.kg_student import student_chooser
@@ -21,7 +21,8 @@ _SHORTLIST = Need(
 class KnowledgeGradient(AnyChoicePolicy):
     """Measure the alternative with the largest expected gain in the best posterior mean,
     E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
-    With unknown variance it is also called LL1."""
+    With unknown variance it is also called LL1. With parallel measurements, each is the one that adds most
+    to the joint value of those before it, and none is spent on a value that will be known exactly."""
 
     kind = "kg"
     title = "KG"
@@ -37,9 +38,9 @@ class KnowledgeGradient(AnyChoicePolicy):
         offers = situation.offers
         if offers.independent_normal:
             return independent_chooser(situation)
-        if offers.covariances:
+        if offers.covariances and (self.shortlist or not offers.screening):
             return joint_chooser(situation, offers.covariances, self.shortlist or 0)
-        if offers.student:
+        if offers.student and not offers.looks_ahead:
             return student_chooser(situation, offers.student)
         return _Exhaustive(situation, _choose_exhaustively, gradients=offers.gradients)
 
@@ -82,7 +83,7 @@ class _Exhaustive(Chooser):
 @kernel
 def _choose_exhaustively(self: _Exhaustive) -> int:
     self.gradients(self.score)
-    return pick(self, self.score)
+    return pick_informative(self)
 
 
 @kernel

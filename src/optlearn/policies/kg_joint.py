@@ -6,9 +6,9 @@ from optlearn.beliefs.joint import predictive_sd
 from optlearn.beliefs.offers import Covariances, Draw
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.numerics.envelope import Lines, log_gain, log_loose_bound, log_tight_bound, new_lines, set_means
+from optlearn.numerics.envelope import Lines, log_gain, log_loose_bound, log_tight_bound, new_lines
 from optlearn.numerics.scans import argmax, fill
-from optlearn.policies.chooser import Chooser, pick
+from optlearn.policies.chooser import Chooser, pick_informative
 from optlearn.policies.situation import Situation
 
 _LOOSE, _TIGHT, _EXACT = range(3)
@@ -28,7 +28,11 @@ class _Shortlisted(_Bounds):
 
 def joint_chooser(situation: Situation, covariances: Covariances, draws: int) -> Chooser:
     """With `draws`, only the leader and the best of each of that many posterior draws are candidates."""
-    fields = {"quality": indices(situation.size), "covariances": covariances, "lines": new_lines(situation.size)}
+    fields = {
+        "quality": indices(situation.size),
+        "covariances": covariances,
+        "lines": new_lines(situation.size, covariances.scenarios),
+    }
     if draws:
         return _Shortlisted(situation, _choose_from_shortlist, draws=draws, draw=situation.offers.draw, **fields)
     return _Bounds(situation, _choose, **fields)
@@ -48,7 +52,7 @@ def _best_candidate(self: _Bounds) -> int:
     covariances = self.covariances
     lines = self.lines
     score = self.score
-    set_means(lines, posterior.mean, posterior.best)
+    covariances.set_lines(lines)
     for x in range(len(score)):
         scale = predictive_sd(posterior, covariances.floor, x) if self.quality[x] == _LOOSE else 0.0
         score[x] = _lifted(log_loose_bound(lines, covariances.row(x), scale)) if scale > 0 else -math.inf
@@ -56,7 +60,7 @@ def _best_candidate(self: _Bounds) -> int:
     while True:
         x = argmax(score)
         if self.quality[x] == _EXACT:
-            return pick(self, score)
+            return pick_informative(self)
         row = covariances.row(x)
         scale = predictive_sd(posterior, covariances.floor, x)
         if self.quality[x] == _LOOSE:

@@ -4,7 +4,7 @@ import math
 
 from optlearn.compiler.kernels import kernel
 from optlearn.policies.base import Policy
-from optlearn.policies.chooser import Chooser, highest_sample_mean, pick, stale
+from optlearn.policies.chooser import Chooser, highest_sample_mean, pick, score_without_result, stale
 from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative
 
@@ -51,6 +51,9 @@ class UcbE(Policy):
 @kernel
 def _upper_sample_limit(self: _Index) -> int:
     for x in stale(self):
-        count = self.history.count[x]
-        self.score[x] = self.history.sample_mean[x] + math.sqrt(self.weight / count) if count else math.inf
+        started = self.history.started[x]
+        if self.history.count[x]:
+            self.score[x] = self.history.sample_mean[x] + math.sqrt(self.weight / started)
+        else:
+            self.score[x] = score_without_result(started)
     return pick(self, self.score)

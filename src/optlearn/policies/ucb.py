@@ -1,4 +1,7 @@
-"""Upper confidence bounds on sample means, which widen with the number t of measurements made."""
+"""Upper confidence bounds on sample means, which widen with the number t of measurements.
+
+A pending measurement narrows its bound as much as a finished one.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,7 +11,7 @@ from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import load, store, where
 from optlearn.numerics.scans import groups
 from optlearn.policies.base import Policy
-from optlearn.policies.chooser import Chooser, pick, stale
+from optlearn.policies.chooser import Chooser, pick, score_without_result, stale
 from optlearn.policies.situation import Situation
 from optlearn.spec import NonNegative
 
@@ -47,7 +50,8 @@ def _pick_highest_bound(self: _Bounds, level: float) -> int:
     for start in groups(len(self.score)):
         mean = load(self.history.sample_mean, start, 0.0)
         bound = mean + load(self.root, start, 0.0) * root + load(self.linear, start, 0.0) * level
-        store(self.score, start, where(mean > -math.inf, bound, math.inf))
+        without_result = score_without_result(load(self.history.started, start, 0.0))
+        store(self.score, start, where(mean > -math.inf, bound, without_result))
     return pick(self, self.score)
 
 
@@ -68,7 +72,7 @@ class Ucb1(Policy):
 @kernel
 def _ucb1(self: _Ucb1) -> int:
     for x in stale(self):
-        self.root[x] = self.scale * math.sqrt(2 / self.history.count[x])
+        self.root[x] = self.scale * math.sqrt(2 / self.history.started[x])
     return _pick_highest_bound(self, _log_time(self))
 
 
@@ -92,8 +96,10 @@ class UcbV(Policy):
 def _ucb_v(self: _UcbV) -> int:
     history = self.history
     for x in stale(self):
-        self.root[x] = math.sqrt(2 * history.squares[x]) / history.count[x]
-        self.linear[x] = 3 * self.scale / history.count[x]
+        started = history.started[x]
+        squares_to_come = history.squares[x] * (started / history.count[x])
+        self.root[x] = math.sqrt(2 * squares_to_come) / started
+        self.linear[x] = 3 * self.scale / started
     return _pick_highest_bound(self, self.zeta * _log_time(self))
 
 
@@ -120,7 +126,7 @@ def _kl_level(self: _KlUcb) -> float:
 @kernel
 def _kl_normal(self: _KlUcb) -> int:
     for x in stale(self):
-        self.root[x] = math.sqrt(2 * self.posterior.noise_variance[x] / self.history.count[x])
+        self.root[x] = math.sqrt(2 * self.posterior.noise_variance[x] / self.history.started[x])
     return _pick_highest_bound(self, _kl_level(self))
 
 
@@ -159,10 +165,10 @@ def _kl_bernoulli(self: _KlUcb) -> int:
     for turn in range(len(self.score)):
         x = (turn + history.last) % len(self.score)  # the last choice is the likeliest winner
         if history.count[x] == 0:
-            self.score[x] = math.inf
+            self.score[x] = score_without_result(history.started[x])
             continue
         p = history.sample_mean[x]
-        allowed = entropy[x] + level / history.count[x]
+        allowed = entropy[x] + level / history.started[x]
         contends = p >= top or -(p * log_top + (1 - p) * log_rest) <= allowed * (1 + 1e-9)
         self.score[x] = _kl_limit(p, allowed) if contends else -math.inf
         if self.score[x] > top:

@@ -68,6 +68,8 @@ class Problem(Spec):
     """The belief model of policies that name none."""
     cost: Annotated[list[Positive], OneOrMany()] | None = None
     """The price of one measurement: one number, or one per alternative."""
+    parallel: Annotated[int, Field(ge=1, le=limits.PARALLEL)] = 1
+    """Measurements started before any of their results is seen."""
     objective: Literal["offline", "online"] = "offline"
     """Whether only the final choice counts, or the reward of every measurement."""
     discount: Annotated[float, Field(gt=0, le=1)] = 1.0
@@ -81,6 +83,11 @@ class Problem(Spec):
     def seconds_per_observation(self) -> float:
         """Roughly, for sizing jobs, if it is more than a few nanoseconds."""
         return 0.0
+
+    @property
+    def structure(self) -> list[str]:
+        """Which of the keys "coordinates" and "features" the user has given, presumably for a belief to use."""
+        return []
 
     def build(self) -> list[Instance]:
         """Must be quick: anything slow belongs in `Instance.world`."""

@@ -127,7 +127,7 @@ class _InPython(_Custom):
         arguments = {"alternative": self.asked, "point": self.points[self.asked].copy()}
         if "rng" in self._wanted:
             arguments["rng"] = numpy_generator(self.own)
-        return self._plugin.call(Real, {name: arguments[name] for name in self._wanted})
+        return self._plugin.call(Real, {name: arguments[name] for name in self._wanted})[0]
 
 
 @kernel

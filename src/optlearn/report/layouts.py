@@ -82,6 +82,20 @@ LAYOUTS = {
         "Whiskers are four standard errors.",
         log_x=True,
     ),
+    "coverage": ChartLayout(
+        "How often the 95% intervals hold the truth",
+        "Measurements",
+        "Coverage",
+        "Bands are four standard errors over the tables.",
+        log_x=True,
+    ),
+    "reliability": ChartLayout(
+        "How often the alternative that looks best is the best",
+        "Stated P(best)",
+        "Share of tables",
+        "Tables of all sizes, grouped by the stated chance. Whiskers are four standard errors. Points below the "
+        "dashed line would be overconfident.",
+    ),
     "gap": ChartLayout(
         "KG's true gap as a share of Frazier's bound",
         "Budget N",

@@ -46,7 +46,9 @@ def with_interval(value: float, low: float, high: float) -> str:
     half = (high - low) / 2
     if not half > 1e-9 * abs(value):
         return number(value)
-    return f"{number(value, half)} [{number(low, half)}, {number(high, half)}]"
+    nearer = min(value - low, high - value)
+    step = nearer if 0 < nearer < half / 10 else half  # one far end must not round the rest away
+    return f"{number(value, step)} [{number(low, step)}, {number(high, step)}]"
 
 
 def latex(text: str) -> str:

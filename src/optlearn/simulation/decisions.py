@@ -2,20 +2,26 @@
 
 import math
 import secrets
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
-from optlearn.compiler.arrays import Vector
+from optlearn.beliefs.history import History, start
+from optlearn.beliefs.opening import Opening
+from optlearn.beliefs.pending.outlook import Outlook
+from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
+from optlearn.numerics.streams import restart
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
-from optlearn.policies.budget import new_budget
-from optlearn.policies.chooser import Chooser, begin, decide
+from optlearn.policies.budget import Budget, new_budget
+from optlearn.policies.chooser import STOP, Chooser, begin, decide
 from optlearn.policies.situation import Situation
 from optlearn.simulation.failures import explained
 from optlearn.simulation.pairing import require_fit, require_single_decision
@@ -66,6 +72,7 @@ def next_measurement(
     belief: Belief,
     policy: Mapping[str, Any] | Policy | str = "kg",
     *,
+    pending: Sequence[int] = (),
     remaining: int | None = None,
     discount: float = 1.0,
     seed: int | None = None,
@@ -79,8 +86,11 @@ def next_measurement(
     policy : str or mapping, default "kg"
         A policy's type, or its settings as in a study file. ``optlearn list policies`` shows them all.
         Those that follow a plan over a whole run, such as "successive_rejects", are refused.
+    pending : list of int, optional
+        Measurements that have been started, and whose results are not in yet. An alternative may recur.
+        KG then picks what adds most to their joint value. Other policies see the variances that they will leave.
     remaining : int, optional
-        The measurements left, this one included, for policies that look ahead. By default there is no end.
+        The measurements still to start, this one included, for policies that look ahead. By default there is no end.
     discount : float, default 1
         The factor by which each later reward counts less, for online policies.
     seed : int, optional
@@ -98,33 +108,90 @@ def next_measurement(
     2
     >>> ol.next_measurement(belief, {"type": "interval_estimation", "z": 0.1})
     1
+    >>> ol.next_measurement(belief, pending=[2, 2])
+    1
     """
+    picks = next_batch(belief, 1, policy, pending=pending, remaining=remaining, discount=discount, seed=seed)
+    return picks[0] if picks else int(np.argmax(belief.mean))  # nothing is left to learn
+
+
+def next_batch(
+    belief: Belief,
+    size: int,
+    policy: Mapping[str, Any] | Policy | str = "kg",
+    *,
+    pending: Sequence[int] = (),
+    remaining: int | None = None,
+    discount: float = 1.0,
+    seed: int | None = None,
+) -> list[int]:
+    """`size` picks, each made with those before it pending; fewer if the policy finds no more worth making."""
     given = _Decision.parse({"policy": policy, "remaining": remaining, "discount": discount, "seed": seed})
-    situation = _situation(checked(belief), given)
-    first_stage = situation.belief.opening.first_stage
+    started = _checked_pending(checked(belief), pending)
+    situation = _situation(belief, given, len(started), size)
     try:
         require_single_decision(given.policy)
-        if len(first_stage):
-            return int(first_stage[0])
+        picks = _still_owed(situation.belief.opening, started)[:size]
+        if len(picks) == size:
+            return picks
         require_fit(given.policy, situation)
     except InputError as error:
         raise error.within("policy") from None
-    chooser = given.policy.prepare(situation)
+
+    outlook, ahead = situation.looking_ahead()
+    chooser = given.policy.prepare(ahead)
     chooser.random.seed = secrets.randbits(63) if given.seed is None else given.seed
-    chooser.random.replication = situation.history.step
+    chosen = indices(size - len(picks))
     with explained(chooser):
-        return _first_decision(chooser)
+        count = _fill(
+            chooser, outlook, situation.history, situation.budget, np.array(started + picks, dtype=np.int64), chosen
+        )
+    return picks + chosen[:count].tolist()
 
 
-def _situation(belief: Belief, given: _Decision) -> Situation:
+def _checked_pending(belief: Belief, pending: object) -> list[int]:
+    if isinstance(pending, str | Mapping) or not isinstance(pending, Iterable):
+        raise InputError(f"should be a list of alternatives; got {pending!r:.60}", "pending")
+    started = [belief._checked_alternative(x, "pending", place) for place, x in enumerate(pending)]
+    if len(started) > limits.PARALLEL:
+        raise InputError(f"is limited to {limits.PARALLEL:,} measurements", "pending")
+    return started
+
+
+def _still_owed(opening: Opening, pending: list[int]) -> list[int]:
+    """The belief's first stage and what may follow it in the same round, less what is under way."""
+    under_way = Counter(pending)
+    owed = []
+    for x in opening.overflow.tolist():
+        if under_way[x]:
+            under_way[x] -= 1
+        else:
+            owed.append(x)
+    return owed
+
+
+def _situation(belief: Belief, given: _Decision, pending: int, size: int) -> Situation:
     live = belief._resumed()
-    history = belief._observations()
-    total = math.inf if given.remaining is None else history.step + given.remaining
-    budget = new_budget(np.ones(len(belief)), total, given.discount, spent=history.step)
-    return Situation(live, history, budget, live.offers.choices)
+    history = belief._observations(room=pending + size)
+    total = math.inf if given.remaining is None else history.step + pending + given.remaining
+    budget = new_budget(np.ones(len(belief)), total, given.discount, parallel=pending + size, spent=history.step)
+    return Situation(live, history, budget, live.offers.choices, belief._space())
 
 
 @kernel
-def _first_decision(chooser: Chooser) -> int:
+def _fill(
+    chooser: Chooser, outlook: Outlook, history: History, budget: Budget, pending: Indices, chosen: Indices
+) -> int:
+    """Returns how many were chosen."""
+    outlook.catch_up()
     begin(chooser)
-    return decide(chooser)
+    for count in range(len(chosen)):
+        for x in chosen[count - 1 : count] if count else pending:
+            start(history, x)
+            budget.spent += budget.cost[x]
+            outlook.expect(x)
+        restart(chooser.random, history.step)
+        chosen[count] = decide(chooser)
+        if chosen[count] == STOP:
+            return count
+    return len(chosen)

@@ -89,9 +89,12 @@ class Experiment:
             belief = self.belief.live(instance)
         except InputError as error:
             raise error.within("belief") from None
-        history = new_history(instance.size, self.policy.results_kept())
-        budget = new_budget(self.problem.costs(instance), self.problem.budget_of(instance), self.problem.discount)
-        return Situation(belief, history, budget, instance.choices())
+        problem = self.problem
+        logged = self.longest if self.traces or self.policy.reads_the_log() else 0
+        history = new_history(instance.size, self.policy.results_kept(), logged)
+        parallel = max(min(problem.parallel, self.longest), 1)
+        budget = new_budget(problem.costs(instance), problem.budget_of(instance), problem.discount, parallel)
+        return Situation(belief, history, budget, instance.choices(), instance.space)
 
     def check(self) -> Needs:
         """Raise InputError if the parts do not fit together."""
@@ -105,7 +108,7 @@ class Experiment:
             require_whole_run(self.problem, self.policy, situation)
             for variant in variants:
                 require_fit(variant, situation)
-            seconds += self._seconds(situation)
+            seconds += self._seconds(situation.looking_ahead()[1])
             held = situation.belief.posterior.nbytes() + situation.history.nbytes()
             memory += 2 * held  # the truth and the policy may need as much again
         return Needs(seconds, memory)
@@ -114,12 +117,14 @@ class Experiment:
         belief = situation.belief
         per_step = self.policy.seconds_per_decision(situation) + self.problem.seconds_per_observation
         per_step += belief.timing.update + self.policy.stop.seconds_per_step(situation)
+        per_step += belief.timing.refit / situation.budget.parallel
         return 2e-8 * situation.size + per_step * (situation.budget.horizon + len(belief.opening.pilot))
 
     def assemble(self, index: int) -> Run:
         instance = self.problem.instances[index]
         situation = self.situation(instance)
         rule = self.policy.stop.rule(situation, self.points)
+        outlook, ahead = situation.looking_ahead()
         run = Run(
             world=instance.world(),
             choices=situation.choices,
@@ -127,8 +132,11 @@ class Experiment:
             opening=situation.belief.opening,
             history=situation.history,
             budget=situation.budget,
-            chooser=self.policy.prepare(situation),
+            chooser=self.policy.prepare(ahead),
             rule=rule,
+            outlook=outlook,
+            waiting=indices(situation.budget.parallel),
+            sealed=zeros(situation.budget.parallel),
             design=streams.new_stream(streams.DESIGN),
             observations=streams.new_stream(streams.OBSERVATION),
             pilot_observations=streams.new_stream(streams.PILOT),

@@ -1,5 +1,6 @@
 """Simulating from Python, without the workflow."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +14,7 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation import tuning
 from optlearn.simulation.experiment import Experiment
+from optlearn.simulation.pairing import ignored_structure
 from optlearn.spec import Seed, Spec
 
 if TYPE_CHECKING:
@@ -76,6 +78,8 @@ def simulate(
         experiment.check()
     except InputError as error:
         raise error.within("policy") from None
+    if warning := ignored_structure(given.problem, given.policy):
+        warnings.warn(warning, stacklevel=2)
     values = {}
     if given.policy.tune:
         values = tuning.chosen_values(tuning.tune(given.problem, given.policy, tuning.DEFAULT_REPLICATIONS, given.seed))

@@ -3,10 +3,11 @@
 import math
 
 from optlearn.beliefs.choices import Choices
-from optlearn.beliefs.history import History, clear, start
+from optlearn.beliefs.history import History, any_pending, clear, start
 from optlearn.beliefs.opening import Opening
+from optlearn.beliefs.pending.outlook import Outlook
 from optlearn.beliefs.posterior import Posterior, receive
-from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector
+from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.structs import Struct
 from optlearn.errors import InputError
@@ -44,6 +45,11 @@ class Run(Struct):
     budget: Budget
     chooser: Chooser
     rule: Rule
+    outlook: Outlook
+    waiting: Indices
+    """The alternatives of the round so far."""
+    sealed: Vector
+    """Their results, which nobody has seen."""
 
     design: Stream
     """For the opening."""
@@ -107,6 +113,7 @@ def begin_replication(run: Run, replication: int) -> None:
         receive(run.posterior, run.history, pilot[place], observation)
     if len(pilot):
         clear(run.history)
+    run.outlook.catch_up()
     begin(run.chooser)
 
 
@@ -131,19 +138,41 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
 
 @inlined
 def _in_first_stage(run: Run) -> bool:
-    return run.history.step < len(run.opening.first_stage)
+    return run.history.received < len(run.opening.first_stage)
 
 
 @inlined
 def _statistic(run: Run) -> float:
     if not run.rule.adaptive:
         return -run.budget.spent  # what its method would say, without the call
-    return math.inf if _in_first_stage(run) else run.rule.statistic()
+    return math.inf if _in_first_stage(run) or any_pending(run.history) else run.rule.statistic()
 
 
 @inlined
 def _next(run: Run) -> int:
-    return run.opening.first_stage[run.history.step] if _in_first_stage(run) else decide(run.chooser)
+    history = run.history
+    if _in_first_stage(run):
+        plan = run.opening.overflow
+        return plan[history.step] if history.step < len(plan) else plan[history.step % len(plan)]
+    if any_pending(history):
+        run.outlook.expect(run.waiting[history.step - history.received - 1])
+    x = decide(run.chooser)
+    return run.posterior.best if x == STOP and run.online else x  # with nothing left to learn, there are still rewards
+
+
+@inlined
+def _end_round(run: Run) -> None:
+    for place in range(run.history.step - run.history.received):
+        receive(run.posterior, run.history, run.waiting[place], run.sealed[place])
+    if run.budget.parallel > 1:
+        run.outlook.catch_up()
+
+
+@compiled
+def _end_round_early(run: Run) -> None:
+    """Out of line, to keep the loop small."""
+    if any_pending(run.history):
+        _end_round(run)
 
 
 @inlined
@@ -155,32 +184,44 @@ def _pay_and_earn(run: Run, alternative: int) -> None:
 
 
 @inlined
-def _replicate(run: Run, outcome: Vector, measured: Vector, observed: Vector) -> None:
+def _add_to_round(run: Run, alternative: int) -> None:
+    place = run.history.step - run.history.received
+    _pay_and_earn(run, alternative)
+    run.waiting[place] = alternative
+    run.sealed[place] = measure(run, run.observations, alternative)
+    if place + 1 == run.budget.parallel:
+        _end_round(run)
+
+
+@inlined
+def _replicate(run: Run, outcome: Vector) -> None:
     budget = run.budget
     rule = run.rule
+    last_point = len(rule.thresholds) - 1
     point = 0
     while True:
-        statistic = _statistic(run)
         out_of_money = not can_pay(budget, budget.cheapest)
+        if out_of_money:
+            _end_round_early(run)
+        statistic = _statistic(run)
         while statistic <= rule.thresholds[point]:
+            if point == last_point:
+                _end_round_early(run)
             _tally(run, point, out_of_money and run.self_stopping and not rule.adaptive, outcome)
-            point += 1
-            if point == len(rule.thresholds):
+            if point == last_point:
                 return
+            point += 1
         if out_of_money:
             break
         x = _next(run)
         out_of_money = x != STOP and not can_pay(budget, budget.cost[x])
-        if x == STOP or out_of_money:
+        if x != STOP and not out_of_money:
+            _add_to_round(run, x)
+        elif any_pending(run.history):  # the results may change the policy's mind
+            _end_round_early(run)
+        else:
             break
-        step = run.history.step
-        _pay_and_earn(run, x)
-        observation = measure(run, run.observations, x)
-        if len(measured):
-            measured[step] = x
-            observed[step] = observation
-        receive(run.posterior, run.history, x, observation)
-    for later in range(point, len(rule.thresholds)):
+    for later in range(point, last_point + 1):
         _tally(run, later, out_of_money and (rule.adaptive or run.self_stopping), outcome)
 
 
@@ -189,4 +230,7 @@ def replicate(run: Run, first: int, outcomes: Matrix, measured: Matrix, observed
     """Fill one row of `outcomes` per replication, and of the traces if they have columns."""
     for row in range(len(outcomes)):
         begin_replication(run, first + row)
-        _replicate(run, outcomes[row], measured[row], observed[row])
+        _replicate(run, outcomes[row])
+        for step in range(min(run.history.step, measured.shape[1])):
+            measured[row, step] = run.history.measured[step]
+            observed[row, step] = run.history.observed[step]

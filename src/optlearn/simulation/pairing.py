@@ -31,6 +31,20 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
         situation.require_budget(len(opening.first_stage), "for the belief's first stage")
 
 
+def ignored_structure(problem: Problem, policy: Policy) -> str | None:
+    """A warning, if the problem's belief ignores what the user said of the alternatives.
+
+    A policy that names a belief of its own, or looks at the alternatives itself, is taken to mean it.
+    """
+    ignored = [key for key in problem.structure if key not in problem.belief.uses]
+    if not ignored or policy.belief or policy.reads_the_space():
+        return None
+    return (
+        f"the belief {problem.belief.kind} ignores the {' and '.join(ignored)}, so they do not help any policy; "
+        "add `belief: auto` to the problem to learn from them"
+    )
+
+
 def require_single_decision(policy: Policy) -> None:
     """Raise InputError for what has a meaning only in a simulation."""
     if isinstance(policy, Procedure):

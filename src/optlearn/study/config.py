@@ -18,6 +18,7 @@ from optlearn.policies.base import Policy
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment, Needs
+from optlearn.simulation.pairing import ignored_structure
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
 
@@ -170,6 +171,17 @@ class Config(Spec):
     """Where Parquet files go, from the working directory."""
     reports: Folder = "reports"
     """Where figures, tables and the page go."""
+
+    def warnings(self) -> list[str]:
+        """What is allowed, but is probably not what the user meant."""
+        found = {
+            f"Warning: study {name!r}, problem {key!r}: {warning}.": None
+            for name, study in self.studies.items()
+            for key, problem in study.problems.items()
+            for policy in study.policies.values()
+            if (warning := ignored_structure(problem, policy))
+        }
+        return list(found)
 
     @model_validator(mode="after")
     def _avoids_reserved_names(self) -> Self:

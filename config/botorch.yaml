@@ -1,0 +1,19 @@
+# The campaigns of real_data.yaml with BoTorch beside KG. It takes some 9 CPU seconds a campaign, so there are fewer.
+include: real_data.yaml
+results: results/botorch
+reports: reports/botorch
+studies:
+  # Each study gives BoTorch the final choice that suits it: the best observed without added noise, and else its model's.
+  replayed:
+    replications: 25
+    policies:
+      botorch: &botorch {type: custom, label: BoTorch, file: ../examples/botorch_policy.py, function: choose, recommend: best_observed, seconds: 1}
+    claims: &claims
+      - {type: level, says: KG's mean score is below 0.1., policy: kg, average: true, below: 0.1}
+      - {type: level, says: BoTorch's mean score is below 0.1., policy: botorch, average: true, below: 0.1}
+      - {type: beats, says: KG beats BoTorch on every set., source: our own hypothesis, policy: kg, rivals: botorch}
+  noisy:
+    replications: 25
+    policies:
+      botorch: {<<: *botorch, recommend: best_mean}
+    claims: *claims

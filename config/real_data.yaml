@@ -1,0 +1,74 @@
+# Campaigns on six public sets of real experiments. They are not ours to ship, so first put them into a folder
+# `data` beside this one, as docs/real-data.md says. Then run `make real-data`.
+results: results/real_data
+reports: reports/real_data
+studies:
+  replayed: &study
+    title: Campaigns on real experiments
+    question: >-
+      Eight designs are measured at random, then eight batches of four, and then one is chosen. An observation is one
+      of the design's rows. How much of the way from the average design to the best is still missing?
+    replications: 100
+    figures: [curves, league]
+    problems:
+      buchwald: &buchwald
+        <<: &campaign {type: table, normalize: true, budget: 40, parallel: 4, belief: {type: auto, first_stage: 8}}
+        label: Buchwald-Hartwig yields
+        file: ../data/buchwald.csv
+        features: [aryl_halide, additive, base, ligand]
+        value: yield
+      crossed_barrel: &crossed_barrel
+        <<: *campaign
+        label: Crossed barrels
+        file: ../data/crossed_barrel.csv
+        coordinates: [n, theta, r, t]
+        value: toughness
+      direct_arylation: &direct_arylation
+        <<: *campaign
+        label: Direct arylation yields
+        file: ../data/direct_arylation.csv
+        features: [Base_SMILES, Ligand_SMILES, Solvent_SMILES]
+        coordinates: [Concentration, Temp_C]
+        value: yield
+      p3ht: &p3ht
+        <<: *campaign
+        label: P3HT conductivity
+        file: ../data/p3ht.csv
+        coordinates: [P3HT content (%), D1 content (%), D2 content (%), D6 content (%), D8 content (%)]
+        value: Conductivity (measured) (S/cm)
+      perovskite_stability: &perovskite_stability
+        <<: *campaign
+        label: Perovskite stability
+        file: ../data/perovskite_stability.csv
+        coordinates: [CsPbI, FAPbI, MAPbI]
+        value: Instability index
+        minimize: true
+      silver_nanoparticles: &silver_nanoparticles
+        <<: *campaign
+        label: Silver nanoparticles
+        file: ../data/silver_nanoparticles.csv
+        coordinates: [QAgNO3(%), Qpva(%), Qtsc(%), Qseed(%), Qtot(uL/min)]
+        value: loss
+        minimize: true
+    policies:
+      kg: {type: kg}
+      # This belief starts with every design once, in random order, and no budget here gets past that.
+      random: {type: equal_allocation, label: "Random, keeping the best observed", belief: {type: noninformative, shuffle: true}}
+    claims:
+      - {type: level, says: KG's mean score is 0.065 or less., source: our own aim, policy: kg, average: true, below: 0.065}
+      - &beats_random {type: beats, says: KG beats random search on every set., source: our own hypothesis, policy: kg, rivals: random}
+
+  noisy:
+    <<: *study
+    title: The same campaigns with added noise
+    question: >-
+      A design with one row always gives the same result, which favours keeping the best observed. What if every
+      observation also has noise, with an SD of a tenth of the way from the average design to the best?
+    problems:
+      buchwald: {<<: *buchwald, added_noise_sd: &noise 0.1}
+      crossed_barrel: {<<: *crossed_barrel, added_noise_sd: *noise}
+      direct_arylation: {<<: *direct_arylation, added_noise_sd: *noise}
+      p3ht: {<<: *p3ht, added_noise_sd: *noise}
+      perovskite_stability: {<<: *perovskite_stability, added_noise_sd: *noise}
+      silver_nanoparticles: {<<: *silver_nanoparticles, added_noise_sd: *noise}
+    claims: [*beats_random]

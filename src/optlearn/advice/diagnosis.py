@@ -1,0 +1,129 @@
+"""Saying what the model did with the data, and where the two do not fit."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from optlearn.advice.evidence import Evidence
+from optlearn.beliefs.process.chain import MEAN_SCALE
+from optlearn.beliefs.process.mixture import Mixture
+
+_MOST_NAMED = 5
+_FAR_APART = 10  # times the range of the other values
+_ODD_SCALE = 16  # a site's scale from which it counts as an exception
+_ENOUGH_TO_JUDGE = 12  # sites
+_LITTLE_BETTER = 0.8  # of the squared misses; fitted to pure noise, the model stays above this four times in five
+
+
+def describe_process(mixture: Mixture, data: Evidence) -> str:
+    components = mixture.components
+    unit = mixture.sites.unit
+    own = unit * np.sqrt(MEAN_SCALE * np.array([component.own for component in components]))
+    if mixture.sites.noise_variance is None:
+        noise = unit * np.sqrt(MEAN_SCALE * np.array([component.noise for component in components]))
+        noise_text = f"The noise has an SD of {_span(noise)}"
+    else:
+        noise_text = "The noise is as given"
+    return (
+        f"A Gaussian process over {_listed(data.column_names)}, averaged over {len(components)} plausible sets of "
+        f"hyperparameters. {noise_text}, and alternatives depart from the smooth surface by an SD of {_span(own)}."
+    )
+
+
+def remarks_on_process(mixture: Mixture, data: Evidence) -> list[str]:
+    notes = []
+    axes = mixture.axes
+    if axes.logarithmic:
+        notes.append(f"Took logarithms of {_listed([data.column_names[axis] for axis in axes.logarithmic])}.")
+    if axes.stretched:
+        names = _listed([data.column_names[axis] for axis in axes.stretched])
+        notes.append(f"The values of {names} crowd at one end, so small steps there count for more.")
+    warp = mixture.sites.warp
+    if warp.bends:
+        side = "below" if data.sign > 0 else "above"
+        notes.append(
+            f"The poor values trail far behind, so those {side} {data.sign * warp.knee + 0:.3g} were put on a "
+            "logarithmic scale. Their estimates are medians."
+        )
+    return notes + _exceptions(mixture, data) + _poor_fit(mixture)
+
+
+def remarks_on_values(data: Evidence, noise_sd: float | None) -> list[str]:
+    """For any model."""
+    notes = []
+    if far := _far_from_the_rest(data.values):
+        notes.append(f"Far from all other values, so check for a slip: {_rows(far, data)}.")
+    results = data.results
+    if noise_sd is not None and results.shows_noise:
+        is_unlikely = noise_sd == 0 or chdtrc(results.replicates, results.squares.sum() / noise_sd**2) < 1e-3
+        if is_unlikely and results.pooled_noise > 2 * noise_sd**2:
+            notes.append(
+                f"Warning: replicates differ by an SD of {np.sqrt(results.pooled_noise):.3g}, not the given "
+                f"{noise_sd:g}, so the certainty is overstated. Leave out the noise to have it learnt."
+            )
+    return notes
+
+
+def _far_from_the_rest(values: np.ndarray) -> list[int]:
+    """The few highest or lowest values, if a gap parts them from the rest that dwarfs the rest's own range."""
+    few = min(len(values) // 5, _MOST_NAMED)
+    far: list[int] = []
+    for side in (1, -1):
+        order = np.argsort(side * values)
+        ranked = side * values[order]
+        for count in range(few, 0, -1):
+            rest = ranked[-count - 1] - ranked[min(few, len(values) - count - 4)]
+            if 0 < _FAR_APART * rest < ranked[-count] - ranked[-count - 1]:
+                far += order[-count:].tolist()
+                break
+    return sorted(far)
+
+
+def _exceptions(mixture: Mixture, data: Evidence) -> list[str]:
+    """Sites that nearly every draw gives a large scale, each named by its most deviant row."""
+    learns_noise = mixture.sites.noise_variance is None
+    scales = [np.maximum(one.own_scale, one.noise_scale * learns_noise) for one in mixture.components]
+    is_odd = np.mean(np.array(scales) >= _ODD_SCALE, axis=0) > 0.9
+    named = set(data.alternative[_far_from_the_rest(data.values)].tolist())
+    rows = []
+    for x in sorted(set(mixture.sites.alternatives[is_odd].tolist()) - named):
+        own = np.flatnonzero(data.alternative == x)
+        rows.append(int(own[np.abs(data.values[own] - np.median(data.values[own])).argmax()]))
+    if not rows:
+        return []
+    return [
+        f"Out of line with replicates or similar alternatives, and so given little weight there: {_rows(rows, data)}."
+    ]
+
+
+def _poor_fit(mixture: Mixture) -> list[str]:
+    values = mixture.sites.value
+    if len(values) < _ENOUGH_TO_JUDGE:
+        return []
+    misses = np.mean([component.left_out() for component in mixture.components], axis=0)
+    misses_of_the_average = (values - values.mean()) * len(values) / (len(values) - 1)
+    if np.sum(misses**2) < _LITTLE_BETTER * np.sum(misses_of_the_average**2):
+        return []
+    return [
+        "Warning: the model fits badly. It predicts a measured alternative from the others hardly better than their "
+        "average does, so the advice is little more than exploration. The noise may be large, or a column missing."
+    ]
+
+
+def _rows(places: list[int], data: Evidence) -> str:
+    shown = [
+        f"row {data.rows[place]} ({data.names[data.alternative[place]]}: {data.sign * data.values[place] + 0:g})"
+        for place in places[:_MOST_NAMED]
+    ]
+    if len(places) > _MOST_NAMED:
+        shown.append(f"{len(places) - _MOST_NAMED} more")
+    return _listed(shown)
+
+
+def _listed(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def _span(draws: np.ndarray) -> str:
+    """The range that holds most of them."""
+    low, high = (float(f"{value:.2g}") for value in np.quantile(draws, [0.05, 0.95]))
+    return f"{low:g} to {high:g}"

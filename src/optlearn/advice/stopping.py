@@ -1,0 +1,99 @@
+"""Whether any run of further measurements repays its cost.
+
+In heavy noise one measurement can hardly change the choice, though a few dozen can (Frazier 2009, section 5.2).
+So this values plans: a group of the strongest contenders, each measured the same number of times. Someone who
+looks at results along the way can only do better than a plan, so the advice to continue is safe.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfcx
+
+from optlearn.advice.estimates import standard_draws
+from optlearn.advice.models import Model
+from optlearn.compiler.arrays import Indices, Matrix, Vector
+
+_GROUPS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
+_SINGLES = 4
+_REPEATS = np.unique(np.round(2 ** np.arange(0, 12.5, 0.5)))
+_DRAWS = 4000
+_HORIZON = 10_000  # measurements in a run
+
+
+@dataclass(frozen=True)
+class Run:
+    measurements: int
+    worth: float
+    """The expected gain in the value of the final choice, or a little less."""
+
+
+def best_run(model: Model, gradients: Vector, cost: float) -> Run | None:
+    """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one."""
+    if gradients.max() > cost:
+        return Run(1, float(gradients.max()))
+    live = model.belief._resumed()
+    posterior = live.posterior
+    contenders = _contenders(posterior.mean, posterior.variance)
+    mean = posterior.mean[contenders] - posterior.mean[contenders[0]]
+    noise = posterior.noise_variance[contenders]
+    if covariances := live.offers.covariances:
+        covariance = np.array([covariances.row(x)[contenders] for x in contenders])
+    else:
+        covariance = np.diag(posterior.variance[contenders])
+    draws = standard_draws(model, contenders, _DRAWS, np.random.Generator(np.random.Philox(key=0)))
+
+    uncertain = np.flatnonzero(covariance.diagonal() > 0)
+    groups = [uncertain[place : place + 1] for place in range(min(_SINGLES, len(uncertain)))]
+    groups += [uncertain[:size] for size in sorted({min(size, len(uncertain)) for size in _GROUPS}) if size > 1]
+    best = None
+    most_gained = 0.0
+    for group in groups:
+        ceiling = _worth(mean, _changes(covariance, group, np.zeros(len(group))), draws[:, group])
+        for repeats in _REPEATS:
+            measurements = int(repeats * len(group))
+            if measurements > _HORIZON or ceiling - measurements * cost <= most_gained:
+                break
+            worth = _worth(mean, _changes(covariance, group, noise[group] / repeats), draws[:, group])
+            if worth - measurements * cost > most_gained:
+                most_gained = worth - measurements * cost
+                best = Run(measurements, worth)
+    return best
+
+
+def _contenders(mean: Vector, variance: Vector) -> Indices:
+    """The leader, and then those that would gain most if they and the leader were known exactly."""
+    leader = mean.argmax()
+    stake = _log_improvement(mean[leader] - mean, np.sqrt(variance + variance[leader]))
+    stake[leader] = np.inf
+    return np.argsort(-stake, kind="stable")[: max(_GROUPS)]
+
+
+def _changes(covariance: Matrix, group: Indices, errors: Vector) -> Matrix:
+    """Row by row, how the means move with each of the independent standard numbers that the results bring."""
+    results = covariance[np.ix_(group, group)] + np.diag(errors)
+    results[np.diag_indices(len(group))] += 1e-9 * results.diagonal()
+    variances, axes = np.linalg.eigh(results / np.sqrt(np.outer(results.diagonal(), results.diagonal())))
+    whitener = (axes / np.sqrt(np.maximum(variances, 1e-9))) @ axes.T / np.sqrt(results.diagonal())
+    return whitener @ covariance[group]
+
+
+def _worth(mean: Vector, changes: Matrix, draws: Matrix) -> float:
+    """E max(mean + Z changes), where the leader comes first with a mean of 0.
+
+    Sampling misses rare gains. There the exact worth of the best duel with the leader, a lower bound, takes over.
+    """
+    against_the_leader = changes - changes[:, :1]
+    gains = (mean + draws @ against_the_leader).max(axis=1)
+    sampled = gains.mean() - 2 * gains.std() / math.sqrt(len(gains))
+    duels = _log_improvement(-mean, np.linalg.norm(against_the_leader, axis=0))
+    return max(float(sampled), math.exp(duels.max()))
+
+
+def _log_improvement(shortfall: Vector, sd: Vector) -> Vector:
+    """log E max(sd Z − shortfall, 0)."""
+    with np.errstate(all="ignore"):
+        z = np.minimum(shortfall / sd, 1e4)
+        share = 1 - z * math.sqrt(math.pi / 2) * erfcx(z / math.sqrt(2))
+        return np.where(sd > 0, np.log(sd * share / math.sqrt(2 * math.pi)) - z * z / 2, -np.inf)

@@ -1,0 +1,116 @@
+"""The outlook of a jointly normal belief, whose covariances do not depend on what is observed."""
+
+import math
+from dataclasses import replace
+
+from optlearn.beliefs.history import History
+from optlearn.beliefs.joint import JointPosterior, is_known, offers_from, predictive_sd
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.offers import Covariances
+from optlearn.beliefs.pending.outlook import Outlook, scenario_count, scenario_normals
+from optlearn.beliefs.posterior import Posterior, copy_state
+from optlearn.compiler.arrays import Matrix, Vector, unset, zeros
+from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.structs import bind
+from optlearn.numerics.dense import add_multiple, subtract_products
+from optlearn.numerics.envelope import Lines, set_means
+from optlearn.numerics.scans import argmax, copy_into
+
+
+class _Related(Outlook):
+    actual: ReadOnly[Posterior]
+    covariances: Covariances
+    ahead: JointPosterior
+    slopes: Matrix
+    """A row per pending measurement: the change in all means per standard deviation of its outcome."""
+    count: int = 0
+    normals: ReadOnly[Matrix]
+    row: Vector
+    scenario: Vector
+
+
+def related_outlook(belief: LiveBelief, covariances: Covariances, most: int) -> tuple[Outlook, LiveBelief]:
+    size = len(belief.posterior.mean)
+    scenarios = scenario_count(size)
+    ahead = JointPosterior(zeros(size), floor=covariances.floor, reset=_never_reset, update=_never_update)
+    outlook = _Related(
+        actual=belief.posterior,
+        covariances=covariances,
+        ahead=ahead,
+        slopes=unset(most, size),
+        normals=scenario_normals(most, scenarios),
+        row=zeros(size),
+        scenario=zeros(size),
+        catch_up=_catch_up,
+        expect=_expect,
+    )
+    after = Covariances(
+        row=bind(_row, outlook), floor=covariances.floor, scenarios=scenarios, set_lines=bind(_set_lines, outlook)
+    )
+    offers = offers_from(ahead, after, belief.offers.draw, belief.offers.screening)
+    timing = replace(belief.timing, gradient=belief.timing.gradient * scenarios / 4)
+    return outlook, replace(belief, posterior=ahead, offers=replace(offers, looks_ahead=True), timing=timing)
+
+
+@kernel
+def _never_reset(ahead: JointPosterior) -> None:
+    raise NotImplementedError
+
+
+@kernel
+def _never_update(ahead: JointPosterior, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    raise NotImplementedError
+
+
+@inlined
+def _round_to_known(ahead: JointPosterior) -> None:
+    for x in range(len(ahead.mean)):
+        if is_known(ahead, ahead.floor, x):
+            ahead.variance[x] = 0.0
+
+
+@kernel
+def _catch_up(self: _Related) -> None:
+    copy_state(self.ahead, self.actual)
+    _round_to_known(self.ahead)
+    self.count = 0
+
+
+@compiled
+def _row_after_pending(self: _Related, x: int, row: Vector) -> None:
+    copy_into(row, self.covariances.row(x))
+    subtract_products(row, x, self.slopes[: self.count])
+
+
+@kernel
+def _row(self: _Related, x: int) -> Vector:
+    _row_after_pending(self, x, self.row)
+    return self.row
+
+
+@kernel
+def _expect(self: _Related, x: int) -> None:
+    ahead = self.ahead
+    scale = predictive_sd(ahead, ahead.floor, x)
+    if scale == 0:
+        return
+    slopes = self.slopes[self.count]
+    _row_after_pending(self, x, slopes)
+    own = ahead.variance[x]
+    for other in range(len(slopes)):
+        limit = math.sqrt(ahead.variance[other] * own)  # rounding must not carry a correlation past ±1
+        slopes[other] = max(min(slopes[other], limit), -limit) / scale
+        ahead.variance[other] = max(ahead.variance[other] - slopes[other] ** 2, 0.0)
+    _round_to_known(ahead)
+    self.count += 1
+
+
+@kernel
+def _set_lines(self: _Related, lines: Lines) -> None:
+    lines.scenarios = self.normals.shape[1] if self.count else 1
+    for scenario in range(lines.scenarios):
+        copy_into(self.scenario, self.ahead.mean)
+        for place in range(self.count):
+            add_multiple(self.scenario, self.normals[place, scenario], self.slopes[place])
+        set_means(lines, scenario, self.scenario, argmax(self.scenario))

@@ -1,0 +1,157 @@
+"""The model as a belief of the library."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optlearn.beliefs.arguments import as_vector, frozen
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.history import Summary, add_result
+from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.process.axes import Axes
+from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.process.posterior import live_process
+from optlearn.beliefs.process.sites import can_be_fitted
+from optlearn.beliefs.process.spread import spread_opening
+from optlearn.beliefs.space import Space, checked_space
+from optlearn.compiler.arrays import Vector
+
+_FITTED = ("_mixture", "_fitted", "mean", "variance", "noise_variance")
+
+
+class GaussianProcess(Belief):
+    """Alternatives described by numbers and categories, with everything else learnt from the observations.
+
+    This is the model of `suggest`. It needs no prior, and is fitted afresh when it is next used after an update.
+
+    Parameters
+    ----------
+    coordinates : array_like, optional
+        A number, or a row of numbers, for each alternative.
+    features : array_like, optional
+        A category, or a row of categories, for each alternative. Give these, coordinates, or both.
+    log : list of int, optional
+        Which coordinates to take on a logarithmic scale. Plain cases are found without it.
+    noise_variance : float or array_like, optional
+        Of one observation, if you know it.
+
+    Attributes
+    ----------
+    mean, variance, noise_variance : ndarray
+        Read-only, with one entry per alternative. Until four alternatives have been measured and differ, the
+        means are the sample means, the variances are ``inf``, and measurements are spread over the space.
+
+    Notes
+    -----
+    A value is a level, plus a smooth term (Matérn 5/2, with a length for each column), plus a term of the
+    alternative's own. That term and the noise have heavy tails. The hyperparameters are averaged over their posterior.
+    The knowledge gradient is exact for the 48 most promising measurements, and a lower bound for the others.
+    docs/model.md has the details.
+
+    Examples
+    --------
+    >>> heat = np.linspace(20, 100, 17)
+    >>> learner = ol.Learner(ol.GaussianProcess(coordinates=heat))
+    >>> for _ in range(4):
+    ...     for x in learner.ask(3):
+    ...         learner.tell(x, 90 - (heat[x] - 65) ** 2 / 50)
+    >>> print(heat[learner.best])
+    65.0
+    """
+
+    def __init__(
+        self,
+        coordinates: ArrayLike | None = None,
+        features: ArrayLike | None = None,
+        *,
+        log: Sequence[int] = (),
+        noise_variance: ArrayLike | None = None,
+    ) -> None:
+        self._describe(checked_space(coordinates, features, log), noise_variance)
+
+    @classmethod
+    def _fitted_to(cls, space: Space, results: Summary, noise_variance: float | None) -> Self:
+        belief = cls.__new__(cls)
+        belief._describe(space, noise_variance)
+        belief._history = results
+        return belief
+
+    def _describe(self, space: Space, noise_variance: ArrayLike | None) -> None:
+        self._described = space
+        self._axes = Axes.of(space)
+        size = len(self)
+        self._noise = None if noise_variance is None else as_vector("noise_variance", noise_variance, size, low=0)
+        self._history = Summary.of_nothing(size)
+
+    def __len__(self) -> int:
+        return self._axes.size
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the fit, which follows from the rest. So a copy is fitted afresh."""
+        return {name: value for name, value in vars(self).items() if name not in _FITTED}
+
+    @cached_property
+    def mean(self) -> Vector:  # type: ignore[override]
+        if self._mixture:
+            return frozen(self._mixture.sites.warp.undo(self._mixture.mean).copy())
+        return frozen(self._results.flat_means)
+
+    @cached_property
+    def variance(self) -> Vector:  # type: ignore[override]
+        if not self._mixture:
+            return frozen(np.full(len(self), np.inf))
+        sd = np.sqrt(self._mixture.variance)
+        warp = self._mixture.sites.warp
+        if warp.bends:
+            sd = (warp.undo(self._mixture.mean + sd) - warp.undo(self._mixture.mean - sd)) / 2
+        return frozen(sd**2)
+
+    @cached_property
+    def noise_variance(self) -> Vector:  # type: ignore[override]
+        if self._noise is not None:
+            return self._noise
+        return frozen(self._mixture.noise_variance.copy()) if self._mixture else self.variance
+
+    @property
+    def _results(self) -> Summary:
+        assert self._history
+        return self._history
+
+    @cached_property
+    def _mixture(self) -> Mixture | None:
+        return Mixture(self._axes, self._results, self._noise) if can_be_fitted(self._results) else None
+
+    def _after(self, alternative: int, observation: float) -> Self:
+        history = self._observations()
+        add_result(history, alternative, observation)
+        after = copy.copy(self)
+        after._history = Summary.of(history)
+        return after
+
+    def _space(self) -> Space:
+        return self._described
+
+    def _live(self) -> LiveBelief:
+        if self._mixture:
+            return live_process(self._axes, self._noise, first=self._mixture)
+        unknown = IndependentNormal(self.mean, np.inf, 1.0)._live()
+        opening = spread_opening(self._axes, np.flatnonzero(self._results.measured))
+        return replace(unknown, opening=opening) if len(opening.first_stage) else unknown
+
+    def _resumed(self) -> LiveBelief:
+        if not self._mixture:
+            return super()._resumed()
+        return self._fitted
+
+    @cached_property
+    def _fitted(self) -> LiveBelief:
+        """Nothing updates it, so all decisions can share it, and the covariances that it has worked out."""
+        live = self._live()
+        live.posterior.reset()
+        return live

@@ -1,0 +1,111 @@
+"""The Gaussian process for one draw of the hyperparameters, in the units of the standardised values.
+
+No matrix over all pairs of alternatives is formed. Covariances are worked out when they are wanted, for a
+stretch of alternatives at a time.
+"""
+
+import math
+
+import numpy as np
+
+from optlearn.beliefs.process.axes import Axes
+from optlearn.beliefs.process.chain import JITTER, LEVEL, MEAN_SCALE, NOISE, OWN, SIGNAL, Chain, smooth_covariance
+from optlearn.beliefs.process.sites import Sites
+from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.layout import ReadOnly
+from optlearn.numerics.covariance import Covariance, covariances_from
+from optlearn.numerics.dense import add_multiple
+
+_STRETCH = 2**19  # covariances worked out at a time
+_KEPT = 2**21  # if those between sites and alternatives are no more than this, they are kept
+
+
+class Component:
+    def __init__(self, axes: Axes, sites: Sites, chain: Chain) -> None:
+        """With the hyperparameters at which the chain stands."""
+        self.lengths = np.exp(chain.parameters[:SIGNAL])
+        self.signal = math.exp(chain.parameters[SIGNAL])
+        self.own = math.exp(chain.parameters[OWN])
+        self.noise = math.exp(chain.parameters[NOISE])
+        self.own_scale = chain.own_scale.copy()
+        self.noise_scale = chain.noise_scale.copy()
+
+        self._places = axes.places
+        self._sites = sites
+        self._covariance = smooth_covariance(axes.places, self.signal, self.lengths)
+        self._among_sites = smooth_covariance(sites.places, self.signal, self.lengths)
+        self._own_variance = np.full(axes.size, self.own * MEAN_SCALE)
+        self._own_variance[sites.alternatives] = self.own * self.own_scale
+        self._own_variance += JITTER * (self.signal + LEVEL)
+        self._error_variance = self.noise * self.noise_scale / sites.count
+
+        among_sites = np.zeros((len(sites), len(sites)))
+        _add_smooth(self._among_sites, sites.places, 0, among_sites)
+        among_sites[np.diag_indices(len(sites))] += self._own_variance[sites.alternatives] + self._error_variance
+        self._whitener = np.linalg.inv(np.linalg.cholesky(among_sites))
+        self._weights = self._whitener.T @ (self._whitener @ sites.value)
+        self._precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
+        self._kept = self._explained(slice(0, axes.size)) if len(sites) * axes.size <= _KEPT else None
+        self.mean, self.variance = self._moments()
+
+    def left_out(self) -> Vector:
+        """How far each sample mean lies from what the other sites predict."""
+        return self._weights / self._precisions
+
+    def add_covariances(self, alternatives: Indices, rows: Matrix) -> None:
+        """Add those rows of the posterior covariance matrix to `rows`."""
+        self._add_prior(alternatives, 0, rows)
+        if self._kept is not None:
+            rows -= self._kept[:, alternatives].T @ self._kept
+            return
+        with_sites = np.zeros((len(alternatives), len(self._sites)))
+        _add_smooth(self._among_sites, self._places[alternatives], 0, with_sites)
+        is_the_site = alternatives[:, None] == self._sites.alternatives
+        with_sites += is_the_site * self._own_variance[alternatives, None]
+        weights = (with_sites @ self._whitener.T) @ self._whitener
+        for stretch in self._stretches():
+            rows[:, stretch] -= weights @ self._prior_with_sites(stretch)
+
+    def _moments(self) -> tuple[Vector, Vector]:
+        mean = np.empty(len(self._places))
+        variance = self.signal + LEVEL + self._own_variance
+        surprises = self._whitener @ self._sites.value
+        for stretch in self._stretches():
+            explained = self._explained(stretch) if self._kept is None else self._kept[:, stretch]
+            mean[stretch] = surprises @ explained
+            variance[stretch] -= np.einsum("ij,ij->j", explained, explained)
+        # The same at the sites, in a form that stays exact as the noise goes to 0.
+        error = self._error_variance
+        mean[self._sites.alternatives] = self._sites.value - error * self._weights
+        variance[self._sites.alternatives] = error - error**2 * self._precisions
+        return mean, np.maximum(variance, 0)
+
+    def _stretches(self) -> list[slice]:
+        size = len(self._places)
+        width = max(_STRETCH // len(self._sites), 256)
+        return [slice(first, min(first + width, size)) for first in range(0, size, width)]
+
+    def _explained(self, stretch: slice) -> Matrix:
+        """The products of its columns are what the data take away from the prior covariances."""
+        return self._whitener @ self._prior_with_sites(stretch)
+
+    def _prior_with_sites(self, stretch: slice) -> Matrix:
+        block = np.zeros((len(self._sites), stretch.stop - stretch.start))
+        self._add_prior(self._sites.alternatives, stretch.start, block)
+        return block
+
+    def _add_prior(self, alternatives: Indices, first: int, block: Matrix) -> None:
+        """Between these alternatives and those from `first` on."""
+        _add_smooth(self._covariance, self._places[alternatives], first, block)
+        rows = np.flatnonzero((first <= alternatives) & (alternatives < first + block.shape[1]))
+        block[rows, alternatives[rows] - first] += self._own_variance[alternatives[rows]]
+
+
+@kernel
+def _add_smooth(covariance: ReadOnly[Covariance], points: Matrix, first: int, block: Matrix) -> None:
+    """The prior covariances of the level and the smooth part."""
+    row = np.empty(block.shape[1])
+    for place in range(len(points)):
+        covariances_from(covariance, points[place], first, LEVEL, row)
+        add_multiple(block[place], 1.0, row)

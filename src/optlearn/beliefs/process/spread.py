@@ -1,0 +1,56 @@
+"""Alternatives that fill the space, for when there is not yet anything to learn from."""
+
+import numpy as np
+
+from optlearn.beliefs.opening import Opening, fixed_opening
+from optlearn.beliefs.process.axes import Axes
+from optlearn.beliefs.process.sites import FEWEST_SITES
+from optlearn.compiler.arrays import Indices, Vector
+
+_LONGEST_OPENING = 384
+_LEVELS = 64  # quantiles that stand in for a column's values
+
+
+def spread_opening(axes: Axes, measured: Indices) -> Opening:
+    """As many as the model needs, or one if those measured do not differ. A round is filled in the same way."""
+    plan = spread_over(axes, measured, _LONGEST_OPENING)
+    return fixed_opening(plan[: max(FEWEST_SITES - len(measured), 1)], overflow=plan)
+
+
+def spread_over(axes: Axes, taken: Indices, count: int) -> Indices:
+    """Up to `count` others, each the one that makes the design most like the list of candidates as a whole.
+
+    This is kernel herding (Chen, Welling and Smola 2010). The likeness of two alternatives is a product over
+    the columns, so every column alone is covered evenly, and so are their combinations. Unlike taking the farthest
+    point, it does not crowd the corners.
+    """
+    columns = np.ascontiguousarray(axes.places[axes.order].T)
+    rank = np.argsort(axes.order)
+    to_candidates = np.ones(axes.size)
+    for axis, column in enumerate(columns):
+        to_candidates *= _mean_likeness(column, is_number=axis < axes.numbers)
+    to_design = np.zeros(axes.size)
+    design = np.sort(rank[taken]).tolist()
+    free = np.ones(axes.size, dtype=bool)
+    free[design] = False
+
+    for size in range(min(len(design) + count, axes.size)):
+        if size == len(design):
+            score = to_candidates - to_design / (size + 1)
+            design.append(int(np.where(free, score, -np.inf).argmax()))
+            free[design[-1]] = False
+        to_design += _likeness(columns, columns[:, design[size], None]).prod(axis=0)
+    return axes.order[design[len(taken) :]]
+
+
+def _likeness(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """1 for equal values, falling to 1/3 for the two ends of a range or for two categories."""
+    return 1 - np.minimum(np.abs(values - others), 1) * (2 / 3)
+
+
+def _mean_likeness(column: Vector, is_number: bool) -> Vector:
+    levels, level_of, counts = np.unique(column, return_inverse=True, return_counts=True)
+    if not is_number:
+        return (1 - (1 - counts / len(column)) * (2 / 3))[level_of]
+    quantiles = np.quantile(column, (np.arange(_LEVELS) + 0.5) / _LEVELS)
+    return _likeness(levels[:, None], quantiles).mean(axis=1)[level_of]

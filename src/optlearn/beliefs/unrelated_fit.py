@@ -1,0 +1,71 @@
+"""For unrelated alternatives: as detailed a model of the noise as the replicates can support."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from optlearn.beliefs.history import History, Summary
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.normal_gamma import NormalGamma, StudentPosterior, student_offers
+from optlearn.beliefs.opening import random_opening
+from optlearn.beliefs.posterior import all_moved
+from optlearn.beliefs.refitting import Refitting, new_refitting, refit_when_due
+from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.kernels import kernel
+from optlearn.compiler.layout import ReadOnly
+
+_AS_GOOD_AS_NORMAL = 1e6  # degrees of freedom
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Each alternative's estimate of its noise variance, and the degrees of freedom behind it."""
+
+    kind: Literal["separate_noise", "pooled_noise", "guessed_noise"]
+    variance: Vector
+    freedom: Vector
+
+
+def fit_noise(results: Summary) -> Noise:
+    size = len(results.count)
+    measured = results.measured
+    if not results.shows_noise:
+        half_the_spread = np.var(results.mean[measured], ddof=1) / 2 if measured.sum() > 1 else 0
+        guess = half_the_spread or results.squares.sum() or 1.0
+        return Noise("guessed_noise", np.full(size, guess), np.full(size, _AS_GOOD_AS_NORMAL))
+    knows_own_noise = (results.count >= 3) & (results.squares > 0)
+    separate_noise = knows_own_noise[measured].all()
+    uses_own = measured & separate_noise
+    freedom = np.where(uses_own, results.count - 1, results.replicates)
+    squares = np.where(uses_own, results.squares, results.squares.sum())
+    return Noise("separate_noise" if separate_noise else "pooled_noise", squares / freedom, freedom)
+
+
+class _Refitted(StudentPosterior):
+    refitting: Refitting
+
+
+def live_unrelated(size: int) -> LiveBelief:
+    """Every alternative is first measured once, in random order."""
+    state: list[Matrix] = []  # the posterior's, once there is one
+
+    def refit(results: Summary) -> None:
+        noise = fit_noise(results)
+        with np.errstate(divide="ignore"):
+            variance = noise.variance / results.count
+        rate = noise.variance * noise.freedom / 2
+        state[0][:, :size] = (results.mean, variance, noise.variance, results.count, noise.freedom, rate)
+
+    nothing_known = NormalGamma(zeros(size), 0, -0.5, 0)
+    posterior = _Refitted(nothing_known, refitting=new_refitting(size, refit), update=_update)
+    state.append(posterior.state)
+    plain = nothing_known._live()
+    timing = replace(plain.timing, refit=1e-4)
+    return LiveBelief(posterior, student_offers(posterior), random_opening(size, size), timing, plain.twin)
+
+
+@kernel
+def _update(self: _Refitted, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    if refit_when_due(self.refitting, history):
+        all_moved(self)

@@ -1,0 +1,1 @@
+"""Policies in users' own files."""

@@ -1,0 +1,102 @@
+"""The settings of a user's policy, and which arguments its functions get."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from pydantic import model_validator
+
+from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
+from optlearn.data.code import Plugin, UserCode
+from optlearn.errors import InputError
+from optlearn.policies.base import AnyChoicePolicy
+from optlearn.policies.chooser import Chooser
+from optlearn.policies.custom.choosers import ARGUMENTS, custom_chooser
+from optlearn.policies.situation import Situation
+from optlearn.spec import Positive
+
+_ALWAYS = ("mean", "variance", "noise_variance", "count", "sample_mean", "cost", "step", "remaining", "memory", "rng")
+_NOT_FOR_THE_FINAL_CHOICE = ("memory", "rng", "batch")  # how often it is asked for must change nothing
+
+
+class CustomPolicy(UserCode, AnyChoicePolicy):
+    """Your own function, which returns the index of the alternative to measure. It names the arguments that
+    it needs among mean, variance, noise_variance, count, sample_mean, cost, step, remaining, memory, rng,
+    coordinates, features, measured, observed, pending and batch."""
+
+    kind = "custom"
+    recommend: str | None = None
+    """Another function in the file, which returns the final choice. By default that is the highest posterior mean."""
+    seconds: Positive | None = None
+    """Roughly what one call takes, if it is slow. It sizes the jobs."""
+
+    cosmetic = ("label", "seconds")
+
+    @cached_property
+    def _recommender(self) -> Plugin | None:
+        if self.recommend is None:
+            return None
+        try:
+            plugin = Plugin(Path(self.file).absolute(), self.recommend, {})
+        except InputError as error:
+            raise InputError(error.cause, "recommend") from None
+        own = {name: value for name, value in self.parameters.items() if name in plugin.arguments}
+        return Plugin(plugin.path, self.recommend, own)
+
+    def _offered(self, plugin: Plugin) -> list[str]:
+        """A function may have a parameter of its own called `batch`, say. A default or a value marks it as such."""
+        own = {name for name, argument in plugin.arguments.items() if argument.default is not argument.empty}
+        own |= set(plugin.parameters)
+        return [name for name in ARGUMENTS if name in _ALWAYS or name not in own]
+
+    def _wanted(self) -> list[str]:
+        return self.plugin.wanted(self._offered(self.plugin))
+
+    def _wanted_to_recommend(self) -> list[str]:
+        if self._recommender is None:
+            return []
+        offered = [name for name in self._offered(self._recommender) if name not in _NOT_FOR_THE_FINAL_CHOICE]
+        try:
+            return self._recommender.wanted(offered)
+        except InputError as error:
+            raise InputError(error.cause, "recommend") from None
+
+    @model_validator(mode="after")
+    def _can_be_called(self) -> Self:
+        self._wanted_to_recommend()
+        if "batch" in self._wanted() and self.plugin.compiled:
+            raise InputError(
+                f"{self.plugin}: only plain Python can fill a batch; look at `pending` instead", "function"
+            )
+        return self
+
+    def _reads(self, *names: str) -> bool:
+        return not set(names).isdisjoint(self._wanted() + self._wanted_to_recommend())
+
+    def reads_the_log(self) -> bool:
+        return self._reads("measured", "observed", "pending")
+
+    def reads_the_space(self) -> bool:
+        return self._reads("coordinates", "features")
+
+    def needs(self) -> list[Need]:
+        return [ONE_BEST_ALTERNATIVE] if self.recommend else []
+
+    def tunable(self) -> list[str]:
+        return [name for name in self.plugin.arguments if name not in self._wanted()]
+
+    def is_whole(self, name: str) -> bool:
+        return False
+
+    def with_values(self, values: dict[str, float]) -> Self:
+        return self.replace(tune={}, parameters=self.parameters | values)
+
+    def seconds_per_decision(self, situation: Situation) -> float:
+        if self.seconds:
+            return self.seconds / situation.budget.parallel if self._reads("batch") else self.seconds
+        interpreter = 0.0 if self.plugin.compiled else 2e-5
+        return 1e-8 * situation.size + interpreter
+
+    def chooser(self, situation: Situation) -> Chooser:
+        recommender = None if self._recommender is None else (self._recommender, self._wanted_to_recommend())
+        return custom_chooser(situation, (self.plugin, self._wanted()), recommender)

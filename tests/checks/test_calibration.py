@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from optlearn.beliefs.process.mixture import Mixture
+from optlearn.checks.calibration import Calibration
+
+
+def rows(**settings):
+    result = Calibration(**settings).run(seed=1)
+    return {(row["statement"], row["instance"]): row for row in result.rows}
+
+
+@pytest.mark.parametrize("truth", ["additive", "smooth", "heavy_tailed"])
+def test_intervals_from_few_measurements_cover(truth):
+    found = rows(truths=[truth], measurements=[8], replications=30)
+    coverages = [row["left"] for (statement, _), row in found.items() if "intervals" in statement]
+    assert len(coverages) == 2
+    assert min(coverages) > 0.9
+    assert all(row["verdict"] != "violated" for row in found.values())
+
+
+def test_overconfidence_is_caught(monkeypatch):
+    monkeypatch.setattr(Mixture, "interval", lambda self: self.mean + np.outer([-0.5, 0.5], np.sqrt(self.variance)))
+    monkeypatch.setattr("optlearn.checks.calibration.chances_of_being_best", lambda mixture: [np.ones(200)])
+    found = rows(truths=["rough"], measurements=[8], replications=15)
+    assert [row["verdict"] for row in found.values()] == ["violated"] * 3

@@ -1,0 +1,132 @@
+"""Rounds of measurements, and picks that are made while results are pending."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pytest
+
+import optlearn as ol
+from tests.cases import COVARIANCE, MEAN, NORMAL, PROCESS, prior_of
+from tests.helpers import process_twin, random_normal_problem
+
+
+def worth(belief, picks):
+    return ol.value_of_information(belief, np.bincount(picks, minlength=len(belief)))
+
+
+def beliefs():
+    rng = np.random.default_rng(0)
+    yield ol.CorrelatedNormal(MEAN, COVARIANCE, 9)
+    for _ in range(3):
+        mean, variance, noise = rng.normal(0, 0.4, 4), rng.uniform(0.3, 2, 4), rng.uniform(0.1, 2, 4)
+        yield ol.IndependentNormal(mean, variance, noise)
+        root = rng.normal(size=(4, 3))
+        yield ol.CorrelatedNormal(mean, root @ root.T, noise)
+    yield ol.LinearNormal(rng.normal(size=(4, 2)), [0.2, 0], np.eye(2), 0.5)
+
+
+@pytest.mark.parametrize("belief", list(beliefs()), ids=lambda belief: type(belief).__name__)
+def test_each_pick_of_a_kg_batch_adds_most_to_the_joint_value(belief):
+    batch = ol.Learner(belief).ask(3)
+    for size in range(3):
+        values = np.array([worth(belief, [*batch[:size], x]) for x in range(len(belief))])
+        before = worth(belief, batch[:size]) if size else 0
+        assert values[batch[size]] - before >= 0.95 * (values.max() - before)
+    best = max(worth(belief, list(picks)) for picks in combinations_with_replacement(range(len(belief)), 3))
+    assert worth(belief, batch) >= 0.95 * best
+
+
+@pytest.mark.parametrize("correlated", [False, True])
+def test_the_outcomes_of_pending_measurements_count_and_not_only_their_means(correlated):
+    """Taking the pending result for its mean would overrate the near tie of the other two."""
+    mean, variance, noise = [0, 0, -0.5], [0.1, 0.1, 25], [1e-3, 0.1, 3]
+    belief = (
+        ol.CorrelatedNormal(mean, np.diag(variance), noise)
+        if correlated
+        else ol.IndependentNormal(mean, variance, noise)
+    )
+    for pending in ([2], [2, 2], [2, 2, 0]):
+        values = [worth(belief, [*pending, x]) for x in range(3)]
+        assert ol.next_measurement(belief, pending=pending) == np.argmax(values)
+    assert ol.next_measurement(belief.update(2, -0.5)) != ol.next_measurement(belief, pending=[2])
+
+
+def test_pending_coins_are_valued_over_both_outcomes():
+    belief = ol.BetaBernoulli([2, 0, 5], [1, 0, 4])
+    for x in range(3):
+        chance = belief.mean[x]
+        added = chance * ol.knowledge_gradient(belief.update(x, 1))
+        added += (1 - chance) * ol.knowledge_gradient(belief.update(x, 0))
+        assert added[ol.next_measurement(belief, pending=[x])] == pytest.approx(added.max())
+
+
+@pytest.mark.parametrize(
+    "belief",
+    [
+        ol.IndependentNormal([9, 0, -50, 1], [0, 1, 1, np.inf], 0),
+        ol.CorrelatedNormal([9, 0, -50, 1], np.diag([0, 1, 1, 1]), 0),
+    ],
+    ids=["independent", "correlated"],
+)
+def test_no_pick_is_spent_on_what_will_be_known_exactly(belief):
+    assert sorted(ol.Learner(belief).ask(6)) == [1, 2, 3]
+
+
+def test_twins_are_measured_once_between_them():
+    belief = ol.CorrelatedNormal([0, 0, 0.1], [[1, 1, 0], [1, 1, 0], [0, 0, 1]], 0)
+    assert sorted(ol.Learner(belief).ask(3)) in ([0, 2], [1, 2])
+
+
+@pytest.mark.parametrize("kind", ["kg", "interval_estimation", "ocba", "ucb_e", "round_robin"])
+@pytest.mark.parametrize("correlated", [False, True])
+def test_a_round_is_the_batch_that_a_learner_asks_for(kind, correlated):
+    problem = (PROCESS | {"levels": 4} if correlated else random_normal_problem(7, 0, seed=1)) | {
+        "budget": 22,
+        "parallel": 4,
+    }
+    twin = process_twin(problem) if correlated else None
+    prior = ol.CorrelatedNormal(twin.mean + 0, twin.covariance, 0.04) if twin else prior_of(problem)
+    run = ol.simulate(problem, kind, 1, traces=True).iloc[0]
+    learner = ol.Learner(prior, kind, budget=22)
+    for first in range(0, 22, 4):
+        batch = run.measured[first : first + 4].tolist()
+        if first or not correlated:  # on a symmetric grid, rounding settles the first ties
+            assert learner.ask(len(batch)) == batch
+        for x, y in zip(batch, run.observed[first:], strict=False):
+            learner.tell(x, y)
+    assert learner.best == run.choice
+
+
+def test_rounds_get_the_same_observations_and_hide_them_until_they_end():
+    problem = NORMAL | {"mean": [0, 0, 0]}
+    alone, together = (ol.simulate(problem | {"parallel": q}, "round_robin", 5, traces=True) for q in (1, 5))
+    assert np.array_equal(alone.observed.tolist(), together.observed.tolist())
+    greedy = ol.simulate(problem | {"parallel": 6}, "exploitation", 50, traces=True)
+    rounds = np.reshape(greedy.measured.tolist(), (50, 4, 6))
+    assert (rounds == rounds[..., :1]).all()
+    assert len(np.unique(rounds[:, 1, 0])) > 1
+
+
+def test_a_stopping_rule_is_heard_only_between_rounds():
+    runs = ol.simulate(
+        NORMAL | {"parallel": 4, "budget": 400}, {"type": "kg", "stop": {"type": "kg", "cost": 1e-3}}, 50
+    )
+    assert (runs.measurements % 4 == 0).all()
+    assert runs.measurements.nunique() > 2
+
+
+def test_a_learner_keeps_track_of_what_is_pending():
+    learner = ol.Learner(ol.IndependentNormal([0, 0, 0, 0], 1, 0.01), budget=5)
+    assert sorted(learner.ask(2) + learner.ask(2)) == [0, 1, 2, 3]
+    learner.tell(2, 1.0)
+    assert sorted(learner.pending) == [0, 1, 3]
+    with pytest.raises(ol.InputError, match="only 1 left"):
+        learner.ask(2)
+
+
+@pytest.mark.parametrize(
+    ("pending", "message"), [([5], r"pending\[0\]"), (1, "a list"), ("01", "a list"), ([0.5], "whole")]
+)
+def test_bad_pending_lists_are_refused(pending, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.next_measurement(ol.IndependentNormal([0, 0], 1, 1), pending=pending)
