@@ -50,8 +50,7 @@ def best_mean(coordinates, features, measured, observed):
     """The measured alternative with the highest posterior mean."""
     inputs = _inputs(coordinates, features)
     tried = np.unique(measured)
-    with torch.no_grad():
-        means = _model(inputs, measured, observed).posterior(inputs[tried]).mean
+    means = _model(inputs, measured, observed).posterior(inputs[tried]).mean
     return int(tried[int(means.argmax())])
 
 

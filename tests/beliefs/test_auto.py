@@ -98,3 +98,12 @@ def test_a_table_can_be_normalized_and_given_noise(factorial):
     noisy = ol.simulate(factorial | {"added_noise_sd": 3, "budget": 1}, blind, 4000)
     errors = noisy.estimate - (noisy.best_value - noisy.opportunity_cost)
     assert (errors.mean(), errors.std()) == pytest.approx((0, 3), abs=0.15)
+
+
+def test_while_all_results_are_equal_a_study_keeps_spreading_as_suggest_does(tmp_path):
+    table = pd.DataFrame({"x": range(30), "y": [0.1] * 29 + [5]})
+    table.to_csv(tmp_path / "flat.csv", index=False)
+    problem = {"type": "table", "file": str(tmp_path / "flat.csv"), "coordinates": "x", "value": "y", "budget": 8}
+    run = ol.simulate(problem | {"belief": "auto"}, "kg", 2, traces=True).iloc[1]
+    advice = ol.suggest(table.iloc[run.measured[:5]], value="y", coordinates="x", candidates=table, batch=3)
+    assert advice.batch == [f"x={x}" for x in run.measured[5:]]

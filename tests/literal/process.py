@@ -14,10 +14,10 @@ def prior_covariance(places, numbers, lengths, signal):
 def posterior(mixture, component):
     """The mean and covariance matrix of the standardised true values."""
     sites = mixture.sites
-    own = np.full(mixture.axes.size, 2.165 * component.own)
+    own = np.full(mixture.axes.size, component.new_own)
     own[sites.alternatives] = component.own * component.own_scale
     prior = prior_covariance(mixture.axes.places, sites.numbers, component.lengths, component.signal) + np.diag(own)
     with_sites = prior[sites.alternatives]
-    errors = np.diag(component.noise * component.noise_scale / sites.count)
+    errors = np.diag(component.noise * component.noise_scale * sites.gain)
     gain = np.linalg.solve(with_sites[:, sites.alternatives] + errors, with_sites)
     return sites.value @ gain, prior - with_sites.T @ gain

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import chdtrc
 
 from optlearn.advice.evidence import Evidence
-from optlearn.beliefs.process.chain import MEAN_SCALE
 from optlearn.beliefs.process.mixture import Mixture
 
 _MOST_NAMED = 5
@@ -17,9 +16,9 @@ _LITTLE_BETTER = 0.8  # of the squared misses; fitted to pure noise, the model s
 def describe_process(mixture: Mixture, data: Evidence) -> str:
     components = mixture.components
     unit = mixture.sites.unit
-    own = unit * np.sqrt(MEAN_SCALE * np.array([component.own for component in components]))
+    own = unit * np.sqrt([component.new_own for component in components])
     if mixture.sites.noise_variance is None:
-        noise = unit * np.sqrt(MEAN_SCALE * np.array([component.noise for component in components]))
+        noise = unit * np.sqrt([component.new_noise for component in components])
         noise_text = f"The noise has an SD of {_span(noise)}"
     else:
         noise_text = "The noise is as given"
@@ -52,6 +51,10 @@ def remarks_on_values(data: Evidence, noise_sd: float | None) -> list[str]:
     notes = []
     if far := _far_from_the_rest(data.values):
         notes.append(f"Far from all other values, so check for a slip: {_rows(far, data)}.")
+    features = data.column_names[data.space.coordinates.shape[1] :]
+    only_names = [name for name, shared in zip(features, data.space.shared, strict=True) if not shared]
+    if only_names and len(data.names) > 1:
+        notes.append(f"No two alternatives share a category of {_listed(only_names)}, so that cannot relate them.")
     results = data.results
     if noise_sd is not None and results.shows_noise:
         is_unlikely = noise_sd == 0 or chdtrc(results.replicates, results.squares.sum() / noise_sd**2) < 1e-3

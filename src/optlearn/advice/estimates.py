@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from optlearn.advice.models import Model
-from optlearn.beliefs.process.belief import GaussianProcess
 from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.compiler.arrays import Vector
 
@@ -30,8 +29,8 @@ class Estimates:
 def estimate(model: Model) -> Estimates:
     belief = model.belief
     sd = np.sqrt(belief.variance)
-    if isinstance(belief, GaussianProcess) and belief._mixture:
-        return Estimates(belief.mean, sd, *belief._mixture.interval(), *chances_of_being_best(belief._mixture))
+    if model.mixture:
+        return Estimates(belief.mean, sd, *model.mixture.interval(), *chances_of_being_best(model.mixture))
     freedom = freedom_of(model)
     half_width = sd * (ndtri(0.975) if freedom is None else stdtrit(freedom, 0.975))
     chances, errors = _chances_if_unrelated(model, np.isfinite(sd))

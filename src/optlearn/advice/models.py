@@ -1,6 +1,6 @@
 """Choosing a belief that the data can support, and saying which it is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from optlearn.beliefs.base import Belief
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.beliefs.normal_gamma import NormalGamma
 from optlearn.beliefs.process.belief import GaussianProcess
-from optlearn.beliefs.process.sites import FEWEST_SITES, can_be_fitted
-from optlearn.beliefs.unrelated_fit import fit_noise
+from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.process.sites import FEWEST_SITES
+from optlearn.beliefs.unrelated_fit import fit_noise, unrelated_belief
 from optlearn.errors import InputError
 
 
@@ -22,46 +23,36 @@ class Model:
     belief: Belief
     shares_noise: bool = False
     """Whether one unknown noise variance stands behind all the Student posteriors."""
+    mixture: Mixture | None = None
     notes: list[str] = field(default_factory=list)
 
 
 def choose_model(data: Evidence, noise_sd: float | None) -> Model:
-    if data.space.relates and can_be_fitted(data.results):
-        return _gaussian_process(data, noise_sd)
     if data.prior is not None:
         return _with_prior(data, noise_sd)
-    model = _unrelated(data, noise_sd)
-    if data.space.relates:
-        model.notes.append(
-            f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
-            "unrelated, and new ones are spread over the space."
-        )
-    return model
-
-
-def _gaussian_process(data: Evidence, noise_sd: float | None) -> Model:
+    if not data.space.relates:
+        return _unrelated(data, noise_sd)
     belief = GaussianProcess._fitted_to(data.space, data.results, None if noise_sd is None else noise_sd**2)
-    mixture = belief._mixture
-    assert mixture
-    return Model("gaussian_process", describe_process(mixture, data), belief, notes=remarks_on_process(mixture, data))
+    if mixture := belief._mixture:
+        notes = remarks_on_process(mixture, data)
+        return Model("gaussian_process", describe_process(mixture, data), belief, mixture=mixture, notes=notes)
+    note = (
+        f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
+        "unrelated, and new ones are spread over the space."
+    )
+    return replace(_unrelated(data, noise_sd), belief=belief, notes=[note])
 
 
 def _on_freedom(data: Evidence) -> str:
     return f"on {data.results.replicates:,.0f} degrees of freedom"
 
 
-def _with_known_noise(data: Evidence, noise_variance: float) -> Belief:
-    results = data.results
-    variance = np.where(results.measured, noise_variance / np.maximum(results.count, 1), np.inf)
-    return IndependentNormal(results.flat_means, variance, noise_variance)
-
-
 def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
     if noise_sd is not None:
         description = f"Independent normal beliefs with the given noise SD of {noise_sd:g}."
-        return Model("known_noise", description, _with_known_noise(data, noise_sd**2))
-    results = data.results
-    noise = fit_noise(results)
+        return Model("known_noise", description, unrelated_belief(data.results, noise_sd**2))
+    noise = fit_noise(data.results)
+    belief = unrelated_belief(data.results, None)
     sd = np.sqrt(noise.variance[0])
     if noise.kind == "guessed_noise":
         description = (
@@ -69,8 +60,7 @@ def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
             "were noise. Too few replicates differ to tell, so treat the certainty and any advice to stop as rough; "
             "or give the noise."
         )
-        return Model(noise.kind, description, _with_known_noise(data, noise.variance[0]))
-    belief = NormalGamma(results.flat_means, results.count, noise.freedom / 2, noise.variance * noise.freedom / 2)
+        return Model(noise.kind, description, belief)
     if noise.kind == "separate_noise":
         description = "Independent normal-gamma beliefs: each alternative's noise is learnt from its own replicates."
         return Model(noise.kind, description, belief)

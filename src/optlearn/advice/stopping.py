@@ -9,11 +9,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erfcx
 
 from optlearn.advice.estimates import standard_draws
 from optlearn.advice.models import Model
 from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.numerics.normal import log_improvement_of_each
 
 _GROUPS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 _SINGLES = 4
@@ -31,8 +31,9 @@ class Run:
 
 def best_run(model: Model, gradients: Vector, cost: float) -> Run | None:
     """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one."""
-    if gradients.max() > cost:
-        return Run(1, float(gradients.max()))
+    single = max(gradients.max(), model.mixture.worth_of_a_find() if model.mixture else 0)
+    if single > cost:
+        return Run(1, float(single))
     live = model.belief._resumed()
     posterior = live.posterior
     contenders = _contenders(posterior.mean, posterior.variance)
@@ -40,11 +41,13 @@ def best_run(model: Model, gradients: Vector, cost: float) -> Run | None:
     noise = posterior.noise_variance[contenders]
     if covariances := live.offers.covariances:
         covariance = np.array([covariances.row(x)[contenders] for x in contenders])
+        floor = 4 * covariances.floor[contenders]
     else:
+        floor = np.zeros(len(contenders))
         covariance = np.diag(posterior.variance[contenders])
     draws = standard_draws(model, contenders, _DRAWS, np.random.Generator(np.random.Philox(key=0)))
 
-    uncertain = np.flatnonzero(covariance.diagonal() > 0)
+    uncertain = np.flatnonzero(posterior.variance[contenders] > floor)
     groups = [uncertain[place : place + 1] for place in range(min(_SINGLES, len(uncertain)))]
     groups += [uncertain[:size] for size in sorted({min(size, len(uncertain)) for size in _GROUPS}) if size > 1]
     best = None
@@ -65,7 +68,7 @@ def best_run(model: Model, gradients: Vector, cost: float) -> Run | None:
 def _contenders(mean: Vector, variance: Vector) -> Indices:
     """The leader, and then those that would gain most if they and the leader were known exactly."""
     leader = mean.argmax()
-    stake = _log_improvement(mean[leader] - mean, np.sqrt(variance + variance[leader]))
+    stake = log_improvement_of_each(mean[leader] - mean, np.sqrt(variance + variance[leader]))
     stake[leader] = np.inf
     return np.argsort(-stake, kind="stable")[: max(_GROUPS)]
 
@@ -87,13 +90,5 @@ def _worth(mean: Vector, changes: Matrix, draws: Matrix) -> float:
     against_the_leader = changes - changes[:, :1]
     gains = (mean + draws @ against_the_leader).max(axis=1)
     sampled = gains.mean() - 2 * gains.std() / math.sqrt(len(gains))
-    duels = _log_improvement(-mean, np.linalg.norm(against_the_leader, axis=0))
+    duels = log_improvement_of_each(-mean, np.linalg.norm(against_the_leader, axis=0))
     return max(float(sampled), math.exp(duels.max()))
-
-
-def _log_improvement(shortfall: Vector, sd: Vector) -> Vector:
-    """log E max(sd Z − shortfall, 0)."""
-    with np.errstate(all="ignore"):
-        z = np.minimum(shortfall / sd, 1e4)
-        share = 1 - z * math.sqrt(math.pi / 2) * erfcx(z / math.sqrt(2))
-        return np.where(sd > 0, np.log(sd * share / math.sqrt(2 * math.pi)) - z * z / 2, -np.inf)

@@ -14,10 +14,6 @@ from optlearn.advice.estimates import Estimates, estimate
 from optlearn.advice.evidence import Evidence, gather
 from optlearn.advice.models import choose_model
 from optlearn.advice.stopping import best_run
-from optlearn.beliefs.base import Belief
-from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.sites import can_be_fitted
-from optlearn.beliefs.process.spread import spread_over
 from optlearn.compiler.arrays import Vector
 from optlearn.data.measurements import Columns
 from optlearn.data.table import DecimalMark, Source
@@ -158,7 +154,7 @@ def advise(data: Evidence, noise_sd: float | None, batch: int, cost: float | Non
     gradients = knowledge_gradient(model.belief)
     known = np.isfinite(estimates.sd)
     best = int(np.where(known, estimates.mean, -np.inf).argmax())
-    picks = _batch(data, model.belief, batch)
+    picks = next_batch(model.belief, batch)
     run = None if cost is None else best_run(model, gradients, cost)
 
     notes = data.notes + model.notes + remarks_on_values(data, noise_sd)
@@ -187,14 +183,6 @@ def advise(data: Evidence, noise_sd: float | None, batch: int, cost: float | Non
         notes=notes,
         alternatives=_table(data, estimates, gradients),
     )
-
-
-def _batch(data: Evidence, belief: Belief, size: int) -> list[int]:
-    unrelated_for_now = data.space.relates and not can_be_fitted(data.results)
-    if not unrelated_for_now:
-        return next_batch(belief, size)
-    picks = spread_over(Axes.of(data.space), np.flatnonzero(data.results.measured), size).tolist()
-    return picks if len(picks) == size else picks + next_batch(belief, size - len(picks), pending=picks)
 
 
 def _table(data: Evidence, estimates: Estimates, gradients: Vector) -> pd.DataFrame:

@@ -13,7 +13,6 @@ from optlearn.beliefs.process.posterior import live_process
 from optlearn.beliefs.process.sites import FEWEST_SITES
 from optlearn.beliefs.process.spread import spread_opening
 from optlearn.beliefs.unrelated_fit import live_unrelated
-from optlearn.compiler.arrays import indices
 from optlearn.errors import InputError
 
 
@@ -38,5 +37,5 @@ class Auto(BeliefModel):
                 raise InputError("needs coordinates or features, and at least 4 alternatives", "first_stage")
             return live_unrelated(size) if noise is None else Noninformative(shuffle=True).live(setting)
         axes = Axes.of(setting.space)
-        opening = random_opening(size, self.first_stage) if self.first_stage else spread_opening(axes, indices(0))
+        opening = random_opening(size, self.first_stage) if self.first_stage else spread_opening(axes)
         return live_process(axes, noise, opening)

@@ -2,6 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections import Counter
 from numbers import Integral, Real
 from typing import Self
 
@@ -10,6 +11,7 @@ import numpy as np
 from optlearn.beliefs.arguments import LARGEST, frozen
 from optlearn.beliefs.history import History, Summary, history_of, new_history
 from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.opening import Opening
 from optlearn.beliefs.posterior import Posterior, observe
 from optlearn.beliefs.space import Space
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
@@ -110,6 +112,17 @@ class Belief(ABC):
         history.observed[:known] = self._observed
         history.unlogged -= known
         return history
+
+    def _first_picks(self, opening: Opening, pending: list[int], most: int) -> list[int]:
+        """What must be measured before a policy can take over, less what is under way."""
+        under_way = Counter(pending)
+        owed = []
+        for x in opening.first_stage.tolist():
+            if under_way[x]:
+                under_way[x] -= 1
+            else:
+                owed.append(x)
+        return owed[:most]
 
     def _space(self) -> Space:
         return Space.of(len(self))

@@ -32,6 +32,7 @@ def new_design(setting: Setting, points: int, replicates: int, pilot: bool) -> D
         plan=plan,
         pilot=plan if pilot else NOTHING,
         first_stage=NOTHING if pilot else plan,
+        length=0 if pilot else len(plan),
         overflow=plan,
         points=points,
         places=(ranks + 0.5) / levels,

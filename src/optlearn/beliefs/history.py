@@ -68,9 +68,20 @@ class Summary:
         return np.where(self.measured, self.mean, lowest)
 
     @property
+    def freedom(self) -> Vector:
+        """Each alternative's degrees of freedom for the noise.
+
+        Results that are all 0, or stuck at a floor or ceiling that others share, say nothing of the noise elsewhere.
+        """
+        means = self.mean[self.measured]
+        ends = (means.min(initial=np.inf), means.max(initial=-np.inf))
+        limits = [end for end in ends if (means == end).sum() > 1]
+        is_stuck = (self.squares == 0) & np.isin(self.mean, [0, *limits])
+        return np.where(self.measured & ~is_stuck, self.count - 1, 0)
+
+    @property
     def replicates(self) -> float:
-        """Degrees of freedom for the noise."""
-        return float(self.count.sum() - self.measured.sum())
+        return float(self.freedom.sum())
 
     @property
     def shows_noise(self) -> bool:

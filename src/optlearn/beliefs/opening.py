@@ -17,6 +17,8 @@ class Opening(Struct):
     """Made before the run, outside the budget. Only the belief remembers them."""
     first_stage: Indices = NOTHING
     """Made at the start of the run, inside the budget."""
+    length: int
+    """Of the first stage. A belief that has learnt too little may prolong it, into `overflow`."""
     overflow: Indices = NOTHING
     """With parallel measurements, the round in which the first stage ends is filled from this list, which starts
     with the first stage. It repeats as often as needed."""
@@ -29,13 +31,16 @@ class Opening(Struct):
 def fixed_opening(first_stage: Indices, essential: bool = False, overflow: Indices | None = None) -> Opening:
     """The same in every replication."""
     overflow = first_stage if overflow is None else overflow
-    return Opening(first_stage=first_stage, overflow=overflow, essential=essential, draw=_keep)
+    return Opening(first_stage=first_stage, length=len(first_stage), overflow=overflow, essential=essential, draw=_keep)
 
 
 def random_opening(size: int, measurements: int, essential: bool = False) -> Opening:
     """That many distinct alternatives, drawn anew in each replication."""
     order = np.arange(size)
-    return _Shuffled(order=order, overflow=order, first_stage=order[:measurements], essential=essential, draw=_reorder)
+    first = order[:measurements]
+    return _Shuffled(
+        order=order, overflow=order, first_stage=first, length=len(first), essential=essential, draw=_reorder
+    )
 
 
 class _Shuffled(Opening):

@@ -38,7 +38,12 @@ class Space:
     @property
     def relates(self) -> bool:
         """Whether it says anything about which alternatives are alike."""
-        return self.coordinates.shape[1] + self.features.shape[1] > 0
+        return self.coordinates.shape[1] > 0 or bool(self.shared.any())
+
+    @property
+    def shared(self) -> np.ndarray:
+        """Which features have a category that two alternatives share. Any other is only a name."""
+        return self.features.max(axis=0, initial=0) + 1 < len(self.features)
 
 
 def category_codes(names: np.ndarray) -> IndexMatrix:

@@ -5,7 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from optlearn.beliefs.base import Belief
 from optlearn.beliefs.history import History, Summary
+from optlearn.beliefs.independent import IndependentNormal
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.normal_gamma import NormalGamma, StudentPosterior, student_offers
 from optlearn.beliefs.opening import random_opening
@@ -32,7 +34,7 @@ def fit_noise(results: Summary) -> Noise:
     measured = results.measured
     if not results.shows_noise:
         half_the_spread = np.var(results.mean[measured], ddof=1) / 2 if measured.sum() > 1 else 0
-        guess = half_the_spread or results.squares.sum() or 1.0
+        guess = max(half_the_spread, results.squares.sum()) or 1.0
         return Noise("guessed_noise", np.full(size, guess), np.full(size, _AS_GOOD_AS_NORMAL))
     knows_own_noise = (results.count >= 3) & (results.squares > 0)
     separate_noise = knows_own_noise[measured].all()
@@ -40,6 +42,17 @@ def fit_noise(results: Summary) -> Noise:
     freedom = np.where(uses_own, results.count - 1, results.replicates)
     squares = np.where(uses_own, results.squares, results.squares.sum())
     return Noise("separate_noise" if separate_noise else "pooled_noise", squares / freedom, freedom)
+
+
+def unrelated_belief(results: Summary, noise_variance: Vector | float | None) -> Belief:
+    """From flat priors, with the noise given or else as `fit_noise` finds it."""
+    if noise_variance is None:
+        noise = fit_noise(results)
+        if noise.kind != "guessed_noise":
+            return NormalGamma(results.flat_means, results.count, noise.freedom / 2, noise.variance * noise.freedom / 2)
+        noise_variance = noise.variance
+    variance = np.where(results.measured, noise_variance / np.maximum(results.count, 1), np.inf)
+    return IndependentNormal(results.flat_means, variance, noise_variance)
 
 
 class _Refitted(StudentPosterior):

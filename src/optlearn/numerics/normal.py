@@ -8,6 +8,9 @@ z. Here L = φ × ratio, and the ratio is a polynomial in 1/(z + 4), accurate on
 
 import math
 
+import numpy as np
+
+from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import compiled, inlined
 from optlearn.compiler.lanes import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
 from optlearn.numerics.elementary import exp, fit_polynomial, rough_exp
@@ -147,3 +150,13 @@ def _septic(r: Lanes, c: tuple[float, ...]) -> Lanes:
     r2 = r * r
     low = (c[0] + c[1] * r) + r2 * (c[2] + c[3] * r)
     return low + (r2 * r2) * ((c[4] + c[5] * r) + r2 * (c[6] + c[7] * r))
+
+
+def log_improvement_of_each(shortfall: Vector | float, sd: Vector) -> Vector:
+    """`log_improvement` for NumPy's arrays."""
+    from scipy.special import erfcx
+
+    with np.errstate(all="ignore"):
+        z = np.minimum(shortfall / sd, 1e4)
+        share = 1 - z * math.sqrt(math.pi / 2) * erfcx(z / math.sqrt(2))
+        return np.where(sd > 0, np.log(sd * share) + LOG_DENSITY_AT_0 - z * z / 2, -np.inf)

@@ -2,7 +2,6 @@
 
 import math
 import secrets
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any
 
@@ -12,7 +11,6 @@ from pydantic import Field
 from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
 from optlearn.beliefs.history import History, start
-from optlearn.beliefs.opening import Opening
 from optlearn.beliefs.pending.outlook import Outlook
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import kernel
@@ -131,7 +129,7 @@ def next_batch(
     situation = _situation(belief, given, len(started), size)
     try:
         require_single_decision(given.policy)
-        picks = _still_owed(situation.belief.opening, started)[:size]
+        picks = belief._first_picks(situation.belief.opening, started, size)
         if len(picks) == size:
             return picks
         require_fit(given.policy, situation)
@@ -156,18 +154,6 @@ def _checked_pending(belief: Belief, pending: object) -> list[int]:
     if len(started) > limits.PARALLEL:
         raise InputError(f"is limited to {limits.PARALLEL:,} measurements", "pending")
     return started
-
-
-def _still_owed(opening: Opening, pending: list[int]) -> list[int]:
-    """The belief's first stage and what may follow it in the same round, less what is under way."""
-    under_way = Counter(pending)
-    owed = []
-    for x in opening.overflow.tolist():
-        if under_way[x]:
-            under_way[x] -= 1
-        else:
-            owed.append(x)
-    return owed
 
 
 def _situation(belief: Belief, given: _Decision, pending: int, size: int) -> Situation:

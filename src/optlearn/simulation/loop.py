@@ -138,7 +138,7 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
 
 @inlined
 def _in_first_stage(run: Run) -> bool:
-    return run.history.received < len(run.opening.first_stage)
+    return run.history.received < run.opening.length
 
 
 @inlined

@@ -48,7 +48,7 @@ def test_draws_have_the_posteriors_moments(size):
     mixture = belief._mixture
     draws = posterior_draws(belief._resumed().offers.draw, 6000, size)
     np.testing.assert_allclose((draws.mean(axis=0) - mixture.mean) / np.sqrt(mixture.variance), 0, atol=0.06)
-    np.testing.assert_allclose(draws.var(axis=0), mixture.variance, rtol=0.2)
+    assert 0.75 < np.median(draws.var(axis=0) / mixture.variance) < 1.1  # the variance errs on the wide side
 
 
 def test_exact_results_are_kept_and_never_asked_for_again():
@@ -59,7 +59,7 @@ def test_exact_results_are_kept_and_never_asked_for_again():
 
 def test_too_few_results_give_no_certainty_and_a_spread_out_batch():
     learner = ol.Learner(told(21, [0]))
-    assert (learner.best, learner.belief.variance.min()) == (0, np.inf)
+    assert (learner.best, learner.belief.variance[1:].min()) == (0, np.inf)
     picks = [0, *learner.ask(3), *learner.ask(2)]
     assert np.diff(sorted(picks)).min() >= 2
 
@@ -109,3 +109,11 @@ def test_ctrl_c_inside_the_model_reaches_the_caller(monkeypatch):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ol.InputError, match=message):
         ol.GaussianProcess(**arguments)
+
+
+def test_three_alternatives_are_still_compared_sensibly():
+    learner, asked = ol.Learner(ol.GaussianProcess([0, 1, 2], noise_variance=1)), []
+    for _ in range(9):
+        asked.append(learner.ask())
+        learner.tell(asked[-1], [-9, 1, 1.2][asked[-1]])
+    assert np.bincount(asked).tolist() == [1, 4, 4]

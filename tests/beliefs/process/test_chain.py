@@ -23,7 +23,7 @@ def by_importance_sampling(sites, size=300_000):
     else:
         noise = sites.noise_variance
     covariance = prior_covariance(sites.places, 1, np.exp(parameters[:, :2]), np.exp(parameters[:, 2]))
-    covariance += (np.exp(parameters[:, 3:4]) * own_scale + noise / sites.count)[..., None] * np.eye(len(sites))
+    covariance += (np.exp(parameters[:, 3:4]) * own_scale + noise * sites.gain)[..., None] * np.eye(len(sites))
     log_weight -= (np.linalg.slogdet(covariance)[1] + np.linalg.solve(covariance, sites.value) @ sites.value) / 2
     return np.c_[parameters, np.log(own_scale), np.log(noise_scale)], np.exp(log_weight - log_weight.max())
 

@@ -39,10 +39,15 @@ def test_an_outlier_outside_the_chains_sites_still_gets_its_own_scale(monkeypatc
 @pytest.mark.parametrize("size", [40, 400])
 def test_chances_agree_with_draws_from_the_whole_matrices(size):
     fitted, rng = mixture_of(size, 25), np.random.default_rng(1)
-    winners = [
-        rng.multivariate_normal(*posterior(fitted, one), 2000, method="cholesky").argmax(axis=1)
-        for one in fitted.components
-    ]
+    winners = []
+    for one in fitted.components:
+        mean, covariance = posterior(fitted, one)
+        is_new = ~np.isin(np.arange(size), fitted.sites.alternatives)
+        smooth = rng.multivariate_normal(
+            mean, covariance - np.diag((one.new_own - 1e-7) * is_new), 2000, method="cholesky"
+        )
+        own = rng.normal(0, np.sqrt(rng.choice(one.new_variances, smooth.shape, p=one.new_chances)))
+        winners.append((smooth + is_new * own).argmax(axis=1))
     expected = np.bincount(np.concatenate(winners), minlength=size) / (2000 * len(winners))
     chances, _ = chances_of_being_best(fitted)
     assert expected.max() > 0.03

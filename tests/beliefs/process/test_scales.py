@@ -42,12 +42,12 @@ def test_a_logarithm_can_be_asked_for():
 
 def test_the_warp_shortens_only_a_long_poor_tail():
     values = np.array([-1e6, 1, 2, 3, 4, 5, 6])
-    warp = Warp.for_values(values, 0)
+    warp = Warp.for_values(values)
     assert warp.apply(values)[0] > -40
     assert warp.apply(values)[3:].tolist() == [3, 4, 5, 6]
     np.testing.assert_allclose(warp.undo(warp.apply(values)), values)
     np.testing.assert_allclose(warp.slope(values), (warp.apply(values + 1e-3) - warp.apply(values)) / 1e-3, rtol=1e-2)
-    assert not any(Warp.for_values(*case).bends for case in [(-values, 0), (values[1:], 0), (values, 1e6)])
+    assert not any(Warp.for_values(case).bends for case in (-values, values[1:]))
 
 
 def test_a_first_batch_covers_every_column_whatever_the_order_of_the_rows():

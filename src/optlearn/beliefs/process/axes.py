@@ -39,16 +39,13 @@ class Axes:
                 columns.append(spread_out)
             else:
                 columns.append(_between_0_and_1(values))
-        places = np.column_stack([*columns, space.features]).astype(float)
-        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), np.lexsort(places.T[::-1]))
+        places = np.column_stack([*columns, space.features[:, space.shared]]).astype(float)
+        order = np.lexsort([*space.features.T[::-1], *columns[::-1]])
+        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), order)
 
     @property
     def size(self) -> int:
         return len(self.places)
-
-    @property
-    def count(self) -> int:
-        return self.places.shape[1]
 
 
 def _between_0_and_1(values: Vector) -> Vector:

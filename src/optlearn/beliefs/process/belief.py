@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -12,14 +11,15 @@ from numpy.typing import ArrayLike
 from optlearn.beliefs.arguments import as_vector, frozen
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.history import Summary, add_result
-from optlearn.beliefs.independent import IndependentNormal
 from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.opening import Opening
 from optlearn.beliefs.process.axes import Axes
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.beliefs.process.posterior import live_process
 from optlearn.beliefs.process.sites import can_be_fitted
-from optlearn.beliefs.process.spread import spread_opening
+from optlearn.beliefs.process.spread import spread_over
 from optlearn.beliefs.space import Space, checked_space
+from optlearn.beliefs.unrelated_fit import unrelated_belief
 from optlearn.compiler.arrays import Vector
 
 _FITTED = ("_mixture", "_fitted", "mean", "variance", "noise_variance")
@@ -44,8 +44,8 @@ class GaussianProcess(Belief):
     Attributes
     ----------
     mean, variance, noise_variance : ndarray
-        Read-only, with one entry per alternative. Until four alternatives have been measured and differ, the
-        means are the sample means, the variances are ``inf``, and measurements are spread over the space.
+        Read-only, with one entry per alternative. Until four alternatives have been measured and differ, they
+        count as unrelated, and new measurements are spread over the space.
 
     Notes
     -----
@@ -100,12 +100,12 @@ class GaussianProcess(Belief):
     def mean(self) -> Vector:  # type: ignore[override]
         if self._mixture:
             return frozen(self._mixture.sites.warp.undo(self._mixture.mean).copy())
-        return frozen(self._results.flat_means)
+        return self._unrelated.mean
 
     @cached_property
     def variance(self) -> Vector:  # type: ignore[override]
         if not self._mixture:
-            return frozen(np.full(len(self), np.inf))
+            return self._unrelated.variance
         sd = np.sqrt(self._mixture.variance)
         warp = self._mixture.sites.warp
         if warp.bends:
@@ -116,7 +116,7 @@ class GaussianProcess(Belief):
     def noise_variance(self) -> Vector:  # type: ignore[override]
         if self._noise is not None:
             return self._noise
-        return frozen(self._mixture.noise_variance.copy()) if self._mixture else self.variance
+        return frozen(self._mixture.noise_variance.copy()) if self._mixture else self._unrelated.noise_variance
 
     @property
     def _results(self) -> Summary:
@@ -125,7 +125,13 @@ class GaussianProcess(Belief):
 
     @cached_property
     def _mixture(self) -> Mixture | None:
-        return Mixture(self._axes, self._results, self._noise) if can_be_fitted(self._results) else None
+        if self._described.relates and can_be_fitted(self._results):
+            return Mixture(self._axes, self._results, self._noise)
+        return None
+
+    @property
+    def _unrelated(self) -> Belief:
+        return unrelated_belief(self._results, self._noise)
 
     def _after(self, alternative: int, observation: float) -> Self:
         history = self._observations()
@@ -140,9 +146,13 @@ class GaussianProcess(Belief):
     def _live(self) -> LiveBelief:
         if self._mixture:
             return live_process(self._axes, self._noise, first=self._mixture)
-        unknown = IndependentNormal(self.mean, np.inf, 1.0)._live()
-        opening = spread_opening(self._axes, np.flatnonzero(self._results.measured))
-        return replace(unknown, opening=opening) if len(opening.first_stage) else unknown
+        return self._unrelated._live()
+
+    def _first_picks(self, opening: Opening, pending: list[int], most: int) -> list[int]:
+        if self._mixture:
+            return []
+        taken = np.union1d(np.flatnonzero(self._results.measured), pending).astype(np.int64)
+        return spread_over(self._axes, taken, most).tolist()
 
     def _resumed(self) -> LiveBelief:
         if not self._mixture:

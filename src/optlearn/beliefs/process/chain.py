@@ -29,7 +29,7 @@ JITTER = 1e-8
 SCALES = 4.0 ** np.arange(-1, 6)
 CHANCES = np.array([0.0916, 0.644, 0.238, 0.0246, 1.8e-3, 1.2e-4, 8e-6])
 """Of each scale. With these, a normal variable is close to Student's t with 4 degrees of freedom."""
-MEAN_SCALE = float(CHANCES @ SCALES)
+CHANCES /= CHANCES.sum()
 
 SIGNAL, OWN, NOISE = -3, -2, -1
 """The places of the three log variances among the parameters. The log lengths come before them."""
@@ -38,7 +38,7 @@ SIGNAL, OWN, NOISE = -3, -2, -1
 _LENGTH = (math.log(0.5), 0.7)
 _CATEGORY_LENGTH = (math.log(2), 0.6)
 _SIGNAL = (1.5, 0.5)
-_OWN = (-2.3, 1.2)
+_OWN = (-1.6, 1.2)
 _NOISE = (-3.5, 2.5)
 
 
@@ -59,7 +59,8 @@ class Chain(Struct):
     covariance: Covariance
     places: ReadOnly[Matrix]
     value: ReadOnly[Vector]
-    count: ReadOnly[Vector]
+    gain: ReadOnly[Vector]
+    freedom: ReadOnly[Vector]
     squares: ReadOnly[Vector]
     learns_noise: bool
     """If not, `noise_scale` is the known variance, and the parameter for the noise stays 0."""
@@ -83,22 +84,28 @@ def new_chain(sites: Sites, number: int) -> Chain:
     columns = sites.places.shape[1]
     centre, width = log_priors(sites.numbers, columns)
     learns_noise = sites.noise_variance is None
+    # Longer lengths with a larger signal fit much the same data, and on clean data both small terms have far to go.
+    ridge = np.r_[np.full(columns, 1.5), 3.0, 0.0, 0.0]
+    both_small_terms = np.r_[np.zeros(columns + 1), 16.0, 16.0 * learns_noise]
     directions = np.diag(3 * width)
+    start = centre.copy()
     if not learns_noise:
-        centre[NOISE] = 0.0
+        centre[NOISE] = start[NOISE] = 0.0
         directions = directions[:NOISE]
-    ridge = np.r_[np.full(columns, 1.0), 2.0, 0.0, 0.0]  # longer lengths and a larger signal fit much the same data
+    elif (replicated := sites.freedom > 0).any():  # from far off, the sites' scales would make up for it and stick
+        start[NOISE] = np.log(np.median(sites.squares[replicated] / sites.freedom[replicated]))
     return Chain(
         covariance=smooth_covariance(sites.places, 1.0, np.ones(columns)),
         places=sites.places,
         value=sites.value,
-        count=sites.count,
+        gain=sites.gain,
+        freedom=sites.freedom,
         squares=sites.squares,
         learns_noise=learns_noise,
         centre=centre,
         width=width,
-        directions=np.vstack([directions, ridge]),
-        parameters=centre.copy(),
+        directions=np.vstack([both_small_terms, directions, ridge]),
+        parameters=start,
         own_scale=np.ones(size),
         noise_scale=np.ones(size) if sites.noise_variance is None else copy_of(sites.noise_variance),
         random=new_stream(DESIGN, instance=number),
@@ -112,7 +119,7 @@ def new_chain(sites: Sites, number: int) -> Chain:
 def _site_variance(self: Chain, site: int) -> float:
     """What a sample mean has on top of the level and the smooth part."""
     own = math.exp(self.parameters[OWN]) * self.own_scale[site]
-    return own + math.exp(self.parameters[NOISE]) * self.noise_scale[site] / self.count[site]
+    return own + math.exp(self.parameters[NOISE]) * self.noise_scale[site] * self.gain[site]
 
 
 @compiled
@@ -133,9 +140,9 @@ def _fill_matrix(self: Chain) -> None:
 @inlined
 def _log_scatter_density(self: Chain, site: int, noise_variance: float) -> float:
     """Of the replicates around their mean, which speaks of the noise alone."""
-    if self.count[site] == 1 or not self.learns_noise:
+    if self.freedom[site] == 0 or not self.learns_noise:
         return 0.0
-    return -0.5 * ((self.count[site] - 1) * math.log(noise_variance) + self.squares[site] / noise_variance)
+    return -0.5 * (self.freedom[site] * math.log(noise_variance) + self.squares[site] / noise_variance)
 
 
 @compiled
@@ -202,7 +209,7 @@ def _draw_scales(self: Chain, site: int, residual: float, rest: float) -> None:
         a = pair % choices
         b = pair // choices
         noise_variance = noise * SCALES[b] if self.learns_noise else self.noise_scale[site]
-        variance = rest + own * SCALES[a] + noise_variance / self.count[site]
+        variance = rest + own * SCALES[a] + noise_variance * self.gain[site]
         weights[pair] = math.log(CHANCES[a] * CHANCES[b] / math.sqrt(variance)) - 0.5 * residual**2 / variance
         weights[pair] += _log_scatter_density(self, site, noise_variance)
     top = largest_of(weights)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.chain import JITTER, LEVEL, MEAN_SCALE, NOISE, OWN, SIGNAL, Chain, smooth_covariance
+from optlearn.beliefs.process.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES, SIGNAL, Chain, smooth_covariance
 from optlearn.beliefs.process.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import kernel
@@ -19,6 +19,8 @@ from optlearn.numerics.dense import add_multiple
 
 _STRETCH = 2**19  # covariances worked out at a time
 _KEPT = 2**21  # if those between sites and alternatives are no more than this, they are kept
+_GLITCH = 16  # a larger scale of the noise at one site does not raise what is expected elsewhere
+_PRIOR_SITES = 10  # the weight of the prior chances of the scales, beside those seen at the sites
 
 
 class Component:
@@ -30,22 +32,27 @@ class Component:
         self.noise = math.exp(chain.parameters[NOISE])
         self.own_scale = chain.own_scale.copy()
         self.noise_scale = chain.noise_scale.copy()
+        self.new_noise = self.noise * float(np.minimum(self.noise_scale, _GLITCH).mean())
 
         self._places = axes.places
         self._sites = sites
         self._covariance = smooth_covariance(axes.places, self.signal, self.lengths)
         self._among_sites = smooth_covariance(sites.places, self.signal, self.lengths)
-        self._own_variance = np.full(axes.size, self.own * MEAN_SCALE)
-        self._own_variance[sites.alternatives] = self.own * self.own_scale
-        self._own_variance += JITTER * (self.signal + LEVEL)
-        self._error_variance = self.noise * self.noise_scale / sites.count
+        jitter = JITTER * (self.signal + LEVEL)
+        own_at_sites = self.own * self.own_scale + jitter
+        self._error_variance = self.noise * self.noise_scale * sites.gain
 
         among_sites = np.zeros((len(sites), len(sites)))
         _add_smooth(self._among_sites, sites.places, 0, among_sites)
-        among_sites[np.diag_indices(len(sites))] += self._own_variance[sites.alternatives] + self._error_variance
+        among_sites[np.diag_indices(len(sites))] += own_at_sites + self._error_variance
         self._whitener = np.linalg.inv(np.linalg.cholesky(among_sites))
         self._weights = self._whitener.T @ (self._whitener @ sites.value)
         self._precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
+
+        self.new_variances, self.new_chances = self._own_term_of_a_new_one()
+        self.new_own = max(self.new_chances @ self.new_variances, self.own * (CHANCES @ SCALES))
+        self._own_variance = np.full(axes.size, self.new_own + jitter)
+        self._own_variance[sites.alternatives] = own_at_sites
         self._kept = self._explained(slice(0, axes.size)) if len(sites) * axes.size <= _KEPT else None
         self.mean, self.variance = self._moments()
 
@@ -66,6 +73,15 @@ class Component:
         weights = (with_sites @ self._whitener.T) @ self._whitener
         for stretch in self._stretches():
             rows[:, stretch] -= weights @ self._prior_with_sites(stretch)
+
+    def _own_term_of_a_new_one(self) -> tuple[Vector, Vector]:
+        """Its possible variances, and their chances. Where some sites stand far out, others may do so too."""
+        counts = (self.own_scale[:, None] == SCALES).sum(axis=0)
+        variances = self.own * SCALES
+        if counts[-1]:  # they may stand further out than the largest scale can say
+            terms = variances[-1] * self._weights[self.own_scale == SCALES[-1]]
+            variances[-1] = max(variances[-1], np.mean(terms**2))
+        return variances, (counts + _PRIOR_SITES * CHANCES) / (counts.sum() + _PRIOR_SITES)
 
     def _moments(self) -> tuple[Vector, Vector]:
         mean = np.empty(len(self._places))

@@ -20,27 +20,38 @@ MOST_PIVOTS = 128
 _PIVOTS = 32  # where not all can be pivots
 _NUMBERS = 2e6  # in all draws for the chances together
 _MOST_DRAWS = 400  # from one component
+_TAILS = 2**13  # own terms are drawn from a stock of this many
 _REACH = 5  # SDs; an alternative that cannot win within these is not drawn
 
 
 @dataclass(frozen=True)
 class Factors:
-    """A draw is mean + z root + apart z′, in standardised units."""
+    """A draw is mean + z root + apart z′ + is_new t, in standardised units, where t has heavy tails."""
 
     mean: Vector
     root: Matrix
     apart: Vector
-    sd: Vector
-    """Of both parts together."""
+    is_new: Vector
+    """1 or 0. The own terms of the measured alternatives are in the other parts."""
+    component: Component
 
     @classmethod
-    def of(cls, component: Component, pivots: Indices) -> Self:
-        rows = np.zeros((len(pivots), len(component.mean)))
+    def of(cls, component: Component, measured: Indices, pivots: Indices) -> Self:
+        size = len(component.mean)
+        is_new = np.ones(size)
+        is_new[measured] = 0
+        rows = np.zeros((len(pivots), size))
         component.add_covariances(pivots, rows)
+        rows[np.arange(len(pivots)), pivots] -= component.new_own * is_new[pivots]
         jitter = JITTER * (component.signal + LEVEL) * np.eye(len(pivots))
         root = np.linalg.inv(np.linalg.cholesky(rows[:, pivots] + jitter)) @ rows
-        left = component.variance - np.einsum("ij,ij->j", root, root)
-        return cls(component.mean, root, np.sqrt(np.maximum(left, 0)), np.sqrt(component.variance))
+        left = component.variance - component.new_own * is_new - np.einsum("ij,ij->j", root, root)
+        return cls(component.mean, root, np.sqrt(np.maximum(left, 0)), is_new, component)
+
+    def heavy_tailed(self, normals: Vector, shares: Vector) -> Vector:
+        """From standard normal numbers and as many uniform ones."""
+        scales = np.searchsorted(self.component.new_chances.cumsum()[:-1], shares)
+        return normals * np.sqrt(self.component.new_variances)[scales]
 
 
 def choose_pivots(mixture: Mixture) -> Indices:
@@ -64,15 +75,14 @@ def chances_of_being_best(mixture: Mixture) -> tuple[Vector, Vector]:
     size = mixture.axes.size
     pivots = choose_pivots(mixture)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
-    generator = np.random.Generator(np.random.Philox(key=0))
-    normals = generator.standard_normal((draws + 1) * size)
+    generator = np.random.Generator(np.random.SFC64(0))
+    # All components share these numbers. Shifted, they fall to other alternatives each time.
+    normals = generator.standard_normal((draws + 2) * size)
     by_chain = np.zeros((len(mixture.chains), size))
     for wins, chain in zip(by_chain, mixture.chains, strict=True):
         for component in chain:
-            factors = Factors.of(component, pivots)
-            shared = generator.standard_normal((draws, len(pivots)))
-            own = normals[generator.integers(size) :]  # shifted, the same numbers fall to other alternatives
-            winners = _winners(factors, mixture.axes.order, shared, own)
+            factors = Factors.of(component, mixture.sites.alternatives, pivots)
+            winners = _winners(factors, mixture.axes.order, draws, normals, generator)
             wins += np.bincount(winners, minlength=size) / (draws * len(chain))
     chances = by_chain.mean(axis=0)
     total = draws * len(mixture.components)
@@ -81,12 +91,18 @@ def chances_of_being_best(mixture: Mixture) -> tuple[Vector, Vector]:
     return chances, np.sqrt(np.maximum(between_chains, from_values_alone))
 
 
-def _winners(factors: Factors, order: Indices, shared: Matrix, own: Vector) -> Indices:
-    """The best alternative in each draw. `shared` and `own` are standard normal numbers."""
-    sure_of = np.max(factors.mean - 2 * factors.sd)
-    contenders = order[(factors.mean + _REACH * factors.sd)[order] >= sure_of]
-    values = own[: len(shared) * len(contenders)].reshape(len(shared), -1)
-    values = values * (factors.apart[contenders] + 1e-12)  # which also splits ties
-    values += shared @ factors.root[:, contenders]
+def _winners(factors: Factors, order: Indices, draws: int, normals: Vector, generator: np.random.Generator) -> Indices:
+    """The best alternative in each draw."""
+    size = len(order)
+    tails = factors.heavy_tailed(generator.standard_normal(_TAILS), (np.arange(_TAILS) + 0.5) / _TAILS)
+    sd = np.sqrt(factors.apart**2 + np.einsum("ij,ij->j", factors.root, factors.root))
+    sure_of = np.max(factors.mean - 2 * (sd + tails.std() * factors.is_new))
+    contenders = order[(factors.mean + _REACH * sd + tails.max() * factors.is_new)[order] >= sure_of]
+    count = len(contenders)
+
+    values = generator.standard_normal((draws, len(factors.root))) @ factors.root[:, contenders]
+    apart = normals[generator.integers(2 * size) :][: draws * count].reshape(draws, count)
+    values += apart * (factors.apart[contenders] + 1e-12)  # which also splits ties
+    values += tails[generator.integers(_TAILS, size=(draws, count), dtype=np.uint16)] * factors.is_new[contenders]
     values += factors.mean[contenders]
     return contenders[values.argmax(axis=1)]

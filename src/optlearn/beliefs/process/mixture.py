@@ -5,10 +5,11 @@ from scipy.special import stdtrit
 
 from optlearn.beliefs.history import Summary
 from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.chain import MEAN_SCALE, advance, new_chain
+from optlearn.beliefs.process.chain import advance, new_chain
 from optlearn.beliefs.process.component import Component
 from optlearn.beliefs.process.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.numerics.normal import log_improvement_of_each
 
 _CHAIN_SITES = 200  # more would pin the hyperparameters down further, at a cubic cost
 _SCALED_SITES = 2_000  # with more than these, no site gets a scale of its own
@@ -22,7 +23,7 @@ class Mixture:
         self.axes = axes
         self.sites = sites = Sites.of(axes, results, noise_variance)
         chains, draws = _effort(axes.size, len(sites))
-        self.chains = [_components(axes, sites, number, draws) for number in range(chains)]
+        self.chains = [_components(axes, sites, number, chains, draws) for number in range(chains)]
         self.components = [component for chain in self.chains for component in chain]
 
         means = np.array([component.mean for component in self.components])
@@ -48,8 +49,24 @@ class Mixture:
         rows *= self.sites.unit**2 / len(self.components)
         return rows
 
+    def worth_of_a_find(self) -> float:
+        """What one new alternative is worth for the chance that its own term is large, which moments alone miss."""
+        is_new = np.ones(self.axes.size, dtype=bool)
+        is_new[self.sites.alternatives] = False
+        if not is_new.any():
+            return 0.0
+        x = np.where(is_new, self.mean, -np.inf).argmax()
+        shortfall = (self.mean.max() - self.mean[x]) / self.sites.unit
+        noise = self.noise_variance[x] / self.sites.unit**2
+        worths = []
+        for component in self.components:
+            variances = component.new_variances
+            changes = variances / np.sqrt(variances + noise)
+            worths.append(component.new_chances @ np.exp(log_improvement_of_each(shortfall, changes)))
+        return self.sites.unit * float(np.mean(worths))
+
     def _learnt_noise(self) -> Vector:
-        noise = np.full(self.axes.size, MEAN_SCALE * np.mean([component.noise for component in self.components]))
+        noise = np.full(self.axes.size, np.mean([component.new_noise for component in self.components]))
         at_sites = [component.noise * component.noise_scale for component in self.components]
         noise[self.sites.alternatives] = np.mean(at_sites, axis=0)
         return self.sites.unit**2 * noise
@@ -65,9 +82,9 @@ def _effort(alternatives: int, sites: int) -> tuple[int, int]:
     return (8, 2) if work > 3e3 else (8, 4)
 
 
-def _components(axes: Axes, sites: Sites, number: int, draws: int) -> list[Component]:
+def _components(axes: Axes, sites: Sites, number: int, chains: int, draws: int) -> list[Component]:
     few = len(sites) <= _CHAIN_SITES
-    chain = new_chain(sites if few else sites.thinned(_CHAIN_SITES), number)
+    chain = new_chain(sites if few else sites.thinned(_CHAIN_SITES, number / chains), number)
     whole = chain if few else new_chain(sites, number)
     advance(chain, _WARM_UP, False)
     components = []

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from optlearn.beliefs.history import History, Summary
 from optlearn.beliefs.joint import JointPosterior, joint_offers
@@ -15,6 +16,7 @@ from optlearn.beliefs.posterior import all_moved
 from optlearn.beliefs.process.axes import Axes
 from optlearn.beliefs.process.draws import MOST_PIVOTS, Factors, choose_pivots
 from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.process.sites import can_be_fitted
 from optlearn.beliefs.refitting import Refitting, check, new_refitting, refit_when_due
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, unset, zeros
 from optlearn.compiler.foreign import Errand
@@ -49,25 +51,30 @@ class _Errands:
     state: Matrix
     mixture: Mixture
 
-    def __init__(self, axes: Axes, noise_variance: Vector | None, first: Mixture | None) -> None:
+    def __init__(self, axes: Axes, noise_variance: Vector | None, opening: Opening, first: Mixture | None) -> None:
         self.axes = axes
         self.noise_variance = noise_variance
+        self.opening = opening
         self.first = first
         self.screened = min(axes.size, int(np.clip(1e7 / axes.size, 16, _SCREENED)))
         self.floor = zeros(axes.size)
         self.rows = unset(min(axes.size, 3 * self.screened), axes.size)
         self.slot = indices(axes.size)
         self.wanted = indices(self.screened + 1)
-        self.random = zeros(1 + MOST_PIVOTS + axes.size)
+        self.random = zeros(1 + MOST_PIVOTS + 3 * axes.size)
 
     def start_over(self) -> None:
         if self.first:
             self._show(self.first)
         else:
             self.state[:3] = [[-math.inf], [math.inf], [0.0]]
+            self.opening.length = len(self.opening.first_stage)
 
     def refit(self, results: Summary) -> None:
         self._show(Mixture(self.axes, results, self.noise_variance))
+        received = int(results.count.sum())
+        if self.opening.length <= received < len(self.opening.overflow) and not can_be_fitted(results):
+            self.opening.length = received + 1
 
     def _show(self, mixture: Mixture) -> None:
         self.mixture = mixture
@@ -75,7 +82,7 @@ class _Errands:
         self.floor[:] = _RESOLUTION * mixture.sites.unit**2
         self.slot[:] = _ABSENT
         pivots = cache(lambda: choose_pivots(mixture))
-        self._factors = cache(lambda k: Factors.of(mixture.components[k], pivots()))
+        self._factors = cache(lambda k: Factors.of(mixture.components[k], mixture.sites.alternatives, pivots()))
 
     def fetch(self) -> None:
         wanted = np.unique(self.wanted[: np.argmax(self.wanted == _ABSENT)])
@@ -92,16 +99,17 @@ class _Errands:
     def transform(self) -> None:
         factors = self._factors(int(self.random[0] * len(self.mixture.components)))
         shared = self.random[1 : 1 + len(factors.root)]
-        own = self.random[-self.axes.size :]
-        standardised = factors.mean + shared @ factors.root + factors.apart * own
-        own[:] = self.mixture.sites.centre + self.mixture.sites.unit * standardised
+        for_scales, own, apart = self.random[1 + MOST_PIVOTS :].reshape(3, -1)
+        standardised = factors.mean + shared @ factors.root + factors.apart * apart
+        standardised += factors.is_new * factors.heavy_tailed(own, ndtr(for_scales))
+        self.random[-self.axes.size :] = self.mixture.sites.centre + self.mixture.sites.unit * standardised
 
 
 def live_process(
     axes: Axes, noise_variance: Vector | None, opening: Opening = NO_OPENING, first: Mixture | None = None
 ) -> LiveBelief:
     """It starts from the mixture `first`, or else from knowing nothing."""
-    errands = _Errands(axes, noise_variance, first)
+    errands = _Errands(axes, noise_variance, opening, first)
     posterior = _Process(
         zeros(axes.size),
         floor=errands.floor,

@@ -12,13 +12,14 @@ from optlearn.beliefs.process.warp import Warp
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 
 FEWEST_SITES = 4
-_ROUNDING = 1e-3  # of the spread: replicates that agree exactly count as agreeing this well
+_SAME = 1e-13  # values that differ by less than this share are the same, but for rounding
+_FINEST = 1e-3  # of the spread: replicates count as agreeing no better than this
 
 
 def can_be_fitted(results: Summary) -> bool:
     """With too few sites, or no difference among them, the scale of the values would be a guess."""
     values = results.mean[results.measured]
-    return len(values) >= FEWEST_SITES and bool(np.ptp(values) > 0)
+    return len(values) >= FEWEST_SITES and bool(np.ptp(values) > _SAME * np.abs(values).max())
 
 
 @dataclass(frozen=True)
@@ -35,28 +36,37 @@ class Sites:
     places: Matrix
     value: Vector
     count: Vector
+    freedom: Vector
     squares: Vector
     noise_variance: Vector | None
-    """Of one observation, if it is known."""
+    """Of one observation, if it is known. Noise and scatter are those before the warp."""
+    gain: Vector
+    """Turns a noise variance into the error variance of the site's standardised value."""
 
     @classmethod
     def of(cls, axes: Axes, results: Summary, noise_variance: Vector | None) -> Self:
         alternatives = axes.order[results.measured[axes.order]]
         count = results.count[alternatives]
         means = results.mean[alternatives]
+        freedom = results.freedom[alternatives]
         squares = results.squares[alternatives]
         noise = None if noise_variance is None else noise_variance[alternatives]
 
-        errors = squares / np.maximum(count - 1, 1) / count if noise is None else noise / count
-        warp = Warp.for_values(means, math.sqrt(np.median(errors)))
+        warp = Warp.for_values(means)
         values = warp.apply(means)
-        slopes = warp.slope(means + np.sqrt(errors))  # taken a little higher up, so that it understates no error
-        squares = squares * warp.slope(means) ** 2
-        noise = None if noise is None else noise * slopes**2
+        errors = (squares / np.maximum(freedom, 1) if noise is None else noise) / count
+        gain = warp.slope(means + np.sqrt(errors)) ** 2 / count  # a little higher up, so as to understate no error
+        if noise is None:
+            # A run that diverged says little about the noise of good ones. Its scatter counts against itself alone.
+            excess = np.where(means < warp.knee, np.maximum(errors * count / (2 * warp.bend) ** 2, 1), 1)
+            squares = squares / excess
+            gain = gain * excess
 
         centre = float(values.mean())
-        within = squares.sum() / count.sum() if noise is None else np.mean(noise / count)
-        unit = math.sqrt(values.var() + within) or abs(centre) or 1.0
+        spread = math.sqrt(values.var() + np.mean(errors * warp.slope(means) ** 2))
+        unit = spread if spread > _SAME * abs(centre) else abs(centre) or 1.0
+        step = np.diff(np.unique(means)).min(initial=unit)  # replicates that agree may differ by less than this
+        rounding = max((step / unit) ** 2 / 12, _FINEST**2)
         return cls(
             warp=warp,
             centre=centre,
@@ -66,17 +76,22 @@ class Sites:
             places=axes.places[alternatives],
             value=(values - centre) / unit,
             count=count,
-            squares=np.maximum(squares / unit**2, (count - 1) * _ROUNDING**2),
+            freedom=freedom,
+            squares=np.where(squares > 0, np.maximum(squares / unit**2, freedom * _FINEST**2), freedom * rounding),
             noise_variance=None if noise is None else noise / unit**2,
+            gain=gain,
         )
 
     def __len__(self) -> int:
         return len(self.alternatives)
 
-    def thinned(self, most: int) -> Self:
-        """At most that many, evenly spread. Up to half are those with replicates, which alone tell of the noise."""
-        replicated = _evenly(np.flatnonzero(self.count > 1), most // 2)
-        others = _evenly(np.setdiff1d(np.arange(len(self)), replicated), most - len(replicated))
+    def thinned(self, most: int, shift: float = 0.0) -> Self:
+        """At most that many, evenly spread, and others for each `shift` from 0 to 1.
+
+        Up to half are those with replicates, which alone tell of the noise.
+        """
+        replicated = _evenly(np.flatnonzero(self.freedom), most // 2, shift)
+        others = _evenly(np.setdiff1d(np.arange(len(self)), replicated), most - len(replicated), shift)
         kept = np.sort(np.r_[replicated, others])
         return replace(
             self,
@@ -84,10 +99,14 @@ class Sites:
             places=self.places[kept],
             value=self.value[kept],
             count=self.count[kept],
+            freedom=self.freedom[kept],
             squares=self.squares[kept],
+            gain=self.gain[kept],
             noise_variance=None if self.noise_variance is None else self.noise_variance[kept],
         )
 
 
-def _evenly(items: Indices, most: int) -> Indices:
-    return items[np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
+def _evenly(items: Indices, most: int, shift: float) -> Indices:
+    if len(items) <= most:
+        return items
+    return items[((np.arange(most) + shift) * len(items) / most).astype(int)]

@@ -5,16 +5,16 @@ import numpy as np
 from optlearn.beliefs.opening import Opening, fixed_opening
 from optlearn.beliefs.process.axes import Axes
 from optlearn.beliefs.process.sites import FEWEST_SITES
-from optlearn.compiler.arrays import Indices, Vector
+from optlearn.compiler.arrays import Indices, Vector, indices
 
 _LONGEST_OPENING = 384
 _LEVELS = 64  # quantiles that stand in for a column's values
 
 
-def spread_opening(axes: Axes, measured: Indices) -> Opening:
-    """As many as the model needs, or one if those measured do not differ. A round is filled in the same way."""
-    plan = spread_over(axes, measured, _LONGEST_OPENING)
-    return fixed_opening(plan[: max(FEWEST_SITES - len(measured), 1)], overflow=plan)
+def spread_opening(axes: Axes) -> Opening:
+    """As many as the model needs. The rest of that round is filled in the same way."""
+    plan = spread_over(axes, indices(0), _LONGEST_OPENING)
+    return fixed_opening(plan[:FEWEST_SITES], overflow=plan)
 
 
 def spread_over(axes: Axes, taken: Indices, count: int) -> Indices:

@@ -7,7 +7,7 @@ import numpy as np
 
 from optlearn.compiler.arrays import Vector
 
-_SKEWED = 1.5  # how much further the poor half must lie from the median than the good half
+_SKEWED = 2.0  # how much further the poor half must lie from the median than the good half
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,17 @@ class Warp:
     bend: float = 1.0
 
     @classmethod
-    def for_values(cls, values: Vector, noise_sd: float) -> Self:
-        """The bend is as wide as the spread of the good half, or as the noise of these values if that is more."""
+    def for_values(cls, values: Vector) -> Self:
+        """The bend is as wide as the good half is spread. A few good values may agree by luck, so at least five
+        have a say in that."""
         knee = float(np.median(values))
         good = values[values > knee] - knee
-        poor = values[values < knee] - knee
+        poor = knee - values[values < knee]
         if len(good) == 0 or len(poor) == 0:
             return cls()
-        spread = max(_root_mean_square(good), noise_sd)
-        return cls(knee, spread) if _root_mean_square(poor) > _SKEWED * spread else cls()
+        five_best = np.unique(values)[-5:]
+        spread = max(_root_mean_square(good), np.ptp(five_best) / 3, 1e-6 * np.median(poor))
+        return cls(knee, spread) if _root_mean_square(poor) > _SKEWED * spread > 0 else cls()
 
     @property
     def bends(self) -> bool:
