@@ -15,8 +15,8 @@ studies:
   drug_discovery: {replications: 100}
   shortlist: {replications: 1000}
   subsets: {replications: 400}
-  parallel: {replications: 10000}
-  calibration: {checks: {model: {measurements: [6, 12, 25, 50, 100], replications: 400}}}
+  parallel: {replications: 4000}
+  calibration: {checks: {model: {measurements: [6, 12, 25, 50, 100], replications: 200}}}
   league:
     replications: 2000
     tuning_replications: 400

@@ -39,7 +39,7 @@ _LENGTH = (math.log(0.5), 0.7)
 _CATEGORY_LENGTH = (math.log(2), 0.6)
 _SIGNAL = (1.5, 0.5)
 _OWN = (-1.6, 1.2)
-_NOISE = (-3.5, 2.5)
+_NOISE = (-3.0, 2.5)
 
 
 def log_priors(numbers: int, columns: int) -> tuple[Vector, Vector]:
