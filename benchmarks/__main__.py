@@ -7,20 +7,26 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy loads
     os.environ[_name] = "1"
 
 import numpy as np  # noqa: E402
+from scipy.special import stdtrit  # noqa: E402
 
 from benchmarks.advice import advice, large_advice  # noqa: E402
+from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
 from benchmarks.independent import frazier, independent  # noqa: E402
-from benchmarks.measuring import Ratio, Usage  # noqa: E402
+from benchmarks.measuring import Ratio, Regrets, Usage  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
+from optlearn.report.text import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part for part in (independent, frazier, correlated, refits, rivals, advice, scale, large_advice)
 }
+SLOW_PARTS = {"continuous": continuous}
+"""Run only if they are named."""
 HEADERS = {
     Ratio: ["per decision", "optlearn", "against", "its time", "ratio (range)", "target"],
     Usage: ["task", "time", "peak memory"],
+    Regrets: ["function", "search", "regret", "more than with `space`"],
 }
 
 
@@ -29,7 +35,14 @@ def duration(seconds: float) -> str:
     return f"{seconds / (size or 1e-9):.3g} {unit}"
 
 
-def cells(row: Ratio | Usage) -> list[str]:
+def mean_with_interval(values: np.ndarray) -> str:
+    half_width = stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values))
+    return with_error(values.mean(), half_width) if values.any() else ""
+
+
+def cells(row: Ratio | Usage | Regrets) -> list[str]:
+    if isinstance(row, Regrets):
+        return [row.function, row.search, mean_with_interval(row.regrets), mean_with_interval(row.regrets - row.ours)]
     if isinstance(row, Usage):
         return [row.what, duration(row.seconds), f"{row.megabytes:,.0f} MB"]
     ours = np.median(row.ours)
@@ -42,11 +55,12 @@ def cells(row: Ratio | Usage) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    if not set(names) <= set(PARTS):
-        sys.exit(f"The parts are: {', '.join(PARTS)}")
+    every = PARTS | SLOW_PARTS
+    if not set(names) <= set(every):
+        sys.exit(f"The parts are: {', '.join(every)}")
     shown = None
     for name in names or PARTS:
-        for row in PARTS[name]():
+        for row in every[name]():
             if (header := HEADERS[type(row)]) is not shown:
                 print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
                 shown = header

@@ -36,6 +36,16 @@ class Usage:
     megabytes: float
 
 
+@dataclass(frozen=True)
+class Regrets:
+    """An entry per campaign, paired with those of our own search."""
+
+    function: str
+    search: str
+    regrets: np.ndarray
+    ours: np.ndarray
+
+
 def installed(module: str) -> bool:
     if not find_spec(module):
         print(f"{module} is not installed, so it is left out.", file=sys.stderr)

@@ -21,7 +21,7 @@ from optlearn.cli.main import app
 from optlearn.study.loading import load_config
 
 PAGES = [bundle.ROOT / "README.md", *sorted(bundle.ROOT.glob("[dcr]*/*.md"))]
-BLOCK = re.compile(r"^```(python|yaml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|yaml|sh|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run_study(path):
@@ -51,7 +51,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     for language, code in BLOCK.findall(page.read_text()):
         if saved := re.match(r"# (\w+\.\w+)\n", code):
             (tmp_path / saved[1]).write_text(code)
-        if language == "yaml":
+        if language == "yaml" and re.search("^(studies|include):", code, re.MULTILINE):
             run_study(tmp_path / saved[1])
         elif language == "sh":
             for line in code.splitlines():

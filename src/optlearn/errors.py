@@ -1,6 +1,6 @@
-"""The error that users see."""
+"""The error that users see, and phrases for messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -50,3 +50,15 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     if nearest:
         return f"unknown {kind} {name!r}; did you mean {by_lower_case[nearest[0]]!r}?"
     return f"unknown {kind} {name!r}; choose from {', '.join(names[:50]) or 'nothing'}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """As in "a, b and 3 more". Names that hold commas are parted by semicolons."""
+    shown = list(names) if len(names) <= most + 1 else [*names[:most], f"{len(names) - most:,} more"]
+    if any("," in name for name in names):
+        return "; ".join(shown)
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -3,9 +3,10 @@
 import codecs
 import glob
 import os
+import re
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from optlearn.errors import InputError
@@ -41,16 +42,24 @@ def _likely_encodings(data: bytes) -> list[str]:
     return ["utf-8", "cp1252"]
 
 
-def decode(data: bytes, path: Path) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; failing those, Windows-1252."""
+def encoding_of(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; failing those, Windows-1252; or else ""."""
     for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff")
-    raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
+        with suppress(UnicodeDecodeError):
+            if "\0" not in data.decode(encoding):
+                return encoding
+    return ""
+
+
+def decode(data: bytes, path: Path) -> str:
+    if not (encoding := encoding_of(data)):
+        raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
+    return data.decode(encoding).lstrip("\ufeff")
+
+
+def as_csv_text(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) else text
 
 
 @contextmanager

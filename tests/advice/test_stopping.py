@@ -10,7 +10,7 @@ from optlearn.advice.stopping import best_run
 
 
 def run_for(belief, cost):
-    return best_run(Model("", "", belief), ol.knowledge_gradient(belief), cost)
+    return best_run(Model("", "", belief), belief, ol.knowledge_gradient(belief), cost)
 
 
 def test_in_heavy_noise_a_run_repays_what_one_measurement_does_not():

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import optlearn as ol
-from optlearn.advice.suggestion import shortlist
+from optlearn.advice.result import shortlist
 from tests.running import BIN, run
 
 SAMPLES = {"a": [1.0, 2, 3], "b": [2.5, 1.5, 4, 2], "c": [0, 0.2, 0.1]}

@@ -5,6 +5,7 @@ from scipy.special import chdtrc
 
 from optlearn.advice.evidence import Evidence
 from optlearn.beliefs.process.mixture import Mixture
+from optlearn.errors import listed
 
 _MOST_NAMED = 5
 _FAR_APART = 10  # times the range of the other values
@@ -13,7 +14,7 @@ _ENOUGH_TO_JUDGE = 12  # sites
 _LITTLE_BETTER = 0.8  # of the squared misses; fitted to pure noise, the model stays above this four times in five
 
 
-def describe_process(mixture: Mixture, data: Evidence) -> str:
+def describe_process(mixture: Mixture, data: Evidence, counts_successes: bool) -> str:
     components = mixture.components
     unit = mixture.sites.unit
     own = unit * np.sqrt([component.new_own for component in components])
@@ -21,9 +22,11 @@ def describe_process(mixture: Mixture, data: Evidence) -> str:
         noise = unit * np.sqrt([component.new_noise for component in components])
         noise_text = f"The noise has an SD of {_span(noise)}"
     else:
-        noise_text = "The noise is as given"
+        noise_text = (
+            "The value is a chance of success, with binomial noise" if counts_successes else "The noise is as given"
+        )
     return (
-        f"A Gaussian process over {_listed(data.column_names)}, averaged over {len(components)} plausible sets of "
+        f"A Gaussian process over {listed(data.column_names)}, averaged over {len(components)} plausible sets of "
         f"hyperparameters. {noise_text}, and alternatives depart from the smooth surface by an SD of {_span(own)}."
     )
 
@@ -32,9 +35,9 @@ def remarks_on_process(mixture: Mixture, data: Evidence) -> list[str]:
     notes = []
     axes = mixture.axes
     if axes.logarithmic:
-        notes.append(f"Took logarithms of {_listed([data.column_names[axis] for axis in axes.logarithmic])}.")
+        notes.append(f"Took logarithms of {listed([data.column_names[axis] for axis in axes.logarithmic])}.")
     if axes.stretched:
-        names = _listed([data.column_names[axis] for axis in axes.stretched])
+        names = listed([data.column_names[axis] for axis in axes.stretched])
         notes.append(f"The values of {names} crowd at one end, so small steps there count for more.")
     warp = mixture.sites.warp
     if warp.bends:
@@ -46,15 +49,16 @@ def remarks_on_process(mixture: Mixture, data: Evidence) -> list[str]:
     return notes + _exceptions(mixture, data) + _poor_fit(mixture)
 
 
-def remarks_on_values(data: Evidence, noise_sd: float | None) -> list[str]:
+def remarks_on_values(data: Evidence) -> list[str]:
     """For any model."""
+    noise_sd = data.noise_sd
     notes = []
-    if far := _far_from_the_rest(data.values):
+    if far := _far_from_the_rest(data.entries.value):
         notes.append(f"Far from all other values, so check for a slip: {_rows(far, data)}.")
     features = data.column_names[data.space.coordinates.shape[1] :]
     only_names = [name for name, shared in zip(features, data.space.shared, strict=True) if not shared]
     if only_names and len(data.names) > 1:
-        notes.append(f"No two alternatives share a category of {_listed(only_names)}, so that cannot relate them.")
+        notes.append(f"No two alternatives share a category of {listed(only_names)}, so that cannot relate them.")
     results = data.results
     if noise_sd is not None and results.shows_noise:
         is_unlikely = noise_sd == 0 or chdtrc(results.replicates, results.squares.sum() / noise_sd**2) < 1e-3
@@ -86,11 +90,11 @@ def _exceptions(mixture: Mixture, data: Evidence) -> list[str]:
     learns_noise = mixture.sites.noise_variance is None
     scales = [np.maximum(one.own_scale, one.noise_scale * learns_noise) for one in mixture.components]
     is_odd = np.mean(np.array(scales) >= _ODD_SCALE, axis=0) > 0.9
-    named = set(data.alternative[_far_from_the_rest(data.values)].tolist())
+    named = set(data.entries.alternative[_far_from_the_rest(data.entries.value)].tolist())
     rows = []
     for x in sorted(set(mixture.sites.alternatives[is_odd].tolist()) - named):
-        own = np.flatnonzero(data.alternative == x)
-        rows.append(int(own[np.abs(data.values[own] - np.median(data.values[own])).argmax()]))
+        own = np.flatnonzero(data.entries.alternative == x)
+        rows.append(int(own[np.abs(data.entries.value[own] - np.median(data.entries.value[own])).argmax()]))
     if not rows:
         return []
     return [
@@ -113,17 +117,9 @@ def _poor_fit(mixture: Mixture) -> list[str]:
 
 
 def _rows(places: list[int], data: Evidence) -> str:
-    shown = [
-        f"row {data.rows[place]} ({data.names[data.alternative[place]]}: {data.sign * data.values[place] + 0:g})"
-        for place in places[:_MOST_NAMED]
-    ]
-    if len(places) > _MOST_NAMED:
-        shown.append(f"{len(places) - _MOST_NAMED} more")
-    return _listed(shown)
-
-
-def _listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    entries = data.entries
+    values = data.read.results.value
+    return listed([f"row {entries.row[k]} ({data.names[entries.alternative[k]]}: {values[k] + 0:g})" for k in places])
 
 
 def _span(draws: np.ndarray) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import betaincinv, ndtri, stdtrit
 
 from optlearn.advice.models import Model
 from optlearn.beliefs.process.draws import chances_of_being_best
@@ -26,15 +26,20 @@ class Estimates:
     p_best_se: Vector
 
 
-def estimate(model: Model) -> Estimates:
+def estimate(model: Model, eligible: np.ndarray) -> Estimates:
+    """Only the `eligible` alternatives compete to be the best."""
     belief = model.belief
     sd = np.sqrt(belief.variance)
     if model.mixture:
-        return Estimates(belief.mean, sd, *model.mixture.interval(), *chances_of_being_best(model.mixture))
+        mean, low, high = np.clip([belief.mean, *model.mixture.interval()], *model.bounds)
+        return Estimates(mean, sd, low, high, *chances_of_being_best(model.mixture, eligible))
+    chances = _chances_if_unrelated(model, np.isfinite(sd) & eligible)
+    if beta := model.chances:
+        mean, low, high = np.array([beta.mean, *betaincinv(beta.alpha, beta.beta, [[0.025], [0.975]])]) - model.offset
+        return Estimates(mean, np.where(np.isfinite(sd), np.sqrt(beta.variance), np.inf), low, high, *chances)
     freedom = freedom_of(model)
     half_width = sd * (ndtri(0.975) if freedom is None else stdtrit(freedom, 0.975))
-    chances, errors = _chances_if_unrelated(model, np.isfinite(sd))
-    return Estimates(belief.mean, sd, belief.mean - half_width, belief.mean + half_width, chances, errors)
+    return Estimates(belief.mean, sd, belief.mean - half_width, belief.mean + half_width, *chances)
 
 
 def freedom_of(model: Model) -> Vector | None:
@@ -52,16 +57,28 @@ def standard_draws(model: Model, alternatives: np.ndarray, draws: int, generator
     return numbers
 
 
+def _draw_values(model: Model, alternatives: np.ndarray, draws: int, generator: np.random.Generator) -> np.ndarray:
+    if beta := model.chances:
+        return generator.beta(beta.alpha[alternatives], beta.beta[alternatives], (draws, len(alternatives)))
+    mean = model.belief.mean[alternatives]
+    variance = model.belief.variance[alternatives]
+    if model.shared_errors is None:
+        return mean + np.sqrt(variance) * standard_draws(model, alternatives, draws, generator)
+    shared = model.shared_errors[alternatives]
+    own_sd = np.sqrt(np.maximum(variance - (shared**2).sum(axis=1), 0))
+    with_more_columns = np.r_[alternatives, np.full(shared.shape[1], alternatives[0])]
+    own, common = np.split(standard_draws(model, with_more_columns, draws, generator), [len(alternatives)], axis=1)
+    return mean + own_sd * own + common @ shared.T
+
+
 def _chances_if_unrelated(model: Model, is_known: np.ndarray) -> tuple[Vector, Vector]:
     known = np.flatnonzero(is_known)
-    mean = model.belief.mean[known]
-    sd = np.sqrt(model.belief.variance[known])
     draws = int(np.clip(1e7 / len(is_known), 200, 40_000))
     at_a_time = max(_NUMBERS // len(is_known), 1)
     generator = np.random.Generator(np.random.Philox(key=0))
     wins = np.zeros(len(is_known))
     for first in range(0, draws if len(known) else 0, at_a_time):
-        values = mean + sd * standard_draws(model, known, min(at_a_time, draws - first), generator)
+        values = _draw_values(model, known, min(at_a_time, draws - first), generator)
         tied = values == values.max(axis=1, keepdims=True)
         wins[known] += (tied / tied.sum(axis=1, keepdims=True)).sum(axis=0)
     chances = wins / draws

@@ -1,112 +1,193 @@
 """The measurements, the candidates and the prior table, gathered by alternative."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
 
 import numpy as np
 import pandas as pd
 
 from optlearn.beliefs.history import Summary
 from optlearn.beliefs.space import Space, category_codes
-from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.data.measurements import WIDE_LAYOUT, Columns, Listing, statistics
-from optlearn.data.table import Source, read_table
-from optlearn.errors import InputError
+from optlearn.beliefs.unrelated_fit import fit_noise
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.data.blocks import remove_blocks
+from optlearn.data.columns import Columns
+from optlearn.data.hints import hints
+from optlearn.data.layouts import NAMES, Layout
+from optlearn.data.measurements import Measurements, Results, read_measurements
+from optlearn.data.reading import Source, from_frame, read_table
+from optlearn.data.table import Table
+from optlearn.data.words import Empty
+from optlearn.errors import InputError, counted, listed
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the user gave, read once."""
+
+    columns: Columns
+    layout: Layout
+    empty: Empty
+    noise_sd: float | None
+    candidates: Table | None = None
+    prior: Table | None = None
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Values are negated if lower is better."""
+    """Values are negated if lower is better, and free of any blocks' effects."""
 
-    names: list[str]
+    read: Measurements
+    """As the tables have them."""
     space: Space
     column_names: list[str]
     """Of the coordinates, and then of the features."""
+    entries: Results
     results: Summary
     prior: tuple[Vector, Vector] | None
     """Means and variances, with inf where the prior table is silent."""
     sign: int
-
-    alternative: Indices
-    values: Vector
-    rows: Indices
-    """These three have an entry per measurement."""
-    skipped: int
+    noise_sd: float | None
     notes: list[str]
 
+    @property
+    def names(self) -> list[str]:
+        return self.read.listing.names
 
-def gather(columns: Columns, table: Source, candidates: Source | list[str] | None, prior: Source | None) -> Evidence:
-    data = columns.read(table)
-    sign = columns.sign
-    side = columns if columns.identity else Columns(alternative="alternative", value="value")
-    listings = [data.listing]
-    if isinstance(candidates, list):
-        candidates = pd.DataFrame({side.identity[0]: candidates})
-    if candidates is not None:
-        listings.append(side.listing(read_table(candidates, side.identity, decimal=columns.decimal)))
-    beliefs = None if prior is None else _read_prior(side, prior)
-    names, coordinates, features = _merged(listings + ([beliefs[0]] if beliefs else []))
-    if len(data.values) == 0 and beliefs is None and candidates is None:
-        raise InputError(f"{data.source}: has no measurements; to start from none, give candidates or a prior")
-    if not names:
-        raise InputError(f"{data.source}: names no alternative")
+    @property
+    def pending(self) -> Indices:
+        return self.read.without_result["pending"]
 
-    moments = None
-    if beliefs:
-        place = {name: x for x, name in enumerate(names)}
-        moments = (np.zeros(len(names)), np.full(len(names), np.inf))
-        listed = [place[name] for name in beliefs[0].names]
-        moments[0][listed] = sign * beliefs[1]
-        moments[1][listed] = beliefs[2] ** 2
-    notes = []
-    if data.skipped:
-        notes.append(f"Skipped {data.skipped:,} empty or NA {'value' if data.skipped == 1 else 'values'}.")
-    if columns.value is None:
-        notes.append(WIDE_LAYOUT)
-    spellings = Counter(name.casefold() for name in names)
-    if alike := [name for name in names if spellings[name.casefold()] > 1]:
-        notes.append(f"These names differ only by case, and count as different alternatives: {', '.join(alike[:6])}.")
-    values = sign * data.values
-    count, mean, squares = statistics(data.alternative, values, len(names))
+    @property
+    def failed(self) -> Indices:
+        return self.read.without_result["failed"]
+
+
+def read_candidates(columns: Columns, given: object) -> Table:
+    """A table; or names, numbers or rows, in any kind of collection."""
+    identity = columns.identity or [NAMES]
+    if isinstance(given, str | PathLike):
+        return read_table(given, identity, decimal=columns.decimal)
+    if not isinstance(given, Iterable):
+        raise InputError(f"should be a table, or a list of alternatives; got {given!r:.60}", "candidates")
+    try:
+        frame = _as_frame(given, identity)
+    except (TypeError, ValueError):
+        raise InputError(f"each should have {listed(identity)}, in that order", "candidates") from None
+    return from_frame("the candidates", frame, columns.decimal)
+
+
+def _as_frame(given: Iterable[object], identity: list[str]) -> pd.DataFrame:
+    if isinstance(given, pd.DataFrame | Mapping):
+        return pd.DataFrame(given)
+    items = sorted(given, key=str) if isinstance(given, set | frozenset) else list(given)
+    if items and isinstance(items[0], Mapping):
+        return pd.DataFrame(items)
+    rows = [list(item) if isinstance(item, list | tuple | np.ndarray) else [item] for item in items]
+    if any(len(row) != len(identity) for row in rows):
+        raise ValueError
+    return pd.DataFrame(rows, columns=identity, dtype=object)
+
+
+def read_prior(columns: Columns, source: Source) -> Table:
+    if columns.coordinates or columns.features:
+        raise InputError("a prior table is for unrelated alternatives; leave out the coordinates or features")
+    return read_table(source, [columns.alternative or NAMES, "mean", "sd"], decimal=columns.decimal)
+
+
+def gather(sources: Sources) -> Evidence:
+    columns = sources.columns
+    others = [table for table in (sources.candidates, sources.prior) if table is not None]
+    read = read_measurements(columns, sources.layout, others, sources.empty)
+    listing = read.listing
+    source = sources.layout.table.name
+    has_runs = len(read.results.value) + len(read.without_result["pending"]) > 0
+    if not (has_runs or others):
+        raise InputError(f"{source}: has no measurements; to start from none, give candidates, a space or a prior")
+    if not listing.names:
+        raise InputError(f"{source}: names no alternative")
+
+    entries = replace(read.results, value=columns.sign * read.results.value)
+    notes = _remarks_on_gaps(read) + read.notes + hints(columns, read)
+    spellings = Counter(name.casefold() for name in listing.names)
+    if alike := [name for name in listing.names if spellings[name.casefold()] > 1]:
+        notes.append(f"These names differ only by case, and count as different alternatives: {listed(alike)}.")
+    if columns.block:
+        entries, results, remarks = _without_blocks(entries, len(listing.names), columns.block, sources.noise_sd)
+        notes += remarks
+    else:
+        results = _summary(entries, len(listing.names))
     return Evidence(
-        names=names,
-        space=Space(coordinates, category_codes(features), columns.log_axes),
+        read=read,
+        space=Space(listing.coordinates, category_codes(listing.features), columns.log_axes),
         column_names=(columns.coordinates or []) + (columns.features or []),
-        results=Summary(count, np.where(count > 0, mean, -np.inf), squares),
-        prior=moments,
-        sign=sign,
-        alternative=data.alternative,
-        values=values,
-        rows=data.rows,
-        skipped=data.skipped,
+        entries=entries,
+        results=results,
+        prior=None if sources.prior is None else _prior(sources.prior, read, columns.sign),
+        sign=columns.sign,
+        noise_sd=sources.noise_sd,
         notes=notes,
     )
 
 
-def _read_prior(columns: Columns, source: Source) -> tuple[Listing, Vector, Vector]:
-    if columns.coordinates or columns.features:
-        raise InputError("a prior table is for unrelated alternatives; leave out the coordinates or features")
-    table = read_table(source, [*columns.identity, "mean", "sd"], decimal=columns.decimal)
-    listing = columns.listing(table)
+def _summary(entries: Results, size: int) -> Summary:
+    count, mean, squares = entries.by_alternative(size)
+    return Summary(count, np.where(count > 0, mean, -np.inf), squares)
+
+
+def _without_blocks(
+    entries: Results, size: int, column: str, noise_sd: float | None
+) -> tuple[Results, Summary, list[str]]:
+    unblocked = remove_blocks(entries, size)
+    results = replace(_summary(unblocked.results, size), lost_freedom=unblocked.estimated)
+    sd = np.sqrt(fit_noise(results).variance.mean()) if noise_sd is None else noise_sd
+    results = replace(results, shared_errors=np.hstack([sd * unblocked.errors, unblocked.unknown]))
+    notes = [
+        f"Removed the effect of {column} ({counted(unblocked.blocks, 'block')}); values are for an average block. "
+        "In a new block, also run something that you have measured before."
+    ]
+    if unblocked.unknown.shape[1]:
+        notes.append(
+            f"Warning: some values of {column} share no alternative with the others, so their effect is hard to tell "
+            "from that of their alternatives."
+        )
+    return unblocked.results, results, notes
+
+
+def _prior(table: Table, read: Measurements, sign: int) -> tuple[Vector, Vector]:
+    listed_here = read.listing.of_rows[-1]
     mean = table.numbers("mean", required=True)
     sd = table.numbers("sd", required=True)
+    is_nameless_or_repeated = (listed_here < 0) | pd.Series(listed_here).duplicated().to_numpy()
     for column, bad, cause in (
-        (columns.identity[0], listing.of_row != np.arange(len(sd)), "the name is missing or repeated"),
+        (next(iter(read.listing.cells)), is_nameless_or_repeated, "the name is missing or repeated"),
         ("sd", sd < 0, "should not be negative"),
     ):
         if bad.any():
             raise table.error(int(bad.argmax()), column, cause)
-    return listing, mean, sd
+    size = len(read.listing.names)
+    means = np.zeros(size)
+    variances = np.full(size, np.inf)
+    means[listed_here] = sign * mean
+    variances[listed_here] = sd**2
+    return means, variances
 
 
-def _merged(listings: list[Listing]) -> tuple[list[str], Matrix, np.ndarray]:
-    names = np.array([name for listing in listings for name in listing.names], dtype=object)
-    coordinates = np.vstack([listing.coordinates for listing in listings])
-    features = np.vstack([listing.features for listing in listings])
-    alternative = pd.factorize(names)[0]
-    first = np.unique(alternative, return_index=True)[1]
-    earlier = first[alternative]
-    differs = (coordinates != coordinates[earlier]).any(axis=1) | (features != features[earlier]).any(axis=1)
-    if differs.any():
-        raise InputError(f"the candidates describe {names[differs.argmax()]!r} differently from the measurements")
-    return names[first].tolist(), coordinates[first], features[first]
+def _remarks_on_gaps(read: Measurements) -> list[str]:
+    notes = []
+    skipped, pending, failed = (read.without_result[state] for state in ("skip", "pending", "failed"))
+    names = read.listing.names
+    if len(skipped):
+        notes.append(f"Skipped {len(skipped):,} empty or NA {'value' if len(skipped) == 1 else 'values'}.")
+        if only_gaps := [names[x] for x in np.setdiff1d(skipped, np.r_[read.results.alternative, pending, failed])]:
+            notes.append(
+                f"There is no result at all for {listed(only_gaps)}. If those runs failed, or are still running, say "
+                "so with --empty failed or --empty pending."
+            )
+    if len(pending):
+        notes.append(f"{counted(len(pending), 'run')} pending, which the batch takes into account.")
+    if len(failed):
+        notes.append(f"{counted(len(failed), 'run')} failed, of {listed([names[x] for x in np.unique(failed)])}.")
+    return notes

@@ -7,12 +7,14 @@ import numpy as np
 from optlearn.advice.diagnosis import describe_process, remarks_on_process
 from optlearn.advice.evidence import Evidence
 from optlearn.beliefs.base import Belief
+from optlearn.beliefs.bernoulli import BetaBernoulli
 from optlearn.beliefs.independent import IndependentNormal
 from optlearn.beliefs.normal_gamma import NormalGamma
 from optlearn.beliefs.process.belief import GaussianProcess
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.beliefs.process.sites import FEWEST_SITES
 from optlearn.beliefs.unrelated_fit import fit_noise, unrelated_belief
+from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
 
 
@@ -23,24 +25,73 @@ class Model:
     belief: Belief
     shares_noise: bool = False
     """Whether one unknown noise variance stands behind all the Student posteriors."""
+    shared_errors: Matrix | None = None
+    """The part of the belief's variances that the alternatives have in common, as in `Summary`."""
+    chances: BetaBernoulli | None = None
+    """For successes and failures: the exact posterior of the chance of the wanted outcome, which `belief` may only
+    approximate. It is `offset` more than the value."""
+    offset: float = 0.0
+    bounds: tuple[float, float] = (-np.inf, np.inf)
     mixture: Mixture | None = None
     notes: list[str] = field(default_factory=list)
 
 
-def choose_model(data: Evidence, noise_sd: float | None) -> Model:
+def choose_model(data: Evidence) -> Model:
     if data.prior is not None:
-        return _with_prior(data, noise_sd)
+        return _with_prior(data, data.noise_sd)
+    counts_successes = data.read.is_binary and data.noise_sd is None and data.results.shared_errors is None
     if not data.space.relates:
-        return _unrelated(data, noise_sd)
-    belief = GaussianProcess._fitted_to(data.space, data.results, None if noise_sd is None else noise_sd**2)
+        return _successes(data) if counts_successes else _unrelated(data, data.noise_sd)
+
+    noise = None if data.noise_sd is None else data.noise_sd**2
+    repeats = _trials_in_a_row(data) if counts_successes else 1
+    belief = GaussianProcess._fitted_to(
+        data.space, data.results, _binomial_noise(data) if counts_successes else noise, repeats
+    )
     if mixture := belief._mixture:
+        bounds = (min(data.sign, 0), max(data.sign, 0)) if counts_successes else (-np.inf, np.inf)
+        description = describe_process(mixture, data, counts_successes)
         notes = remarks_on_process(mixture, data)
-        return Model("gaussian_process", describe_process(mixture, data), belief, mixture=mixture, notes=notes)
+        return Model("gaussian_process", description, belief, bounds=bounds, mixture=mixture, notes=notes)
     note = (
         f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
         "unrelated, and new ones are spread over the space."
     )
-    return replace(_unrelated(data, noise_sd), belief=belief, notes=[note])
+    unrelated = _successes(data) if counts_successes else _unrelated(data, data.noise_sd)
+    return replace(unrelated, belief=belief, notes=[note])
+
+
+def _trials_in_a_row(data: Evidence) -> float:
+    return float(np.median(data.entries.count)) if len(data.entries.count) else 1.0
+
+
+def _binomial_noise(data: Evidence) -> Vector:
+    """With each share drawn towards that of the whole table, so that none is exactly 0 or 1."""
+    count = data.results.count
+    successes = count * data.sign * data.results.flat_means
+    overall = (successes.sum() + 1) / (count.sum() + 2)
+    share = (successes + 2 * overall) / (count + 2)
+    return share * (1 - share)
+
+
+def _successes(data: Evidence) -> Model:
+    """One more trial often cannot change the choice at all, so measurements are valued as if they were normal."""
+    results = data.results
+    offset = 0 if data.sign > 0 else 1
+    wanted = np.round(results.count * (results.flat_means + offset))
+    chances = BetaBernoulli(wanted, results.count - wanted)
+    mean = chances.mean - offset
+    mean = np.where(results.measured, mean, mean[results.measured].min(initial=1))
+    trials = _trials_in_a_row(data)
+    belief = IndependentNormal(
+        mean, np.where(results.measured, chances.variance, np.inf), chances.noise_variance / trials
+    )
+    description = (
+        "Successes and failures: Beta-Bernoulli beliefs from a uniform prior. The value is the chance of success."
+    )
+    if trials > 1:
+        description += f" One more measurement means a row of about {trials:,.0f} trials."
+    return Model("beta_bernoulli", description, belief, chances=chances, offset=offset)
 
 
 def _on_freedom(data: Evidence) -> str:
@@ -48,6 +99,10 @@ def _on_freedom(data: Evidence) -> str:
 
 
 def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
+    return replace(_by_the_noise(data, noise_sd), shared_errors=data.results.shared_errors)
+
+
+def _by_the_noise(data: Evidence, noise_sd: float | None) -> Model:
     if noise_sd is not None:
         description = f"Independent normal beliefs with the given noise SD of {noise_sd:g}."
         return Model("known_noise", description, unrelated_belief(data.results, noise_sd**2))
@@ -78,7 +133,7 @@ def _with_prior(data: Evidence, noise_sd: float | None) -> Model:
     noise = results.pooled_noise if noise_sd is None else noise_sd**2
     mean, variance = data.prior
     with np.errstate(all="ignore"):
-        error = noise / results.count
+        error = results.errors(noise)
         gain = np.where(np.isinf(variance), 1.0, np.nan_to_num(variance / (variance + error))) * results.measured
         variance = np.where(results.measured, gain * error, variance)
     mean = mean + gain * (results.flat_means - mean)

@@ -12,6 +12,8 @@ import numpy as np
 
 from optlearn.advice.estimates import standard_draws
 from optlearn.advice.models import Model
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.process.belief import GaussianProcess
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.numerics.normal import log_improvement_of_each
 
@@ -29,12 +31,16 @@ class Run:
     """The expected gain in the value of the final choice, or a little less."""
 
 
-def best_run(model: Model, gradients: Vector, cost: float) -> Run | None:
-    """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one."""
-    single = max(gradients.max(), model.mixture.worth_of_a_find() if model.mixture else 0)
+def best_run(model: Model, belief: Belief, gradients: Vector, cost: float) -> Run | None:
+    """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one.
+
+    `belief` is the model's, as it is used for planning.
+    """
+    mixture = belief._mixture if isinstance(belief, GaussianProcess) else None
+    single = max(gradients.max(), mixture.worth_of_a_find() if mixture else 0)
     if single > cost:
         return Run(1, float(single))
-    live = model.belief._resumed()
+    live = belief._resumed()
     posterior = live.posterior
     contenders = _contenders(posterior.mean, posterior.variance)
     mean = posterior.mean[contenders] - posterior.mean[contenders[0]]

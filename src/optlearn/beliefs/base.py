@@ -124,6 +124,13 @@ class Belief(ABC):
                 owed.append(x)
         return owed[:most]
 
+    def _discounted(self, reliability: Vector) -> "Belief":
+        """For planning where runs may fail. Spreads shrink by `reliability`, and means as in `discounted_means`.
+
+        An alternative with a reliability of 0 is then known to be no better than the best, and is never measured.
+        """
+        raise NotImplementedError
+
     def _space(self) -> Space:
         return Space.of(len(self))
 
@@ -140,6 +147,12 @@ class NormalBelief(Belief):
     @abstractmethod
     def _covariance_with(self, alternatives: Indices) -> Matrix:
         """Those rows of the covariance matrix."""
+
+
+def discounted_means(mean: Vector, variance: Vector, best_seen: float, reliability: Vector) -> Vector:
+    """A run that fails counts as a result one SD short of the best seen so far, or as its mean if that is less."""
+    on_failure = np.minimum(mean, best_seen - np.sqrt(np.where(np.isinf(variance), 0, variance)))
+    return mean + (1 - reliability) * (on_failure - mean)
 
 
 def checked(belief: object) -> Belief:

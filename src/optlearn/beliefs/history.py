@@ -48,6 +48,10 @@ class Summary:
     mean: Vector
     """−inf where there are none."""
     squares: Vector
+    lost_freedom: int = 0
+    """Effects of blocks that were estimated from these same results, and removed."""
+    shared_errors: Matrix | None = None
+    """Doubt about those effects: the means are off by this matrix times standard normal numbers."""
 
     @classmethod
     def of(cls, history: History) -> Self:
@@ -77,7 +81,13 @@ class Summary:
         ends = (means.min(initial=np.inf), means.max(initial=-np.inf))
         limits = [end for end in ends if (means == end).sum() > 1]
         is_stuck = (self.squares == 0) & np.isin(self.mean, [0, *limits])
-        return np.where(self.measured & ~is_stuck, self.count - 1, 0)
+        freedom = np.where(self.measured & ~is_stuck, self.count - 1, 0)
+        return freedom * max(1 - self.lost_freedom / max(freedom.sum(), 1), 0)
+
+    def errors(self, noise_variance: Vector | float) -> Vector:
+        """The variance of each mean; inf where there is none."""
+        shared = 0 if self.shared_errors is None else (self.shared_errors**2).sum(axis=1)
+        return np.where(self.measured, noise_variance / np.maximum(self.count, 1) + shared, np.inf)
 
     @property
     def replicates(self) -> float:
@@ -86,7 +96,7 @@ class Summary:
     @property
     def shows_noise(self) -> bool:
         """Replicates that all agree may be luck or rounding."""
-        return self.replicates >= 2 and bool(self.squares.any())
+        return self.replicates > 1.999 and bool(self.squares.any())
 
     @property
     def pooled_noise(self) -> float:

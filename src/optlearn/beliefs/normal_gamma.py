@@ -10,7 +10,7 @@ from pydantic import Field
 
 from optlearn import limits
 from optlearn.beliefs.arguments import as_floats, as_vector, frozen
-from optlearn.beliefs.base import Belief
+from optlearn.beliefs.base import Belief, discounted_means
 from optlearn.beliefs.history import History, Summary
 from optlearn.beliefs.live import LiveBelief, Timing
 from optlearn.beliefs.models import BeliefModel, Setting
@@ -118,6 +118,11 @@ class NormalGamma(Belief):
         with np.errstate(all="ignore"):
             self.noise_variance = frozen(np.where(proper, rate / shape, np.inf))
             self.variance = frozen(self.noise_variance / weight)
+
+    def _discounted(self, reliability: Vector) -> Belief:
+        mean = discounted_means(self.mean, self.variance, self.mean.max(), reliability)
+        weight = np.where(reliability > 0, self.weight, 1)
+        return NormalGamma(mean, weight, self.shape, self.rate * reliability**2)
 
     def _needed(self) -> Vector:
         """How many more observations each alternative needs before its posterior has a mean."""

@@ -22,6 +22,8 @@ class Space:
     """Each category as a number, from 0 up."""
     log: tuple[int, ...] = ()
     """The coordinates that the user wants on a logarithmic scale."""
+    as_given: tuple[int, ...] = ()
+    """Those whose values say nothing about their scale, because the user did not choose them."""
 
     @classmethod
     def of(

@@ -37,7 +37,7 @@ def fit_noise(results: Summary) -> Noise:
         guess = max(half_the_spread, results.squares.sum()) or 1.0
         return Noise("guessed_noise", np.full(size, guess), np.full(size, _AS_GOOD_AS_NORMAL))
     knows_own_noise = (results.count >= 3) & (results.squares > 0)
-    separate_noise = knows_own_noise[measured].all()
+    separate_noise = knows_own_noise[measured].all() and not results.lost_freedom
     uses_own = measured & separate_noise
     freedom = np.where(uses_own, results.count - 1, results.replicates)
     squares = np.where(uses_own, results.squares, results.squares.sum())
@@ -49,10 +49,10 @@ def unrelated_belief(results: Summary, noise_variance: Vector | float | None) ->
     if noise_variance is None:
         noise = fit_noise(results)
         if noise.kind != "guessed_noise":
-            return NormalGamma(results.flat_means, results.count, noise.freedom / 2, noise.variance * noise.freedom / 2)
+            weight = results.count if results.shared_errors is None else noise.variance / results.errors(noise.variance)
+            return NormalGamma(results.flat_means, weight, noise.freedom / 2, noise.variance * noise.freedom / 2)
         noise_variance = noise.variance
-    variance = np.where(results.measured, noise_variance / np.maximum(results.count, 1), np.inf)
-    return IndependentNormal(results.flat_means, variance, noise_variance)
+    return IndependentNormal(results.flat_means, results.errors(noise_variance), noise_variance)
 
 
 class _Refitted(StudentPosterior):

@@ -12,7 +12,7 @@ from optlearn.errors import InputError, unknown
 from optlearn.report.text import number, with_interval
 
 if TYPE_CHECKING:
-    from optlearn.advice.suggestion import Suggestion
+    from optlearn.advice.result import Suggestion
     from optlearn.study.config import Config
 
 _console = Console(markup=False, highlight=False, emoji=False)
@@ -37,15 +37,20 @@ def _table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
 
 
 def show_suggestion(result: "Suggestion") -> None:
-    from optlearn.advice.suggestion import shortlist
+    from optlearn.advice.result import shortlist
 
     _say(f"Measure next: {'; '.join(result.batch)}")
     if result.best is not None:
         chance = f"{result.p_best:.1%} ± {196 * result.p_best_se:.1f}"
+        if result.p_best - 2 * result.p_best_se > 0.999:
+            chance = "above 99.9%"
         among = " among those about which anything is known" if result.alternatives["mean"].isna().any() else ""
         _say(f"Looks best:   {result.best}, with probability {chance}{among}")
     if result.stop is not None:
         _say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
+    warnings = [note for note in result.notes if note.startswith("Warning:")]
+    for warning in warnings:
+        _say(warning)
     _say()
     rows = shortlist(result, 10)
     _table(
@@ -58,7 +63,7 @@ def show_suggestion(result: "Suggestion") -> None:
     hidden = len(result.alternatives) - len(rows)
     if hidden:
         _say(f"{hidden:,} more are listed by --json.")
-    for line in (f"Model: {result.description}", *result.notes):
+    for line in (f"Model: {result.description}", *(note for note in result.notes if note not in warnings)):
         _say(line)
 
 

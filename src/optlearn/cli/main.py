@@ -5,12 +5,13 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import optlearn
 from optlearn import bundle
+from optlearn.cli.suggest import suggest
 from optlearn.errors import InputError, unknown
 
 app = typer.Typer(
@@ -120,71 +121,4 @@ def list_(name: Annotated[str | None, typer.Argument(help="One type, such as kg,
     show_types(name)
 
 
-Names = list[str] | None
-
-
-@app.command()
-def suggest(
-    table: Annotated[Path, typer.Argument(help="Measurements: CSV, TSV, xlsx or Parquet. It is never changed.")],
-    alternative: Annotated[
-        str | None,
-        typer.Option(metavar="COLUMN", help="Names. Leave out this and --value if each column is an alternative."),
-    ] = None,
-    value: Annotated[str | None, typer.Option(metavar="COLUMN", help="Measured values.")] = None,
-    minimize: Annotated[bool, typer.Option("--minimize", "--minimise", help="Lower is better.")] = False,
-    noise_sd: Annotated[float | None, typer.Option(help="The SD of one measurement, if you know it.")] = None,
-    prior: Annotated[Path | None, typer.Option(help="A table with the names, and columns mean and sd.")] = None,
-    candidates: Annotated[Path | None, typer.Option(help="A table of alternatives not yet measured.")] = None,
-    coordinates: Annotated[
-        Names, typer.Option(metavar="COLUMNS", help="Numbers that place each alternative: a,b,c.")
-    ] = None,
-    features: Annotated[
-        Names, typer.Option(metavar="COLUMNS", help="Categories that describe each alternative: a,b,c.")
-    ] = None,
-    log: Annotated[
-        Names, typer.Option(metavar="COLUMNS", help="Coordinates to take on a log scale, if that is not plain.")
-    ] = None,
-    batch: Annotated[int, typer.Option(help="How many measurements to suggest.")] = 1,
-    cost: Annotated[
-        float | None, typer.Option(help="The price of one, in units of the value: says whether to stop.")
-    ] = None,
-    figure: Annotated[Path | None, typer.Option(help="Draw the result into this .png, .pdf or .svg file.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
-    ignore: Annotated[
-        Names, typer.Option(metavar="COLUMNS", help="If each column is an alternative: those that are not.")
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook, if several fit.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(help="The decimal mark, . or , if the table leaves it in doubt.")
-    ] = None,
-) -> None:
-    """Say what to measure next, which alternative looks best, and how sure that is."""
-    from optlearn.cli.display import show_suggestion
-
-    if figure and figure.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{figure}: a figure's name should end in .png, .pdf or .svg")
-    tables = [path for path in (table, prior, candidates) if path and path.exists()]
-    if figure and figure.exists() and any(map(figure.samefile, tables)):
-        raise InputError(f"{figure}: is one of the tables")
-    options: dict[str, Any] = {
-        "minimize": minimize,
-        "noise_sd": noise_sd,
-        "batch": batch,
-        "cost": cost,
-        "sheet": sheet,
-        "decimal": decimal,
-    }
-    for key, given in {"coordinates": coordinates, "features": features, "log": log, "ignore": ignore}.items():
-        # Repeating the option allows names with commas.
-        options[key] = given[0].split(",") if given and len(given) == 1 else given
-    result = optlearn.suggest(table, alternative, value, prior=prior, candidates=candidates, **options)
-    if figure:
-        from optlearn.report.suggestion import draw_suggestion
-
-        draw_suggestion(result, figure)
-    if as_json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-        for note in result.notes:
-            print(note, file=sys.stderr)
-    else:
-        show_suggestion(result)
+app.command()(suggest)

@@ -1,25 +1,33 @@
-"""Rows of text from CSV, TSV, xlsx and Parquet files and from DataFrames. Nothing is interpreted yet."""
+"""Rows of cells from text files, workbooks and Parquet files. Nothing is interpreted yet."""
 
 import csv
 import io
-import math
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import cast
 
 import pandas as pd
 
+from optlearn.data.cells import Cell, Row
+from optlearn.data.numerals import is_numeral
+from optlearn.data.workbooks import sheets_of
 from optlearn.errors import InputError
-from optlearn.files import decode, read_bytes
+from optlearn.files import decode, encoding_of, read_bytes
 
-if TYPE_CHECKING:
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
-
-Row = tuple[int, list[str]]
 DELIMITERS = "\t;,|"
+_END = "\uffff"  # a last line of our own, which an open quotation mark swallows
+_OPEN_QUOTE = 'a quotation mark is left open; close it, or write "" for one that is part of the text'
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a text file is written."""
+
+    delimiter: str = ""
+    encoding: str = "utf-8"
+    newline: str = "\n"
 
 
 @dataclass(frozen=True)
@@ -27,39 +35,59 @@ class Reading:
     """One way to see a file as rows: with one delimiter, or one of its sheets."""
 
     rows: Callable[[], Iterator[Row]]
-    """Each row with its number in the file."""
-    delimiter: str = ""
+    style: Style = Style()
     sheet: str = ""
+    hidden: Callable[[], set[int]] = set
+    """The numbers of the rows that a spreadsheet does not show."""
 
 
 def readings(path: Path) -> list[Reading] | pd.DataFrame:
     data = read_bytes(path)
-    if data[:4] == b"PAR1":
+    is_text = b"\n" in data and b"\0" not in data
+    if data[:4] == b"PAR1" and not is_text:
         return _parquet(data, path)
-    if data[:4] == b"PK\x03\x04":
-        return _sheets(data, path)
-    if data[:4] == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: is an old or protected Excel file; save it as .xlsx or .csv")
+    if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        return [Reading(sheet.rows, sheet=sheet.name, hidden=sheet.hidden) for sheet in sheets_of(data, path)]
     text = decode(data, path).rstrip("\x1a")
-    declared = re.match(r'"?sep=(.)"?[\r\n]', text)
-    return [Reading(_splitter(text, mark, path), mark) for mark in (declared[1] if declared else DELIMITERS)]
+    declared = re.match(r'"?sep=([^"\r\n])"?[\r\n]', text)
+    newline = "\r\n" if "\r\n" in text else "\n"
+    lines = io.StringIO(text, newline=None).readlines()
+    encoding = encoding_of(data)
+    return [
+        Reading(_splitter(lines, mark, path), Style(mark, encoding, newline))
+        for mark in (declared[1] if declared else DELIMITERS)
+    ]
 
 
-def _splitter(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[Row]]:
+def _splitter(lines: list[str], delimiter: str, path: Path) -> Callable[[], Iterator[Row]]:
     def rows() -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader([*lines, _END], delimiter=delimiter, skipinitialspace=delimiter != " ")
         last = 0
         try:
             for cells in reader:
-                if reader.line_num > last + 1 and any(cell.count(delimiter) and cell.count("\n") > 1 for cell in cells):
-                    raise csv.Error("a quotation mark is left open")  # and has swallowed rows
-                yield last + 1, cells
+                if reader.line_num > len(lines):
+                    if last < len(lines):
+                        raise csv.Error(_OPEN_QUOTE)
+                    return
+                if reader.line_num > last + 1 and _swallows_rows(lines[last : reader.line_num], cells, delimiter):
+                    raise csv.Error(_OPEN_QUOTE)
+                yield last + 1, cast(list[Cell], cells)
                 last = reader.line_num
         except csv.Error as error:
-            cause = "a quotation mark is left open" if "limit" in str(error) else error
-            raise InputError(f"{path}, row {last + 1}: {cause}") from None
+            raise InputError(f"{path}, row {last + 1}: {_OPEN_QUOTE if 'limit' in str(error) else error}") from None
 
     return rows
+
+
+def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
+    """Whether a quoted text of several lines is rather rows of the table, between two stray quotation marks."""
+    try:
+        list(csv.reader([line.replace('" ', '"') for line in lines], delimiter=delimiter, strict=True))
+    except csv.Error:
+        if any(delimiter in cell and "\n" in cell for cell in cells):
+            return True
+    pieces = [line.strip("\n").split(delimiter) for line in lines]
+    return all(len(row) == len(cells) > 1 and any(map(is_numeral, row)) for row in pieces)
 
 
 def _parquet(data: bytes, path: Path) -> pd.DataFrame:
@@ -67,29 +95,11 @@ def _parquet(data: bytes, path: Path) -> pd.DataFrame:
     import pyarrow.parquet as pq
 
     try:
-        return pq.ParquetFile(pa.BufferReader(data)).read().to_pandas(types_mapper=pd.ArrowDtype)
-    except (pa.ArrowException, OSError):
+        table = pq.ParquetFile(pa.BufferReader(data)).read()
+        table.validate(full=True)
+        try:
+            return table.to_pandas(integer_object_nulls=True)
+        except (TypeError, ValueError, KeyError):  # pandas cannot rebuild every kind of header that it writes
+            return table.replace_schema_metadata().to_pandas(integer_object_nulls=True)
+    except (pa.ArrowException, OSError, ValueError):
         raise InputError(f"{path}: is a damaged Parquet file") from None
-
-
-def _sheets(data: bytes, path: Path) -> list[Reading]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception:  # a zip archive can be wrong in many ways
-        raise InputError(f"{path}: is not a readable .xlsx workbook") from None
-
-    def reader(sheet: "ReadOnlyWorksheet") -> Callable[[], Iterator[Row]]:
-        sheet.reset_dimensions()  # some programs state them wrongly
-        return lambda: enumerate(([as_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)), 1)
-
-    return [Reading(reader(sheet), sheet=sheet.title) for sheet in book.worksheets if sheet.sheet_state == "visible"]
-
-
-def as_text(cell: object) -> str:
-    """Floats keep every digit, and whole ones lose their `.0`."""
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
-    return "" if cell is None or cell is pd.NA or cell is pd.NaT else str(cell)

@@ -1,197 +1,182 @@
-"""Measurements by alternative, from a table with a row for each or with a column per alternative."""
+"""The results in a table, whatever its layout, and the runs that have none."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import get_args
 
 import numpy as np
 import pandas as pd
-from pydantic import model_validator
 
-from optlearn import limits
-from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.data.table import DecimalMark, Source, Table, key_of, read_table, tidy
-from optlearn.errors import InputError, unknown
-from optlearn.spec import OneOrMany, Spec
-
-Names = Annotated[list[str], OneOrMany()]
-WIDE_LAYOUT = (
-    "Each column was taken for an alternative. For a table with a row per measurement, name the columns with the "
-    "options alternative and value."
-)
-_FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.data.columns import Columns
+from optlearn.data.layouts import NAMES, WIDE_LAYOUT, Layout
+from optlearn.data.listing import Listing, list_alternatives
+from optlearn.data.table import Numbers, Table
+from optlearn.data.words import OUTCOMES, STATES, WORDS, Empty
+from optlearn.errors import InputError
 
 
 @dataclass(frozen=True)
-class Listing:
-    """The alternatives that a table mentions, in order of appearance."""
+class Results:
+    """An entry per cell with a result, which may sum up several measurements."""
 
-    names: list[str]
-    coordinates: Matrix
-    features: np.ndarray
-    """A row of category names for each alternative."""
-    of_row: Indices
+    alternative: Indices
+    value: Vector
+    """Their mean."""
+    count: Vector
+    squares: Vector
+    """Their squared deviations from it."""
+    row: Indices
+    """As the file numbers it."""
+    block: Indices
+    """0 throughout, if there are no blocks."""
+
+    def by_alternative(self, size: int) -> tuple[Vector, Vector, Vector]:
+        count, mean, squares = statistics(self.alternative, self.value, size, self.count)
+        return count, mean, squares + np.bincount(self.alternative, self.squares, size)
 
 
 @dataclass(frozen=True)
 class Measurements:
-    source: str
+    layout: Layout
     listing: Listing
-    alternative: Indices
-    values: Vector
-    rows: Indices
-    """Where in the table each value stands."""
-    skipped: int
-    """Cells that were empty or said NA."""
+    results: Results
+    is_binary: bool
+    """Whether every single measurement is a success or a failure."""
+    without_result: dict[Empty, Indices]
+    """The alternative of each cell that is skipped, pending or failed."""
+    notes: list[str]
 
 
-class Columns(Spec):
-    """How to read a table of measurements. With no columns named, each column is an alternative."""
+def read_measurements(
+    columns: Columns, layout: Layout, others: Sequence[Table] = (), empty: Empty = "skip"
+) -> Measurements:
+    """`others` name further alternatives. Values are as in the table, even if lower ones are better."""
+    table = layout.table
+    identity = (columns.alternative, columns.coordinates or [], columns.features or [])
+    listing = list_alternatives([layout.who, *others], *(identity if columns.identity else (NAMES, [], [])))
+    _require_logarithms(columns, [table, *others])
 
-    alternative: str | None = None
-    """The column of names; without it, an alternative is known by its coordinates or features."""
-    value: str | None = None
-    """The column of measured values."""
-    coordinates: Names | None = None
-    """Columns of numbers that place each alternative."""
-    features: Names | None = None
-    """Columns of categories that describe each alternative."""
-    log: Names | None = None
-    """Coordinates to take on a logarithmic scale. Plain cases are found without it."""
-    ignore: Names | None = None
-    """Where each column is an alternative: those that are not."""
-    minimize: bool = False
-    """Whether lower values are better. Give prior means as in the table; results hold the negated values."""
-    sheet: str | None = None
-    """Which sheet of a workbook, if several fit."""
-    decimal: DecimalMark | None = None
-    """The decimal mark, if the table leaves it in doubt."""
+    parsed = [_results_in(layout, place) for place in layout.results]
+    shape = (len(parsed), len(table))
+    # Row by row, which is usually the order in time.
+    values = np.reshape([numbers.values for numbers in parsed], shape).T.ravel()
+    words = np.array([numbers.words for numbers in parsed], dtype=object).reshape(shape).T.ravel()
+    row, column = np.divmod(np.arange(len(values)), max(len(parsed), 1))
+    alternative = listing.of_rows[0][column if layout.by_columns else row]
+    has_outcomes = _read_outcomes(layout, values, words)
 
-    @model_validator(mode="after")
-    def _is_one_layout(self) -> Self:
-        if (self.value is None) == bool(self.identity):
-            raise InputError(
-                "name the value column and the alternative column; or neither, if each column is an alternative"
-            )
-        for name in self.log or []:
-            if key_of(name) not in map(key_of, self.coordinates or []):
-                raise InputError(unknown("coordinate", name, self.coordinates or []), "log")
-        if both := set(map(key_of, self.coordinates or [])) & set(map(key_of, self.features or [])):
-            raise InputError(f"{min(both)!r} is among the coordinates too; name it as one or the other", "features")
-        if self.value is not None and self.value.casefold() in [name.casefold() for name in self.identity]:
-            raise InputError("should be another column than those that identify an alternative", "value")
-        return self
+    has_value = ~np.isnan(values)
+    nameless = (alternative < 0) & (has_value | _among(words, STATES))
+    if nameless.any():
+        name = columns.identity[0] if columns.identity else 0
+        raise table.error(row[nameless.argmax()], name, "a value has no alternative; fill in its name")
+    meanings = STATES | {"": empty}
+    without_result: dict[Empty, Indices] = {
+        state: alternative[_among(words, [word for word in meanings if meanings[word] == state]) & (alternative >= 0)]
+        for state in get_args(Empty)
+    }
 
-    @property
-    def identity(self) -> list[str]:
-        named = [self.alternative] if self.alternative else []
-        return named + (self.coordinates or []) + (self.features or [])
-
-    @property
-    def log_axes(self) -> tuple[int, ...]:
-        wanted = set(map(key_of, self.log or []))
-        return tuple(axis for axis, name in enumerate(self.coordinates or []) if key_of(name) in wanted)
-
-    @property
-    def sign(self) -> int:
-        return -1 if self.minimize else 1
-
-    def read(self, source: Source) -> Measurements:
-        if self.value is None:
-            return self._read_wide(read_table(source, (), self.sheet, self.decimal))
-        table = read_table(source, [*self.identity, self.value], self.sheet, self.decimal)
-        values = table.numbers(self.value)
-        listing = self.listing(table)
-        last = listing.of_row[-1] if len(values) else -1
-        if last >= 0 and listing.names[last].casefold().rstrip(":") in _FOOTERS and (listing.of_row == last).sum() == 1:
-            raise table.error(
-                -1, self.identity[0], f"{listing.names[last]!r} looks like a summary row; remove or rename it"
-            )
-        kept = ~np.isnan(values)
-        nameless = kept & (listing.of_row < 0)
-        if nameless.any():
-            raise table.error(int(nameless.argmax()), self.identity[0], "a value has no alternative")
-        return Measurements(
-            table.name, listing, listing.of_row[kept], values[kept], table.row_numbers[kept], int((~kept).sum())
-        )
-
-    def listing(self, table: Table) -> Listing:
-        """A row without a name belongs to alternative −1."""
-        rows = len(table.cells)
-        named = table.texts(self.alternative) if self.alternative else None
-        # Adding 0 turns −0 into 0.
-        numbers = [table.numbers(name, required=True) + 0 for name in self.coordinates or []]
-        texts = [table.texts(name) for name in self.features or []]
-        places = np.reshape(numbers, (len(numbers), rows)).T
-        kinds = np.array(texts, dtype=object).reshape(len(texts), rows).T
-        if (kinds == "").any():
-            row, column = np.argwhere(kinds == "")[0]
-            raise table.error(row, (self.features or [])[column], "the category is missing")
-        for axis in self.log_axes:
-            if (numbers[axis] <= 0).any():
-                cause = "is not positive, and so has no logarithm; leave the column out of the option log"
-                raise table.error(int(np.argmax(numbers[axis] <= 0)), (self.coordinates or [])[axis], cause)
-        described = [*numbers, *texts]
-        columns = (self.coordinates or []) + (self.features or [])
-        if named is None:
-            of_row = pd.MultiIndex.from_arrays(described).factorize()[0] if rows else np.zeros(0, dtype=int)
-        else:
-            of_row = pd.factorize(pd.Series(named).mask(named == ""))[0]
-        first = np.flatnonzero(~pd.Series(of_row).duplicated().to_numpy() & (of_row >= 0))
-        if len(first) > limits.ALTERNATIVES:
-            raise InputError(f"{table.name}: has more than {limits.ALTERNATIVES:,} alternatives")
-        if named is None:
-            names = _describe(columns, [cells[first] for cells in described])
-            return Listing(names, places[first], kinds[first], of_row)
-        named_rows = np.flatnonzero(of_row >= 0)
-        for column, cells in zip(columns, described, strict=True):
-            contradicts = cells[named_rows] != cells[first[of_row[named_rows]]]
-            if contradicts.any():
-                row = named_rows[contradicts.argmax()]
-                raise table.error(row, column, f"differs from an earlier row for {named[row]!r}")
-        return Listing(list(named[first]), places[first], kinds[first], of_row)
-
-    def _read_wide(self, table: Table) -> Measurements:
-        for name in self.ignore or []:
-            table.texts(name)  # a misspelt name is an error
-        ignored = {"", *(tidy(name).casefold() for name in self.ignore or [])}
-        if any(not name and (table.cells[place] != "").any() for place, name in enumerate(table.header[1:], 1)):
-            raise InputError(f"{table.name}: a column with values has no name")
-        names = [name for name in table.header if name.casefold() not in ignored]
-        try:
-            columns = [table.numbers(name) for name in names]
-        except InputError as error:
-            raise InputError(f"{error}. {WIDE_LAYOUT}") from None
-        for name, values in zip(names, columns, strict=True):
-            if len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all():
-                raise InputError(
-                    f"{table.name}: the column {name!r} counts the rows; if it is no alternative, give it to the "
-                    "option ignore"
-                )
-        grid = np.reshape(columns, (len(names), len(table.cells)))
-        alternative, row = np.nonzero(~np.isnan(grid))
-        listing = Listing(
-            names, np.zeros((len(names), 0)), np.zeros((len(names), 0), dtype=object), np.zeros(0, dtype=int)
-        )
-        return Measurements(
-            table.name, listing, alternative, grid[alternative, row], table.row_numbers[row], grid.size - len(row)
-        )
+    rows = table.only(row[has_value])
+    value, count, squares = _summaries(columns, rows, values[has_value])
+    kept = count > 0
+    block = _blocks(columns, rows)
+    is_zero_or_one = len(value) > 2 and set(np.unique(value)) == {0, 1} and not columns.sd
+    return Measurements(
+        layout=layout,
+        listing=listing,
+        results=Results(
+            alternative[has_value][kept], value[kept], count[kept], squares[kept], rows.row_numbers[kept], block[kept]
+        ),
+        is_binary=bool(columns.trials) or has_outcomes or is_zero_or_one,
+        without_result=without_result,
+        notes=[*(note for one in (table, *others) for note in one.notes), *layout.notes, *listing.notes],
+    )
 
 
-def _describe(columns: Sequence[str], cells: Sequence[np.ndarray]) -> list[str]:
-    """Names such as "heat=20, base=KOH"."""
-    parts = []
-    for column, values in zip(columns, cells, strict=True):
-        codes, distinct = pd.factorize(values)
-        texts = [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in distinct.tolist()]
-        parts.append(np.array([f"{column}={text}" for text in texts], dtype=object)[codes])
-    return [", ".join(row) for row in zip(*parts, strict=True)]
+def _among(words: np.ndarray, wanted: Collection[str]) -> np.ndarray:
+    return pd.Series(words, dtype=object).isin(wanted).to_numpy()
 
 
-def statistics(alternative: Indices, values: Vector, size: int) -> tuple[Vector, Vector, Vector]:
+def _results_in(layout: Layout, place: int) -> Numbers:
+    table = layout.table
+    try:
+        numbers = table.parsed(place, WORDS)
+    except InputError as error:
+        if layout.by_columns and "is not a number;" in error.cause:
+            raise InputError(f"{error.cause.partition('; write one')[0]}. {WIDE_LAYOUT}") from None
+        raise
+    values = numbers.values
+    if layout.by_columns and len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+        cause = "counts the rows; if it is no alternative, give it to the option ignore"
+        raise InputError(f"{table.name}: the column {table.header[place]!r} {cause}")
+    return numbers
+
+
+def _read_outcomes(layout: Layout, values: Vector, words: np.ndarray) -> bool:
+    """Turn true and false into 1 and 0, and say if there were any. Beside "passed", "failed" is such a result too."""
+    meanings = OUTCOMES | {"failed": 0.0} if _among(words, ("pass", "passed")).any() else OUTCOMES
+    is_outcome = _among(words, meanings)
+    if is_outcome.any() and not (np.isnan(values) | np.isin(values, (0, 1))).all():
+        row, column = divmod(int(is_outcome.argmax()), len(layout.results))
+        cause = f"{words[is_outcome][0]!r} is not a number, as the others are; for a run without a result, write failed"
+        raise layout.table.error(row, layout.results[column], cause)
+    values[is_outcome] = [meanings[word] for word in words[is_outcome]]
+    words[is_outcome] = None
+    return bool(is_outcome.any())
+
+
+def _summaries(columns: Columns, rows: Table, values: Vector) -> tuple[Vector, Vector, Vector]:
+    """The mean, the count and the squared deviations that each row stands for."""
+    if columns.trials:
+        assert columns.value
+        trials = _whole_numbers(rows, columns.trials)
+        _require(rows, columns.value[0], (values >= 0) & (values % 1 == 0), "should count the successes, not be a rate")
+        _require(rows, columns.value[0], values <= trials, f"is more than the trials in {columns.trials!r}")
+        rate = values / np.maximum(trials, 1)
+        return rate, trials, values * (1 - rate)
+    if columns.sd and columns.count:
+        count = _whole_numbers(rows, columns.count)
+        _require(rows, columns.count, count > 0, "is 0, but the row has a mean")
+        sd = np.where(count == 1, 0, rows.numbers(columns.sd))
+        _require(rows, columns.sd, sd >= 0, "should be a number from 0 up, unless the count is 1")
+        return values, count, (count - 1) * sd**2
+    return values, np.ones(len(values)), np.zeros(len(values))
+
+
+def _blocks(columns: Columns, rows: Table) -> Indices:
+    if not columns.block:
+        return np.zeros(len(rows), dtype=np.int64)
+    blocks = list_alternatives([rows], columns.block, [], []).of_rows[0]
+    _require(rows, columns.block, blocks >= 0, "the block is missing; fill it in")
+    return pd.factorize(blocks)[0]
+
+
+def _whole_numbers(rows: Table, column: str) -> Vector:
+    counts = rows.numbers(column, required=True)
+    _require(rows, column, (counts >= 0) & (counts % 1 == 0) & (counts < 1e15), "should be a whole number from 0 up")
+    return counts
+
+
+def _require_logarithms(columns: Columns, tables: list[Table]) -> None:
+    cause = "is not positive, and so has no logarithm; leave the column out of the option log"
+    for table in tables:
+        for name in columns.log or []:
+            _require(table, name, table.numbers(name) > 0, cause)
+
+
+def _require(table: Table, column: str, is_fine: np.ndarray, cause: str) -> None:
+    if not is_fine.all():
+        raise table.error(int(is_fine.argmin()), column, cause)
+
+
+def statistics(
+    alternative: Indices, values: Vector, size: int, weights: Vector | None = None
+) -> tuple[Vector, Vector, Vector]:
     """Per alternative: the count, the mean (0 if unmeasured), and the sum of squared deviations."""
-    count = np.bincount(alternative, minlength=size).astype(float)
+    weights = np.ones(len(values)) if weights is None else weights
+    count = np.bincount(alternative, weights, size).astype(float)
     some = np.zeros(size)
     some[alternative] = values  # deviations from one of its own values are exact where all are equal
-    mean = some + np.bincount(alternative, values - some[alternative], size) / np.maximum(count, 1)
-    return count, mean, np.bincount(alternative, (values - mean[alternative]) ** 2, size).astype(float)
+    mean = some + np.bincount(alternative, weights * (values - some[alternative]), size) / np.maximum(count, 1)
+    return count, mean, np.bincount(alternative, weights * (values - mean[alternative]) ** 2, size).astype(float)

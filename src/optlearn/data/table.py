@@ -1,210 +1,185 @@
-"""A table as people save it: finding the header, and reading names and numbers without guessing."""
+"""A table whose header has been found, and its columns as names or as numbers."""
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
-from os import PathLike
-from pathlib import Path
-from typing import Literal, TypeAlias
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from optlearn.compiler.arrays import Indices, Vector
-from optlearn.data.formats import Reading, Row, as_text, readings
+from optlearn.data import numerals
+from optlearn.data.cells import ERRORS, MISSING, Cell, Merged, Unusable, as_text, is_number, key_of, tidy
+from optlearn.data.formats import Style
+from optlearn.data.numerals import DecimalMark, Doubtful
 from optlearn.errors import InputError, unknown
 
-Source: TypeAlias = pd.DataFrame | str | PathLike[str]
-DecimalMark = Literal[".", ","]
+_LIMIT = re.compile(r"[<>≤≥]|(bdl|n\.?d\.?|lod|loq|bql|trace)$", re.IGNORECASE)
 
-_HEAD = 200  # rows in which to look for the header
-_MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"]
-_NO_ROW = ("", "```")  # the second ends a table that was pasted from Markdown
-_NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
-_INVISIBLE = re.compile("[\ufeff\u200b]")
+Key = str | int
+"""A column's name, or its place."""
 
 
-def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
-
-
-def key_of(name: str) -> str:
-    return tidy(name).casefold()
+@dataclass(frozen=True)
+class Numbers:
+    values: Vector
+    """NaN where a cell is no number."""
+    words: np.ndarray
+    """What such a cell says instead, in lower case. A missing value is "", and the rest of a merged cell None."""
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
     header: list[str]
-    cells: pd.DataFrame
-    """Text, indexed by row number, with a column for each place in the header."""
+    columns: list[np.ndarray]
+    """Of Cells, or of a NumPy type of number."""
+    row_numbers: Indices
     decimal: DecimalMark | None = None
-    semicolons: bool = False
+    style: Style = field(default_factory=Style)
+    dtypes: list[object] | None = None
+    """Those of the DataFrame that it came from."""
+    notes: tuple[str, ...] = ()
 
-    @property
-    def row_numbers(self) -> Indices:
-        return self.cells.index.to_numpy(np.int64)
+    def __len__(self) -> int:
+        return len(self.row_numbers)
 
-    def error(self, row: int, column: str, cause: str) -> InputError:
-        return InputError(f"{self.name}, row {self.cells.index[row]}, column {column!r}: {cause}")
+    def error(self, row: int, column: Key, cause: str) -> InputError:
+        name = column if isinstance(column, str) else self.header[column]
+        return InputError(f"{self.name}, row {self.row_numbers[row]}, column {name!r}: {cause}")
 
-    def _column(self, column: str) -> pd.Series:
+    def place(self, column: Key) -> int:
+        if isinstance(column, int):
+            return column
         places = [place for place, name in enumerate(self.header) if key_of(name) == key_of(column)]
         exact = [place for place in places if self.header[place] == tidy(column)]
         if len(exact or places) != 1:
             cause = f"several columns are called {column!r}" if places else unknown("column", column, self.header)
             raise InputError(f"{self.name}: {cause}")
-        return self.cells[(exact or places)[0]]
+        return (exact or places)[0]
 
-    def texts(self, column: str) -> np.ndarray:
-        codes, distinct = pd.factorize(self._column(column))
-        return np.array([tidy(text) for text in distinct], dtype=object)[codes]
+    def only(self, rows: np.ndarray | slice) -> Self:
+        return replace(self, columns=[cells[rows] for cells in self.columns], row_numbers=self.row_numbers[rows])
 
-    def numbers(self, column: str, required: bool = False) -> Vector:
+    def row(self, row: int) -> list[Cell]:
+        cells = [cells[row : row + 1].tolist()[0] for cells in self.columns]
+        return [None if cell != cell else cell for cell in cells]
+
+    def distinct(self, column: Key) -> tuple[Indices, list[Cell]]:
+        """Each row's place among the column's distinct cells, and those cells. Texts are tidied."""
+        cells = self.columns[self.place(column)]
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        found = [tidy(cell) if isinstance(cell, str) else None if cell != cell else cell for cell in distinct.tolist()]
+        for code, cell in enumerate(found):
+            inner = cell.cell if isinstance(cell, Merged) else cell
+            if isinstance(inner, Unusable):
+                raise self.error(_first(codes, code), column, inner.cause)
+            if isinstance(inner, str) and inner[:1] == "#" and inner.lower() in ERRORS:
+                raise self.error(
+                    _first(codes, code), column, f"{inner} is a spreadsheet's error; mend or empty the cell"
+                )
+        return codes, found
+
+    def texts(self, column: Key) -> np.ndarray:
+        codes, cells = self.distinct(column)
+        return np.array([as_text(cell) for cell in cells], dtype=object)[codes]
+
+    def numbers(self, column: Key, required: bool = False) -> Vector:
         """NaN where a cell is empty or says NA."""
-        written = self._column(column).str.strip().str.replace("\u2212", "-")
-        missing = written.str.lower().isin(_MISSING)
-        plain = self._with_decimal_point(written, column)
-        values = (
-            plain.where(plain.str.fullmatch(_NUMBER), "nan").astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
-        )
-        unusable = ~(np.abs(values) < 1e70)
-        if not required:
-            unusable &= ~missing.to_numpy(bool)
-        if unusable.any():
-            row = int(unusable.argmax())
-            wanted = "number" if np.isnan(values[row]) else "usable number"
-            raise self.error(row, column, f"{written.iloc[row]!r:.50} is not a {wanted}")
-        return values
+        return self.parsed(column, () if required else ("",), repeat_merged=True).values
 
-    def _with_decimal_point(self, written: pd.Series, column: str) -> pd.Series:
-        if self.decimal != "," and not self.semicolons and not written.str.contains(",", regex=False).any():
-            return written
-        if (self.decimal or self._decimal_mark(written, column)) == ",":
-            plain = written.where(~_grouped(written, "."), written.str.replace(".", ""))
-            return plain.str.replace(".", "?").str.replace(",", ".")
-        return written.where(~_grouped(written, ","), written.str.replace(",", ""))
-
-    def _decimal_mark(self, written: pd.Series, column: str) -> str:
-        """1,234 and 1.234 may each be either of two numbers. Other cells, or semicolons, must settle it."""
-        numeric = ~written.str.contains("[a-df-zA-DF-Z]")
-        commas, points = (written.str.contains(mark, regex=False) & numeric for mark in ",.")
-        if (commas & points).any():
-            return "." if _grouped(written, ",")[commas & points].iloc[0] else ","
-        mark, marked = (",", commas) if commas.any() else (".", points)
-        if commas.any() and points.any():
-            cause = "has a comma where others have a point"
-        elif marked.any() and _grouped(written, mark)[marked].all() and self._may_be_thousands(written, mark):
-            cause = "is ambiguous"
+    def parsed(self, column: Key, words: Collection[str], repeat_merged: bool = False) -> Numbers:
+        """Any text that is neither a number nor one of `words` is an error."""
+        typed = self.columns[self.place(column)]
+        if typed.dtype.kind in "fiu":
+            numbers = Numbers(typed.astype(float), np.where(np.isnan(typed), "", np.array(None)))
+            codes = np.arange(len(typed))
+            cells = typed.tolist()
         else:
-            return mark
-        row = int(np.flatnonzero(marked)[0])
-        raise self.error(
-            row, column, f"{written.iloc[row]!r} {cause}; say which is the decimal mark, with the option decimal"
-        )
+            codes, cells = self.distinct(column)
+            if repeat_merged:
+                cells = [_unmerged(cell) for cell in cells]
+            try:
+                numbers = self._interpret(cells)
+            except Doubtful as doubt:
+                cause = f"{as_text(cells[doubt.place])!r} {doubt.cause}"
+                raise self.error(_first(codes, doubt.place), column, cause) from None
+        for code in np.flatnonzero(~(np.abs(numbers.values) < 1e70)).tolist():
+            word = numbers.words[code]
+            if word not in words and not isinstance(cells[code], Merged):
+                raise self.error(_first(codes, code), column, _no_number(cells[code], word))
+        return Numbers(numbers.values[codes], numbers.words[codes])
 
-    def _may_be_thousands(self, written: pd.Series, mark: str) -> bool:
-        if not self.semicolons:
-            return mark == ","
-        other_mark = rf"\s*[-+]?[0-9]+[{',.'.replace(mark, '')}][0-9]+\s*"
-        used_elsewhere = any(self.cells[place].str.fullmatch(other_mark).any() for place in self.cells)
-        return used_elsewhere or bool(written.str.fullmatch(r"[-+]?[1-9][0-9]{2}").any())  # as 980 beside 1.234
-
-
-def _grouped(written: pd.Series, separator: str) -> pd.Series:
-    """Which cells could have `separator` between thousands."""
-    decimal = ",.".replace(separator, "")
-    return written.str.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}([{separator}][0-9]{{3}})+([{decimal}][0-9]*)?")
-
-
-def read_table(
-    source: Source, wanted: Sequence[str] = (), sheet: str | None = None, decimal: DecimalMark | None = None
-) -> Table:
-    """The header is the first row with all `wanted` columns or, if none are, the first full row."""
-    if not isinstance(source, pd.DataFrame | str | PathLike):
-        raise InputError(f"a table should be a DataFrame or the path of a file; got {source!r:.60}")
-    name, found = ("the table", source) if isinstance(source, pd.DataFrame) else (str(source), readings(Path(source)))
-    if isinstance(found, pd.DataFrame):
-        return _from_frame(name, found, decimal)
-    if sheet is not None and any(reading.sheet for reading in found):
-        if sheet not in (sheets := [reading.sheet for reading in found]):
-            raise InputError(f"{name}: {unknown('sheet', sheet, sheets)}")
-        found = [found[sheets.index(sheet)]]
-    reading, (start, header) = _locate(name, found, wanted)
-    rows = [row for row in reading.rows() if row[0] > start and "".join(row[1]).strip() not in _NO_ROW]
-    header = [tidy(cell) for cell in header]
-    while not header[-1]:
-        header.pop()
-    for number, cells in rows:
-        if len(cells) > len(header) and "".join(cells[len(header) :]).strip():
-            raise InputError(
-                f"{name}, row {number}: has more cells than the header; is a comma or a quotation mark astray?"
-            )
-    columns = {place: [row[place] if place < len(row) else "" for _, row in rows] for place in range(len(header))}
-    cells = pd.DataFrame(columns, index=[row[0] for row in rows], dtype="string[pyarrow]")
-    return Table(name, header, cells, decimal, reading.delimiter == ";")
-
-
-def _from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None) -> Table:
-    if any(frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = {place: list(map(as_text, frame.iloc[:, place].tolist())) for place in range(frame.shape[1])}
-    cells = pd.DataFrame(columns, index=range(1, len(frame) + 1), dtype="string[pyarrow]")
-    return Table(name, [tidy(str(column)) for column in frame.columns], cells[(cells != "").any(axis=1)], decimal)
-
-
-def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Reading, Row]:
-    heads = []
-    failure = InputError(f"{name}: has no table in it")
-    for reading in found:
+    def _interpret(self, cells: list[Cell]) -> Numbers:
+        values = np.array([_as_float(cell) if is_number(cell) else np.nan for cell in cells], dtype=float)
+        written = [place for place, cell in enumerate(cells) if isinstance(cell, str)]
+        texts = [cell for cell in cells if isinstance(cell, str)]
         try:
-            heads.append((reading, [row for row in islice(reading.rows(), _HEAD) if "".join(row[1]).strip()]))
-        except InputError as error:  # perhaps only with this delimiter
-            failure = error
-    keys = set(map(key_of, wanted))
-    guesses = [(reading, _first_full_row(head), head) for reading, head in heads if head]
-    if keys:
-        headers = [(reading, _first_row_with(keys, head)) for reading, head in heads]
-        matches = [(reading, row) for reading, row in headers if row is not None]
-    else:
-        matches = [(reading, row) for reading, row, _ in sorted(guesses, key=lambda guess: -_regularity(guess[2]))]
-    sheets = [reading.sheet for reading, _ in matches if reading.sheet]
-    if len(sheets) > 1:
-        raise InputError(
-            f"{name}: the sheets {', '.join(map(repr, sheets))} all fit; say which to read, with the option sheet"
+            values[written] = self._from_texts(texts)
+        except Doubtful as doubt:
+            remedy = "say which is the decimal mark, with the option decimal"
+            raise Doubtful(written[doubt.place], f"{doubt.cause}; {remedy}") from None
+
+        is_percent = np.zeros(len(cells), dtype=bool)
+        is_percent[written] = [text.endswith("%") for text in texts]
+        could_be_share = ~is_percent & (np.abs(values) <= 1) & (values != 0)
+        if is_percent.any() and could_be_share.any():
+            raise Doubtful(int(could_be_share.argmax()), "could be a share or a percentage; write all with %, or none")
+        words = np.full(len(cells), None)
+        for place in np.flatnonzero(np.isnan(values)).tolist():
+            if not isinstance(cells[place], Merged):
+                word = as_text(cells[place]).lower()
+                words[place] = "" if word in MISSING else word
+        return Numbers(values, words)
+
+    def _from_texts(self, texts: list[str]) -> Vector:
+        could_be_european = self.decimal == "," or (self.decimal is None and self.style.delimiter == ";")
+        if not could_be_european and (values := numerals.plain_numbers(texts)) is not None:
+            return values
+        bare = [numerals.bare(text) for text in texts]
+        mark = self.decimal or numerals.decimal_mark(bare, lambda sign: self._groups_thousands(bare, sign))
+        return numerals.parse(bare, mark or ".")
+
+    def _groups_thousands(self, texts: list[str], sign: str) -> bool:
+        """Between semicolons a comma or a point is a decimal mark, unless the rest of the table speaks against it."""
+        if self.style.delimiter != ";":
+            return sign == ","
+        has_hundreds = any(re.fullmatch(r"[-+]?[1-9][0-9]{2}", text) for text in texts)  # as 980 beside 1.234
+        return has_hundreds or bool(self.marks_in_use - {sign})
+
+    @cached_property
+    def marks_in_use(self) -> set[str]:
+        """The signs that stand between the digits of any text."""
+        texts = "\n".join(cell for cells in self.columns for cell in cells.tolist() if isinstance(cell, str))
+        return {sign for sign in ".," if re.search(rf"^\s*[-+]?[0-9]+[{sign}][0-9]+\s*%?\s*$", texts, re.MULTILINE)}
+
+
+def _first(codes: Indices, code: int) -> int:
+    return int(np.argmax(codes == code))
+
+
+def _unmerged(cell: Cell) -> Cell:
+    if not isinstance(cell, Merged):
+        return cell
+    return tidy(cell.cell) if isinstance(cell.cell, str) else cell.cell
+
+
+def _as_float(number: Cell) -> float:
+    assert isinstance(number, int | float)
+    return float(number) if abs(number) < 1e300 else np.inf
+
+
+def _no_number(cell: Cell, word: str | None) -> str:
+    text = f"{as_text(cell)!r:.50}"
+    if word is None:
+        return f"{text} is not a usable number"
+    if word == "":
+        return "the number is missing"
+    if _LIMIT.match(word):
+        return (
+            f"{text} is not a number but a limit; write the value that should stand for it, such as half of a "
+            "detection limit. Leaving it empty would bias the estimate"
         )
-    if matches:
-        return matches[0]
-    if not guesses or len(heads) < len(found):
-        raise failure
-    _, (_, header), _ = max(guesses, key=lambda guess: _regularity(guess[2]))
-    absent = next(column for column in wanted if key_of(column) not in map(key_of, header))
-    raise InputError(f"{name}: {unknown('column', absent, [tidy(cell)[:40] for cell in header])}")
-
-
-def _first_row_with(keys: set[str], head: list[Row]) -> Row | None:
-    for number, cells in head:
-        if keys <= set(map(key_of, cells)):
-            return number, cells
-    return None
-
-
-def _regularity(head: list[Row]) -> float:
-    """How many rows share the commonest number of cells, if that is more than one."""
-    width, rows = Counter(len(cells) for _, cells in head).most_common(1)[0]
-    return rows if width > 1 else 0
-
-
-def _first_full_row(head: list[Row]) -> Row:
-    """The first that names nearly every column in use. A header may leave an index column unnamed."""
-    filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in head]
-    unnamed_index = [not cells[0].strip() for _, cells in head]
-    usual = sorted(filled)[len(filled) // 2]
-    return next(
-        row
-        for row, count, blank in zip(head, filled, unnamed_index, strict=True)
-        if count + blank >= max(usual, min(2, max(filled)))
-    )
+    return f"{text} is not a number; write one, without a unit, or leave the cell empty"

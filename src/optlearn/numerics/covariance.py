@@ -9,9 +9,11 @@ from typing import Literal, get_args
 import numpy as np
 
 from optlearn.compiler.arrays import Matrix, Vector, copy_of
-from optlearn.compiler.kernels import compiled, inlined
+from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import Lanes, load, maximum, minimum, sqrt, store, where
+from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
+from optlearn.numerics.dense import add_multiple
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.scans import fill, groups
 
@@ -88,3 +90,14 @@ def covariances_from(covariance: Covariance, point: Vector, first: int, constant
 @compiled
 def covariance_row(covariance: Covariance, x: int, row: Vector) -> None:
     covariances_from(covariance, covariance.axes[:, x], 0, 0.0, row)
+
+
+@kernel
+def add_covariances(
+    covariance: ReadOnly[Covariance], points: Matrix, first: int, constant: float, block: Matrix
+) -> None:
+    """Add `covariances_from` each point to its row of the block."""
+    row = np.empty(block.shape[1])
+    for place in range(len(points)):
+        covariances_from(covariance, points[place], first, constant, row)
+        add_multiple(block[place], 1.0, row)

@@ -89,6 +89,11 @@ class Problem(Spec):
         """Which of the keys "coordinates" and "features" the user has given, presumably for a belief to use."""
         return []
 
+    @cached_property
+    def notes(self) -> list[str]:
+        """What the user should know about how the problem's data were read."""
+        return []
+
     def build(self) -> list[Instance]:
         """Must be quick: anything slow belongs in `Instance.world`."""
         raise NotImplementedError

@@ -10,7 +10,7 @@ from pydantic import Field
 from optlearn.beliefs.arguments import as_variances
 from optlearn.beliefs.graph import GraphNormal
 from optlearn.data.code import FromFile
-from optlearn.data.table import read_table
+from optlearn.data.reading import read_table
 from optlearn.errors import InputError
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, drawn_world, family_uniforms

@@ -3,7 +3,7 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +14,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
@@ -51,20 +51,37 @@ class Chart:
     y_label: str
     note: str = ""
     kind: Literal["lines", "histogram", "bars", "heat"] = "lines"
-    log_x: bool = False
+    log_x: bool | Collection[str] = False
+    """For all panels, or for those named."""
     log_y: bool = False
     zero_line: bool = False
     columns: int | None = None
     styles: Mapping[str, Style] = field(default_factory=dict)
+    ticks: Mapping[str, list[str]] = field(default_factory=dict)
+    """By panel: names for x = 0, 1, and so on."""
+    y_limits: tuple[float, float] | None = None
+    height: float | None = None
+    """Of a row of panels, in inches."""
+    longest_name: int = 34
+    """Of a bar."""
 
 
 def save(chart: Chart, *paths: Path) -> None:
     """Draw once, and write each file in the format of its suffix."""
+    _write(lambda: _heat_map(chart) if chart.kind == "heat" else _stack([chart], chart.note), paths)
+
+
+def save_together(charts: list[Chart], note: str, *paths: Path) -> None:
+    """One above the other, with one note for all."""
+    _write(lambda: _stack(charts, note), paths)
+
+
+def _write(draw: Callable[[], Figure], paths: tuple[Path, ...]) -> None:
     installed = fontManager.get_font_names()
     fonts = {"font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]}
     with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _heat_map(chart) if chart.kind == "heat" else _panels(chart)
+        figure = draw()
         for path in paths:
             kind = path.suffix[1:].lower()
             with replacing(path) as draft:
@@ -72,14 +89,18 @@ def save(chart: Chart, *paths: Path) -> None:
             figure.set_layout_engine("none")  # it is settled, and slow to settle again
 
 
+def _shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
 def _wrap(text: str, width: int) -> str:
     lines = [line for part in text.splitlines() for line in textwrap.wrap(part, width, max_lines=3, placeholder="…")]
     return "\n".join(lines[:4])
 
 
-def _figure(chart: Chart, width: float, height: float) -> Figure:
-    """A figure with the chart's note along its foot."""
-    note = textwrap.fill(chart.note, int(width * 19))
+def _figure(note: str, width: float, height: float) -> Figure:
+    """A figure with the note along its foot."""
+    note = textwrap.fill(note, int(width * 19))
     foot = 0.125 * len(note.splitlines()) + 0.05
     figure = Figure(figsize=(width, height + foot), layout="constrained")
     share = foot / (height + foot)
@@ -88,30 +109,63 @@ def _figure(chart: Chart, width: float, height: float) -> Figure:
     return figure
 
 
-def _panels(chart: Chart) -> Figure:
-    panels = dict(list(chart.data.groupby("panel", sort=False)))
-    series = list(chart.data.series.unique())
-    styles = {name: chart.styles.get(name, style(number)) for number, name in enumerate(series)}
-    columns = min(chart.columns or (2 if len(panels) == 4 else 3), len(panels))
-    rows = math.ceil(len(panels) / columns)
+@dataclass(frozen=True)
+class _Grid:
+    columns: int
+    rows: int
+    width: float
+    per_row: float
+    legend_columns: int
+    height: float
+
+
+def _grid(chart: Chart) -> _Grid:
+    panels = chart.data.panel.nunique()
+    series = chart.data.series.unique()
+    columns = min(chart.columns or (2 if panels == 4 else 3), panels)
+    rows = math.ceil(panels / columns)
     width = _WIDTH if columns > 1 else 5.4
-    per_row = 0.19 * len(series) + 0.6 if chart.kind == "bars" else (3.0, 2.4, 1.95)[min(columns, 3) - 1]
+    usual = 0.19 * len(series) + 0.6 if chart.kind == "bars" else (3.0, 2.4, 1.95)[min(columns, 3) - 1]
+    per_row = chart.height or usual
     longest_name = min(max(map(len, series)), 40)
     names_that_fit = int(width * 13 / (longest_name + 4))
     legend_columns = max(1, min(len(series), names_that_fit))
     legend_rows = math.ceil(len(series) / legend_columns) if chart.kind == "lines" else 0
-    figure = _figure(chart, width, rows * per_row + 0.3 + 0.18 * legend_rows)
+    return _Grid(columns, rows, width, per_row, legend_columns, rows * per_row + 0.3 + 0.18 * legend_rows)
 
+
+def _stack(charts: list[Chart], note: str) -> Figure:
+    grids = [_grid(chart) for chart in charts]
+    heights = [grid.height for grid in grids]
+    if len(charts) == 1:
+        figure = _figure(note, grids[0].width, heights[0])
+        _panels(figure, charts[0], grids[0])
+        return figure
+    figure = _figure(note, _WIDTH, sum(heights))
+    foot = figure.get_figheight() - sum(heights)
+    figure.get_layout_engine().set(rect=(0, 0, 1, 1))  # type: ignore[union-attr, call-arg]
+    parts = figure.subfigures(len(charts) + 1, height_ratios=[*heights, foot], squeeze=False, facecolor="none")[:, 0]
+    for part, chart, grid in zip(parts, charts, grids, strict=False):
+        _panels(part, chart, grid)
+    return figure
+
+
+def _panels(figure: Figure | SubFigure, chart: Chart, grid: _Grid) -> None:
+    panels = dict(list(chart.data.groupby("panel", sort=False)))
+    series = list(chart.data.series.unique())
+    styles = {name: chart.styles.get(name, style(number)) for number, name in enumerate(series)}
+    columns = grid.columns
+    width = grid.width
     draw: Callable[..., dict[str, Artist]] = {"lines": _lines, "histogram": _histogram, "bars": _bars}[chart.kind]
     handles: dict[str, Artist] = {}
     for place, (title, data) in enumerate(panels.items()):
-        axes = figure.add_subplot(rows, columns, place + 1)
+        axes = figure.add_subplot(grid.rows, columns, place + 1)
         axes.set_title(_wrap(str(title), int(width * 12 / columns)))
         handles |= draw(axes, data, styles, chart)
         if place + columns >= len(panels):
             axes.set_xlabel(_wrap(chart.x_label, int(width * 14 / columns)))
         if place % columns == 0:
-            axes.set_ylabel(_wrap(chart.y_label, int(per_row * 14)))
+            axes.set_ylabel(_wrap(chart.y_label, int(grid.per_row * 14)))
         elif chart.kind == "bars":
             axes.tick_params(labelleft=False)
     if handles:
@@ -120,9 +174,8 @@ def _panels(chart: Chart) -> Figure:
             [handles[name] for name in names],
             [_wrap(name, 40) for name in names],
             loc="outside upper center",
-            ncols=legend_columns,
+            ncols=grid.legend_columns,
         )
-    return figure
 
 
 def _power_of_ten(value: float) -> str:
@@ -156,7 +209,9 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
             )[0]
         else:
             every = max(len(rows) // 7, 1) if len(rows) > 21 else 1
-            (drawn,) = axes.plot(rows.x, y, color=look.colour, ls=look.dashes if mark == "line" else "--")
+            (drawn,) = axes.plot(rows.x, y, color=look.colour, ls="--" if mark == "dashed" else look.dashes)
+            if mark == "steps":
+                drawn.set_drawstyle("steps-post")
             if mark == "line" and marked:
                 drawn.set(marker=look.marker, markevery=(number % every, every))
             axes.fill_between(rows.x, low, high, color=look.colour, alpha=0.18, lw=0)
@@ -166,7 +221,14 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
     if log_y:
         axes.set_yscale("log")
         _log_axis(axes.yaxis)
-    if chart.log_x and (data.x > 0).all():
+    if chart.y_limits:
+        axes.set_ylim(chart.y_limits)
+    panel = data.panel.iloc[0]
+    log_x = chart.log_x if isinstance(chart.log_x, bool) else panel in chart.log_x
+    if names := chart.ticks.get(panel):
+        axes.set_xticks(range(len(names)), [_shortened(name, 12) for name in names], rotation=30, ha="right")
+        axes.set_xlim(-0.5, len(names) - 0.4)
+    elif log_x and (data.x > 0).all():
         axes.set_xscale("log")
         _log_axis(axes.xaxis, short=axes.get_position().width < 0.3)
     else:
@@ -201,9 +263,7 @@ def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Ch
         axes.barh(places, data.y, color=colours, alpha=0.8)
     if (data.high > data.low).any():
         axes.errorbar(data.y, places, xerr=errors, ls="", color="black", lw=0.9, capsize=2)
-    axes.set_yticks(
-        places, [textwrap.shorten(name, 34, placeholder="…") if len(name) > 34 else name for name in data.series]
-    )
+    axes.set_yticks(places, [_shortened(name, chart.longest_name) for name in data.series])
     axes.set_ylim(len(data) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.grid(True, axis="x")
@@ -215,7 +275,7 @@ def _heat_map(chart: Chart) -> Figure:
     data = chart.data
     rows = list(data.series.unique())
     columns = list(data.panel.unique())
-    figure = _figure(chart, max(_WIDTH, 2.6 + 0.5 * len(columns)), 1.7 + 0.3 * len(rows))
+    figure = _figure(chart.note, max(_WIDTH, 2.6 + 0.5 * len(columns)), 1.7 + 0.3 * len(rows))
     axes = figure.add_subplot()
     grid = data.pivot(index="series", columns="panel", values="y").loc[rows, columns]
     image = axes.imshow(grid, cmap="cividis_r", vmin=0, vmax=1, aspect="auto")

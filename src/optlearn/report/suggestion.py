@@ -1,29 +1,115 @@
-"""A suggestion as a figure."""
+"""A suggestion as a figure: the contenders, what the model believes along each factor, and the progress so far."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from optlearn.advice.suggestion import Suggestion, shortlist
-from optlearn.report.drawing import Chart, save
-from optlearn.report.palette import style
+from optlearn.advice.consultation import Consultation
+from optlearn.advice.profiles import Profile, profiles
+from optlearn.advice.result import Suggestion, shortlist
+from optlearn.report.drawing import Chart, save_together
+from optlearn.report.palette import Style, style
 
-_SHOWN = 15
+_SHOWN = 10
+_FACTORS = 12
+_RESULTS = 2000
+_MODEL = "model"
+_SEEN = "results"
+_BEST = "looks best"
+_STYLES = {_MODEL: style(0), _SEEN: Style("#aaaaaa", ".", "-"), _BEST: Style("#000000", "*", "-")}
 
 
-def draw_suggestion(suggestion: Suggestion, path: Path) -> None:
+def draw_suggestion(found: Consultation, path: Path) -> None:
+    suggestion = found.suggestion
+    charts = [_contenders(suggestion)]
+    if found.model.mixture and found.best is not None:
+        charts.append(_along_the_factors(found, profiles(found.data, found.model.mixture, found.best)[:_FACTORS]))
+    if len(found.data.entries.value) > 1:
+        charts.append(_progress(found))
+    note = "Orange: measure next. Whiskers and bands are 95% credible intervals. "
+    if found.model.mixture:
+        note += "Along each factor, the model holds the others as in the best; the results are at any setting. "
+    if np.isinf(shortlist(suggestion, _SHOWN).knowledge_gradient).any():
+        note += "(∞): nothing is known of it yet, so its worth has no bound and its bar is cut short. "
+    save_together(charts, note + suggestion.description, path)
+
+
+def _contenders(suggestion: Suggestion) -> Chart:
     rows = shortlist(suggestion, _SHOWN)
     gradient = rows.knowledge_gradient
     unknown = np.isinf(rows.knowledge_gradient)
     gradient = gradient.mask(unknown, 1.5 * gradient[~unknown].to_numpy().max(initial=0) or 1.0)
     names = rows.name.mask(unknown, rows.name + " (∞)")
     values = {"panel": "Estimated value", "mark": "points", "y": rows["mean"], "low": rows.low, "high": rows.high}
-    worths = {"panel": "Worth of one more measurement", "mark": "bar", "y": gradient, "low": gradient, "high": gradient}
+    worths = {"panel": "Worth of one more", "mark": "bar", "y": gradient, "low": gradient, "high": gradient}
     panels = [pd.DataFrame({"series": names} | columns) for columns in (values, worths)]
     styles = {shown: style(int(name in suggestion.batch)) for shown, name in zip(names, rows.name, strict=True)}
-    note = "Orange: measure next. Whiskers are 95% credible intervals. "
-    if unknown.any():
-        note += "(∞): nothing is known of it yet, so its worth has no bound and its bar is cut short. "
-    note += suggestion.description
-    save(Chart(pd.concat(panels), "", "", note, "bars", columns=2, styles=styles), path)
+    return Chart(pd.concat(panels), "", "", kind="bars", columns=2, styles=styles, longest_name=56)
+
+
+def _points(panel: str, series: str, mark: str, x: object, y: object) -> pd.DataFrame:
+    return pd.DataFrame({"panel": panel, "series": series, "mark": mark, "x": x, "y": y, "low": y, "high": y})
+
+
+def _value_name(found: Consultation) -> str:
+    layout = found.data.read.layout
+    name = layout.table.header[layout.results[0]] if len(layout.results) == 1 else "Value"
+    return f"Share of {name}" if found.data.read.is_binary else name
+
+
+def _along_the_factors(found: Consultation, shown: list[Profile]) -> Chart:
+    data = found.data
+    alternatives = data.entries.alternative[-_RESULTS:]
+    values = data.sign * data.entries.value[-_RESULTS:]
+    best = np.array([found.best])
+    best_mean = found.suggestion.alternatives["mean"].to_numpy()[best]
+    pieces = []
+    ticks = {}
+    for profile in shown:
+        x = profile.settings
+        of_alternatives = profile.of_alternatives
+        if are_categories := x.dtype == object:
+            ticks[profile.factor] = x.tolist()
+            places = pd.Index(x).get_indexer(of_alternatives)
+            of_alternatives = np.where(places < 0, np.nan, places)
+            x = np.arange(len(x))
+        beside = 0.2 if are_categories else 0
+        believed = _points(profile.factor, _MODEL, "points" if are_categories else "curve", x, profile.mean)
+        pieces.append(_points(profile.factor, _SEEN, "points", of_alternatives[alternatives] + beside, values))
+        pieces.append(believed.assign(low=profile.low, high=profile.high))
+        pieces.append(_points(profile.factor, _BEST, "points", of_alternatives[best], best_mean))
+    logarithmic = [profile.factor for profile in shown if profile.is_logarithmic]
+    return Chart(
+        pd.concat(pieces),
+        "",
+        _value_name(found),
+        log_x=logarithmic,
+        ticks=ticks,
+        styles=_STYLES,
+        y_limits=_view(values),
+    )
+
+
+def _view(values: np.ndarray) -> tuple[float, float]:
+    """Room for the results and half as much again, but not for one that is far out."""
+    low, high = np.quantile(values, [0.2, 0.8])
+    near = values[(low - 10 * (high - low) <= values) & (values <= high + 10 * (high - low))] if high > low else values
+    margin = np.ptp(near) / 3 or 1.0
+    return near.min() - margin, near.max() + margin
+
+
+def _progress(found: Consultation) -> Chart:
+    data = found.data
+    order = np.arange(1, len(data.entries.value) + 1)
+    kept = np.unique(np.linspace(0, len(order) - 1, _RESULTS).astype(int))
+    values = data.sign * data.entries.value
+    record = data.sign * np.maximum.accumulate(data.entries.value)
+    title = "Progress"
+    pieces = [
+        _points(title, _SEEN, "points", order[kept], values[kept]),
+        _points(title, "best so far", "steps", order[kept], record[kept]),
+    ]
+    styles = {_SEEN: _STYLES[_SEEN], "best so far": style(2)}
+    x_label = "Results, in the table's order"
+    return Chart(pd.concat(pieces), x_label, _value_name(found), styles=styles, y_limits=_view(values), height=1.7)

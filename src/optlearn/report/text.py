@@ -1,12 +1,11 @@
 """Numbers and users' text, written safely into tables."""
 
 import math
-import re
 from pathlib import Path
 
 import pandas as pd
 
-from optlearn.files import write_text
+from optlearn.files import as_csv_text, write_text
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -56,10 +55,8 @@ def latex(text: str) -> str:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
     def guard(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+        return as_csv_text(cell) if isinstance(cell, str) else cell
 
     text_columns = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     safe = table.assign(**{name: table[name].map(guard) for name in text_columns})

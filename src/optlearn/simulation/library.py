@@ -14,7 +14,7 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation import tuning
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.pairing import ignored_structure
+from optlearn.simulation.pairing import warnings_for
 from optlearn.spec import Seed, Spec
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def simulate(
         experiment.check()
     except InputError as error:
         raise error.within("policy") from None
-    if warning := ignored_structure(given.problem, given.policy):
+    for warning in warnings_for(given.problem, given.policy):
         warnings.warn(warning, stacklevel=2)
     values = {}
     if given.policy.tune:

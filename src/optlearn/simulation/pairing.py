@@ -31,7 +31,14 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
         situation.require_budget(len(opening.first_stage), "for the belief's first stage")
 
 
-def ignored_structure(problem: Problem, policy: Policy) -> str | None:
+def warnings_for(problem: Problem, policy: Policy) -> list[str]:
+    """What is allowed, but may not be what the user meant."""
+    ignored = _ignored_structure(problem, policy)
+    notes = [note.removeprefix("Warning: ") for note in problem.notes]
+    return [*notes, f"{ignored}."] if ignored else notes
+
+
+def _ignored_structure(problem: Problem, policy: Policy) -> str | None:
     """A warning, if the problem's belief ignores what the user said of the alternatives.
 
     A policy that names a belief of its own, or looks at the alternatives itself, is taken to mean it.
@@ -40,7 +47,7 @@ def ignored_structure(problem: Problem, policy: Policy) -> str | None:
     if not ignored or policy.belief or policy.reads_the_space():
         return None
     return (
-        f"the belief {problem.belief.kind} ignores the {' and '.join(ignored)}, so they do not help any policy; "
+        f"The belief {problem.belief.kind} ignores the {' and '.join(ignored)}, so they do not help any policy; "
         "add `belief: auto` to the problem to learn from them"
     )
 

@@ -18,7 +18,7 @@ from optlearn.policies.base import Policy
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment, Needs
-from optlearn.simulation.pairing import ignored_structure
+from optlearn.simulation.pairing import warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
 
@@ -175,11 +175,11 @@ class Config(Spec):
     def warnings(self) -> list[str]:
         """What is allowed, but is probably not what the user meant."""
         found = {
-            f"Warning: study {name!r}, problem {key!r}: {warning}.": None
+            f"Warning: study {name!r}, problem {key!r}: {warning}": None
             for name, study in self.studies.items()
             for key, problem in study.problems.items()
             for policy in study.policies.values()
-            if (warning := ignored_structure(problem, policy))
+            for warning in warnings_for(problem, policy)
         }
         return list(found)
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from optlearn import limits
+from optlearn.data.documents import Document, read_yaml
 from optlearn.errors import InputError
 from optlearn.study.config import Config
-from optlearn.study.documents import Document, read_yaml
 from optlearn.study.jobs import count_jobs
 
 _MOST_FILES = 1000

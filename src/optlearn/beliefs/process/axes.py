@@ -31,10 +31,11 @@ class Axes:
         logarithmic = []
         stretched = []
         for axis, values in enumerate(space.coordinates.T):
-            if axis in space.log or _is_logarithmic(values):
+            is_free = axis not in space.as_given
+            if axis in space.log or (is_free and _is_logarithmic(values)):
                 logarithmic.append(axis)
                 columns.append(_between_0_and_1(np.log(values)))
-            elif (spread_out := _stretch(values)) is not None:
+            elif is_free and (spread_out := _stretch(values)) is not None:
                 stretched.append(axis)
                 columns.append(spread_out)
             else:

@@ -65,6 +65,9 @@ class GaussianProcess(Belief):
     65.0
     """
 
+    _repeats: float = 1
+    _reliability: Vector | None = None
+
     def __init__(
         self,
         coordinates: ArrayLike | None = None,
@@ -76,10 +79,11 @@ class GaussianProcess(Belief):
         self._describe(checked_space(coordinates, features, log), noise_variance)
 
     @classmethod
-    def _fitted_to(cls, space: Space, results: Summary, noise_variance: float | None) -> Self:
+    def _fitted_to(cls, space: Space, results: Summary, noise_variance: ArrayLike | None, repeats: float) -> Self:
         belief = cls.__new__(cls)
         belief._describe(space, noise_variance)
         belief._history = results
+        belief._repeats = repeats
         return belief
 
     def _describe(self, space: Space, noise_variance: ArrayLike | None) -> None:
@@ -126,12 +130,19 @@ class GaussianProcess(Belief):
     @cached_property
     def _mixture(self) -> Mixture | None:
         if self._described.relates and can_be_fitted(self._results):
-            return Mixture(self._axes, self._results, self._noise)
+            return Mixture(self._axes, self._results, self._noise, self._repeats)
         return None
 
     @property
     def _unrelated(self) -> Belief:
-        return unrelated_belief(self._results, self._noise)
+        belief = unrelated_belief(self._results, self._noise)
+        return belief if self._reliability is None else belief._discounted(self._reliability)
+
+    def _discounted(self, reliability: Vector) -> Self:
+        other = copy.copy(self)
+        other._reliability = reliability
+        vars(other)["_mixture"] = self._mixture and self._mixture.discounted(reliability)
+        return other
 
     def _after(self, alternative: int, observation: float) -> Self:
         history = self._observations()
@@ -151,7 +162,8 @@ class GaussianProcess(Belief):
     def _first_picks(self, opening: Opening, pending: list[int], most: int) -> list[int]:
         if self._mixture:
             return []
-        taken = np.union1d(np.flatnonzero(self._results.measured), pending).astype(np.int64)
+        is_doubtful = False if self._reliability is None else self._reliability < 0.5
+        taken = np.union1d(np.flatnonzero(self._results.measured | is_doubtful), pending).astype(np.int64)
         return spread_over(self._axes, taken, most).tolist()
 
     def _resumed(self) -> LiveBelief:

@@ -8,6 +8,8 @@ Those scales give both heavy tails, so one odd site does not bend the whole surf
 """
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -62,6 +64,8 @@ class Chain(Struct):
     gain: ReadOnly[Vector]
     freedom: ReadOnly[Vector]
     squares: ReadOnly[Vector]
+    shared: ReadOnly[Matrix]
+    """The covariances of the sites' shared errors. Without any, it has no columns."""
     learns_noise: bool
     """If not, `noise_scale` is the known variance, and the parameter for the noise stays 0."""
     centre: ReadOnly[Vector]
@@ -76,6 +80,19 @@ class Chain(Struct):
     before: Vector
     weights: Vector
     matrix: Matrix
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Where a chain stood."""
+
+    parameters: Vector
+    own_scale: Vector
+    noise_scale: Vector
+
+    @classmethod
+    def of(cls, chain: Chain) -> Self:
+        return cls(chain.parameters.copy(), chain.own_scale.copy(), chain.noise_scale.copy())
 
 
 def new_chain(sites: Sites, number: int) -> Chain:
@@ -101,6 +118,7 @@ def new_chain(sites: Sites, number: int) -> Chain:
         gain=sites.gain,
         freedom=sites.freedom,
         squares=sites.squares,
+        shared=sites.shared_errors @ sites.shared_errors.T if sites.shared_errors.size else zeros(size, 0),
         learns_noise=learns_noise,
         centre=centre,
         width=width,
@@ -133,6 +151,7 @@ def _fill_matrix(self: Chain) -> None:
     for site in range(size):
         first = group_of(site)
         covariances_from(covariance, self.places[site], first, LEVEL, self.matrix[site][first:size])
+        add_multiple(self.matrix[site][: self.shared.shape[1]], 1.0, self.shared[site])
         self.matrix[site, site] += JITTER * (covariance.variance + LEVEL) + _site_variance(self, site)
         self.matrix[site, size] = self.value[site]
 

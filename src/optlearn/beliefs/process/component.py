@@ -9,13 +9,10 @@ import math
 import numpy as np
 
 from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES, SIGNAL, Chain, smooth_covariance
+from optlearn.beliefs.process.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES, SIGNAL, Draw, smooth_covariance
 from optlearn.beliefs.process.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
-from optlearn.numerics.covariance import Covariance, covariances_from
-from optlearn.numerics.dense import add_multiple
+from optlearn.numerics.covariance import add_covariances
 
 _STRETCH = 2**19  # covariances worked out at a time
 _KEPT = 2**21  # if those between sites and alternatives are no more than this, they are kept
@@ -24,14 +21,14 @@ _PRIOR_SITES = 10  # the weight of the prior chances of the scales, beside those
 
 
 class Component:
-    def __init__(self, axes: Axes, sites: Sites, chain: Chain) -> None:
-        """With the hyperparameters at which the chain stands."""
-        self.lengths = np.exp(chain.parameters[:SIGNAL])
-        self.signal = math.exp(chain.parameters[SIGNAL])
-        self.own = math.exp(chain.parameters[OWN])
-        self.noise = math.exp(chain.parameters[NOISE])
-        self.own_scale = chain.own_scale.copy()
-        self.noise_scale = chain.noise_scale.copy()
+    def __init__(self, axes: Axes, sites: Sites, draw: Draw) -> None:
+        self.draw = draw
+        self.lengths = np.exp(draw.parameters[:SIGNAL])
+        self.signal = math.exp(draw.parameters[SIGNAL])
+        self.own = math.exp(draw.parameters[OWN])
+        self.noise = math.exp(draw.parameters[NOISE])
+        self.own_scale = draw.own_scale
+        self.noise_scale = draw.noise_scale
         self.new_noise = self.noise * float(np.minimum(self.noise_scale, _GLITCH).mean())
 
         self._places = axes.places
@@ -40,11 +37,10 @@ class Component:
         self._among_sites = smooth_covariance(sites.places, self.signal, self.lengths)
         jitter = JITTER * (self.signal + LEVEL)
         own_at_sites = self.own * self.own_scale + jitter
-        self._error_variance = self.noise * self.noise_scale * sites.gain
+        errors = np.diag(self.noise * self.noise_scale * sites.gain) + sites.shared_errors @ sites.shared_errors.T
 
-        among_sites = np.zeros((len(sites), len(sites)))
-        _add_smooth(self._among_sites, sites.places, 0, among_sites)
-        among_sites[np.diag_indices(len(sites))] += own_at_sites + self._error_variance
+        among_sites = errors + np.diag(own_at_sites)
+        add_covariances(self._among_sites, sites.places, 0, LEVEL, among_sites)
         self._whitener = np.linalg.inv(np.linalg.cholesky(among_sites))
         self._weights = self._whitener.T @ (self._whitener @ sites.value)
         self._precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
@@ -54,20 +50,20 @@ class Component:
         self._own_variance = np.full(axes.size, self.new_own + jitter)
         self._own_variance[sites.alternatives] = own_at_sites
         self._kept = self._explained(slice(0, axes.size)) if len(sites) * axes.size <= _KEPT else None
-        self.mean, self.variance = self._moments()
+        self.mean, self.variance = self._moments(errors)
 
     def left_out(self) -> Vector:
         """How far each sample mean lies from what the other sites predict."""
         return self._weights / self._precisions
 
-    def add_covariances(self, alternatives: Indices, rows: Matrix) -> None:
+    def add_rows(self, alternatives: Indices, rows: Matrix) -> None:
         """Add those rows of the posterior covariance matrix to `rows`."""
         self._add_prior(alternatives, 0, rows)
         if self._kept is not None:
             rows -= self._kept[:, alternatives].T @ self._kept
             return
         with_sites = np.zeros((len(alternatives), len(self._sites)))
-        _add_smooth(self._among_sites, self._places[alternatives], 0, with_sites)
+        add_covariances(self._among_sites, self._places[alternatives], 0, LEVEL, with_sites)
         is_the_site = alternatives[:, None] == self._sites.alternatives
         with_sites += is_the_site * self._own_variance[alternatives, None]
         weights = (with_sites @ self._whitener.T) @ self._whitener
@@ -83,7 +79,7 @@ class Component:
             variances[-1] = max(variances[-1], np.mean(terms**2))
         return variances, (counts + _PRIOR_SITES * CHANCES) / (counts.sum() + _PRIOR_SITES)
 
-    def _moments(self) -> tuple[Vector, Vector]:
+    def _moments(self, errors: Matrix) -> tuple[Vector, Vector]:
         mean = np.empty(len(self._places))
         variance = self.signal + LEVEL + self._own_variance
         surprises = self._whitener @ self._sites.value
@@ -92,9 +88,8 @@ class Component:
             mean[stretch] = surprises @ explained
             variance[stretch] -= np.einsum("ij,ij->j", explained, explained)
         # The same at the sites, in a form that stays exact as the noise goes to 0.
-        error = self._error_variance
-        mean[self._sites.alternatives] = self._sites.value - error * self._weights
-        variance[self._sites.alternatives] = error - error**2 * self._precisions
+        mean[self._sites.alternatives] = self._sites.value - errors @ self._weights
+        variance[self._sites.alternatives] = errors.diagonal() - ((self._whitener @ errors) ** 2).sum(axis=0)
         return mean, np.maximum(variance, 0)
 
     def _stretches(self) -> list[slice]:
@@ -113,15 +108,6 @@ class Component:
 
     def _add_prior(self, alternatives: Indices, first: int, block: Matrix) -> None:
         """Between these alternatives and those from `first` on."""
-        _add_smooth(self._covariance, self._places[alternatives], first, block)
+        add_covariances(self._covariance, self._places[alternatives], first, LEVEL, block)
         rows = np.flatnonzero((first <= alternatives) & (alternatives < first + block.shape[1]))
         block[rows, alternatives[rows] - first] += self._own_variance[alternatives[rows]]
-
-
-@kernel
-def _add_smooth(covariance: ReadOnly[Covariance], points: Matrix, first: int, block: Matrix) -> None:
-    """The prior covariances of the level and the smooth part."""
-    row = np.empty(block.shape[1])
-    for place in range(len(points)):
-        covariances_from(covariance, points[place], first, LEVEL, row)
-        add_multiple(block[place], 1.0, row)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
 from optlearn.beliefs.process.chain import JITTER, LEVEL
@@ -18,9 +19,9 @@ from optlearn.compiler.arrays import Indices, Matrix, Vector
 
 MOST_PIVOTS = 128
 _PIVOTS = 32  # where not all can be pivots
-_NUMBERS = 2e6  # in all draws for the chances together
+_NUMBERS = 1.5e6  # in all draws for the chances together
 _MOST_DRAWS = 400  # from one component
-_TAILS = 2**13  # own terms are drawn from a stock of this many
+_STOCK = 4096  # places in a stock of random numbers at which a draw's independent terms may start
 _REACH = 5  # SDs; an alternative that cannot win within these is not drawn
 
 
@@ -41,7 +42,7 @@ class Factors:
         is_new = np.ones(size)
         is_new[measured] = 0
         rows = np.zeros((len(pivots), size))
-        component.add_covariances(pivots, rows)
+        component.add_rows(pivots, rows)
         rows[np.arange(len(pivots)), pivots] -= component.new_own * is_new[pivots]
         jitter = JITTER * (component.signal + LEVEL) * np.eye(len(pivots))
         root = np.linalg.inv(np.linalg.cholesky(rows[:, pivots] + jitter)) @ rows
@@ -69,20 +70,19 @@ def choose_pivots(mixture: Mixture) -> Indices:
     return order[np.union1d(strongest, others)]
 
 
-def chances_of_being_best(mixture: Mixture) -> tuple[Vector, Vector]:
+def chances_of_being_best(mixture: Mixture, eligible: np.ndarray | None = None) -> tuple[Vector, Vector]:
     """With their standard errors. These come from the differences between independent chains, so they take in
     the draws of the hyperparameters as well as those of the values."""
     size = mixture.axes.size
+    order = mixture.axes.order if eligible is None else mixture.axes.order[eligible[mixture.axes.order]]
     pivots = choose_pivots(mixture)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
     generator = np.random.Generator(np.random.SFC64(0))
-    # All components share these numbers. Shifted, they fall to other alternatives each time.
-    normals = generator.standard_normal((draws + 2) * size)
     by_chain = np.zeros((len(mixture.chains), size))
     for wins, chain in zip(by_chain, mixture.chains, strict=True):
         for component in chain:
             factors = Factors.of(component, mixture.sites.alternatives, pivots)
-            winners = _winners(factors, mixture.axes.order, draws, normals, generator)
+            winners = _winners(factors, order, draws, generator)
             wins += np.bincount(winners, minlength=size) / (draws * len(chain))
     chances = by_chain.mean(axis=0)
     total = draws * len(mixture.components)
@@ -91,18 +91,23 @@ def chances_of_being_best(mixture: Mixture) -> tuple[Vector, Vector]:
     return chances, np.sqrt(np.maximum(between_chains, from_values_alone))
 
 
-def _winners(factors: Factors, order: Indices, draws: int, normals: Vector, generator: np.random.Generator) -> Indices:
-    """The best alternative in each draw."""
-    size = len(order)
-    tails = factors.heavy_tailed(generator.standard_normal(_TAILS), (np.arange(_TAILS) + 0.5) / _TAILS)
+def _winners(factors: Factors, order: Indices, draws: int, generator: np.random.Generator) -> Indices:
+    """The best of those in `order`, in each draw."""
+    stock = _STOCK + len(order)
+    normals = generator.standard_normal(stock)
+    tails = factors.heavy_tailed(generator.standard_normal(stock), generator.random(stock))
     sd = np.sqrt(factors.apart**2 + np.einsum("ij,ij->j", factors.root, factors.root))
-    sure_of = np.max(factors.mean - 2 * (sd + tails.std() * factors.is_new))
+    sure_of = (factors.mean - 2 * (sd + tails.std() * factors.is_new))[order].max()
     contenders = order[(factors.mean + _REACH * sd + tails.max() * factors.is_new)[order] >= sure_of]
-    count = len(contenders)
+
+    def stretches(numbers: Vector, factor: Vector) -> Matrix:
+        """A row per draw. Fresh numbers for each would take most of the time."""
+        rows = sliding_window_view(numbers, len(contenders))[generator.integers(_STOCK, size=draws)]
+        rows *= factor[contenders]
+        return rows
 
     values = generator.standard_normal((draws, len(factors.root))) @ factors.root[:, contenders]
-    apart = normals[generator.integers(2 * size) :][: draws * count].reshape(draws, count)
-    values += apart * (factors.apart[contenders] + 1e-12)  # which also splits ties
-    values += tails[generator.integers(_TAILS, size=(draws, count), dtype=np.uint16)] * factors.is_new[contenders]
+    values += stretches(normals, factors.apart + 1e-12)  # which also splits ties
+    values += stretches(tails, factors.is_new)
     values += factors.mean[contenders]
     return contenders[values.argmax(axis=1)]

@@ -1,11 +1,16 @@
 """The posterior: an equal mixture of Gaussian processes, one for each draw of the hyperparameters."""
 
+import copy
+from dataclasses import replace
+from typing import Self
+
 import numpy as np
 from scipy.special import stdtrit
 
+from optlearn.beliefs.base import discounted_means
 from optlearn.beliefs.history import Summary
 from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.chain import advance, new_chain
+from optlearn.beliefs.process.chain import Draw, advance, new_chain
 from optlearn.beliefs.process.component import Component
 from optlearn.beliefs.process.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
@@ -19,39 +24,59 @@ _WARM_UP = 6
 class Mixture:
     """Means, variances and covariances are on the scale of `sites.warp`."""
 
-    def __init__(self, axes: Axes, results: Summary, noise_variance: Vector | None) -> None:
+    def __init__(self, axes: Axes, results: Summary, noise_variance: Vector | None, repeats: float = 1) -> None:
+        """A further measurement will be the mean of `repeats` observations."""
         self.axes = axes
         self.sites = sites = Sites.of(axes, results, noise_variance)
         chains, draws = _effort(axes.size, len(sites))
         self.chains = [_components(axes, sites, number, chains, draws) for number in range(chains)]
         self.components = [component for chain in self.chains for component in chain]
 
-        means = np.array([component.mean for component in self.components])
-        within = np.mean([component.variance for component in self.components], axis=0)
-        self._deviations = means - means.mean(axis=0)
-        self.mean = sites.centre + sites.unit * means.mean(axis=0)
-        self.variance = sites.unit**2 * (within + np.mean(self._deviations**2, axis=0))
-        self.noise_variance = self._learnt_noise() if noise_variance is None else noise_variance
+        self.mean, self.variance, self._deviations = _moments(self.components, sites)
+        self._reliability: Vector | None = None
+        self.noise_variance = (self._learnt_noise() if noise_variance is None else noise_variance) / repeats
 
     def interval(self) -> tuple[Vector, Vector]:
-        """The 95% credible interval of each true value, in the user's own units.
+        """The 95% credible interval of each true value, in the user's own units."""
+        return self._interval(self.mean, self.variance)
 
-        The priors are scaled to the spread of the sites, which is itself an estimate. Student's t allows for that.
-        """
-        half_width = stdtrit(len(self.sites), 0.975) * np.sqrt(self.variance)
-        return self.sites.warp.undo(self.mean - half_width), self.sites.warp.undo(self.mean + half_width)
+    def _interval(self, mean: Vector, variance: Vector) -> tuple[Vector, Vector]:
+        """The priors are scaled to the spread of the sites, which is itself an estimate. Student's t allows for it."""
+        half_width = stdtrit(len(self.sites), 0.975) * np.sqrt(variance)
+        return self.sites.warp.undo(mean - half_width), self.sites.warp.undo(mean + half_width)
+
+    def at(self, places: Matrix) -> Matrix:
+        """The estimate and the two ends of its interval at any places, listed or not, in the user's own units."""
+        sites = replace(self.sites, alternatives=np.arange(len(self.sites)))
+        everything = np.vstack([sites.places, places])
+        axes = replace(self.axes, places=everything)
+        mean, variance, _ = _moments([Component(axes, sites, one.draw) for one in self.components], sites)
+        first_the_same = [np.argmax((everything == place).all(axis=1)) for place in places]  # a site, if it is one
+        mean = mean[first_the_same]
+        return np.array([sites.warp.undo(mean), *self._interval(mean, variance[first_the_same])])
+
+    def discounted(self, reliability: Vector) -> Self:
+        """For planning alone: see `Belief._discounted`. Draws from it are not discounted."""
+        other = copy.copy(self)
+        other.mean = discounted_means(self.mean, self.variance, self.mean[self.sites.alternatives].max(), reliability)
+        other.variance = reliability**2 * self.variance
+        other.noise_variance = reliability**2 * self.noise_variance
+        other._reliability = reliability
+        return other
 
     def covariance_with(self, alternatives: Indices) -> Matrix:
         """Those rows of the covariance matrix."""
         rows = self._deviations[:, alternatives].T @ self._deviations
         for component in self.components:
-            component.add_covariances(alternatives, rows)
+            component.add_rows(alternatives, rows)
         rows *= self.sites.unit**2 / len(self.components)
+        if self._reliability is not None:
+            rows *= np.outer(self._reliability[alternatives], self._reliability)
         return rows
 
     def worth_of_a_find(self) -> float:
         """What one new alternative is worth for the chance that its own term is large, which moments alone miss."""
-        is_new = np.ones(self.axes.size, dtype=bool)
+        is_new = self.variance > 0
         is_new[self.sites.alternatives] = False
         if not is_new.any():
             return 0.0
@@ -70,6 +95,14 @@ class Mixture:
         at_sites = [component.noise * component.noise_scale for component in self.components]
         noise[self.sites.alternatives] = np.mean(at_sites, axis=0)
         return self.sites.unit**2 * noise
+
+
+def _moments(components: list[Component], sites: Sites) -> tuple[Vector, Vector, Matrix]:
+    """The mean and variance, and how each component's standardised mean departs from theirs."""
+    means = np.array([component.mean for component in components])
+    deviations = means - means.mean(axis=0)
+    variance = np.mean([component.variance for component in components], axis=0) + np.mean(deviations**2, axis=0)
+    return sites.centre + sites.unit * means.mean(axis=0), sites.unit**2 * variance, deviations
 
 
 def _effort(alternatives: int, sites: int) -> tuple[int, int]:
@@ -93,5 +126,5 @@ def _components(axes: Axes, sites: Sites, number: int, chains: int, draws: int) 
         if not few:
             whole.parameters[:] = chain.parameters
             advance(whole, 2 if len(sites) <= _SCALED_SITES else 0, True)
-        components.append(Component(axes, sites, whole))
+        components.append(Component(axes, sites, Draw.of(whole)))
     return components

@@ -42,6 +42,8 @@ class Sites:
     """Of one observation, if it is known. Noise and scatter are those before the warp."""
     gain: Vector
     """Turns a noise variance into the error variance of the site's standardised value."""
+    shared_errors: Matrix
+    """As in `Summary`, and standardised."""
 
     @classmethod
     def of(cls, axes: Axes, results: Summary, noise_variance: Vector | None) -> Self:
@@ -52,7 +54,8 @@ class Sites:
         squares = results.squares[alternatives]
         noise = None if noise_variance is None else noise_variance[alternatives]
 
-        warp = Warp.for_values(means)
+        shared = np.zeros((len(means), 0)) if results.shared_errors is None else results.shared_errors[alternatives]
+        warp = Warp() if shared.size else Warp.for_values(means)  # blocks add to the values as they are
         values = warp.apply(means)
         errors = (squares / np.maximum(freedom, 1) if noise is None else noise) / count
         gain = warp.slope(means + np.sqrt(errors)) ** 2 / count  # a little higher up, so as to understate no error
@@ -80,6 +83,7 @@ class Sites:
             squares=np.where(squares > 0, np.maximum(squares / unit**2, freedom * _FINEST**2), freedom * rounding),
             noise_variance=None if noise is None else noise / unit**2,
             gain=gain,
+            shared_errors=shared / unit,
         )
 
     def __len__(self) -> int:
@@ -102,6 +106,7 @@ class Sites:
             freedom=self.freedom[kept],
             squares=self.squares[kept],
             gain=self.gain[kept],
+            shared_errors=self.shared_errors[kept],
             noise_variance=None if self.noise_variance is None else self.noise_variance[kept],
         )
 

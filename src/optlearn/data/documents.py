@@ -38,9 +38,10 @@ class Document:
         return InputError(f"{self.places.get(entry, 'config')}: {error}")
 
 
-def read_yaml(path: Path) -> Document:
+def read_yaml(path: Path, plain: bool = False) -> Document:
+    """If `plain`, no key has a special meaning as in a study, and 007 stays text."""
     text = decode(read_bytes(path, limits.CONFIG_BYTES), path)
-    reader = _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    reader = _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), plain)
     try:
         return reader.document()
     except yaml.MarkedYAMLError as error:
@@ -66,7 +67,8 @@ def _scalar(text: str) -> str | float | bool | None:
 class _Reader:
     """Builds data from parser events, counting values as if every alias were written out."""
 
-    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+    def __init__(self, path: Path, events: Iterator[Any], plain: bool) -> None:
+        self.plain = plain
         self.path = path
         self.events = events
         self.places: dict[Entry, str] = {(): str(path)}
@@ -112,6 +114,8 @@ class _Reader:
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
                 items.append(self._value(item, (*entry, len(items))))
             return items
+        if self.plain:
+            return event.value if event.style or re.match("0[0-9]", event.value) else _scalar(event.value)
         if entry[-1:] == ("file",):  # data and code are found beside the study that names them
             return str((self.path.parent / event.value).absolute())
         literal = event.style or event.tag == "tag:yaml.org,2002:str" or (entry and entry[-1] in _TEXT_KEYS)

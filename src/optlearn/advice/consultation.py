@@ -1,0 +1,180 @@
+"""The steps from a user's tables to a Suggestion."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from optlearn.advice.diagnosis import remarks_on_values
+from optlearn.advice.estimates import Estimates, estimate
+from optlearn.advice.evidence import Evidence, Sources, gather, read_candidates, read_prior
+from optlearn.advice.failures import keeps_failing, reliability
+from optlearn.advice.models import Model, choose_model
+from optlearn.advice.options import Options
+from optlearn.advice.result import Suggestion
+from optlearn.advice.search import LISTED, inside, search, settings
+from optlearn.advice.stopping import Run, best_run
+from optlearn.beliefs.base import Belief
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.data.layouts import find_layout
+from optlearn.data.ranges import Region
+from optlearn.data.reading import Source
+from optlearn.data.writing import Runs
+from optlearn.errors import InputError, counted, listed
+from optlearn.simulation.decisions import knowledge_gradient, next_batch
+
+_CENTRES = 4  # of the highest means, and as many of the largest gradients
+
+
+@dataclass(frozen=True)
+class Consultation:
+    """A suggestion, with what the command's figure and output file are made from."""
+
+    suggestion: Suggestion
+    data: Evidence
+    model: Model
+    best: int | None
+    runs: Runs
+
+
+@dataclass(frozen=True)
+class _Plan:
+    model: Model
+    belief: Belief
+    """The model's, less keen on what may fail or is out of bounds."""
+    eligible: np.ndarray
+    """To be called the best."""
+
+
+def consult(table: Source, options: Options, candidates: object, prior: Source | None) -> Consultation:
+    columns = options.columns
+    region = options.region
+    if region and candidates is not None:
+        raise InputError("give a space or candidates, not both")
+    sources = Sources(
+        columns=columns,
+        layout=find_layout(columns, table),
+        empty=options.empty,
+        noise_sd=options.noise_sd,
+        candidates=None if candidates is None else read_candidates(columns, candidates),
+        prior=None if prior is None else read_prior(columns, prior),
+    )
+    data = search(region, sources, lambda data: _promising(_plan(data, region))) if region else gather(sources)
+    return _conclude(data, _plan(data, region), options)
+
+
+def _plan(data: Evidence, region: Region | None) -> _Plan:
+    model = choose_model(data)
+    allowed = inside(region, settings(region, data)) if region else np.ones(len(data.names), dtype=bool)
+    chances = reliability(data) * allowed
+    if not chances.any():
+        raise InputError(f"{data.read.layout.table.name}: every alternative keeps failing; add candidates to try")
+    belief = model.belief if chances.min() == 1 else model.belief._discounted(chances)
+    return _Plan(model, belief, allowed & (data.results.measured | (chances >= 0.5)))
+
+
+def _promising(plan: _Plan) -> Indices:
+    if not plan.model.mixture:
+        return np.zeros(0, dtype=np.int64)
+    means = np.where(plan.eligible, plan.belief.mean, -np.inf)
+    gradients = knowledge_gradient(plan.belief, log=True)
+    return np.r_[np.argsort(-means, kind="stable")[:_CENTRES], np.argsort(-gradients, kind="stable")[:_CENTRES]]
+
+
+def _conclude(data: Evidence, plan: _Plan, options: Options) -> Consultation:
+    estimates = estimate(plan.model, plan.eligible)
+    contends = np.isfinite(estimates.sd) & plan.eligible
+    best = int(np.where(contends, estimates.mean, -np.inf).argmax()) if contends.any() else None
+    gradients = knowledge_gradient(plan.belief)
+    picks = next_batch(plan.belief, options.batch, pending=data.pending.tolist())
+    run = None if options.cost is None else best_run(plan.model, plan.belief, gradients, options.cost)
+
+    notes = data.notes + plan.model.notes + remarks_on_values(data) + _remarks_on_bounds(data, plan, options.region)
+    notes += _remarks_on_the_best(data, estimates, best) + _remarks_on_the_batch(data, gradients, picks, run, options)
+    runs = Runs(data.read, picks or [int(gradients.argmax()) if best is None else best])
+    batch = [data.names[x] for x in runs.picks]
+    suggestion = Suggestion(
+        next=batch[0],
+        batch=batch,
+        best=None if best is None else data.names[best],
+        p_best=math.nan if best is None else float(estimates.p_best[best]),
+        p_best_se=float(estimates.p_best_se[best or 0]),
+        stop=None if options.cost is None else run is None,
+        model=plan.model.name,
+        description=plan.model.description,
+        skipped=len(data.read.without_result["skip"]),
+        notes=notes,
+        alternatives=_table(data, estimates, gradients),
+        designs=runs.designs(),
+    )
+    return Consultation(suggestion, data, plan.model, best, runs)
+
+
+def _remarks_on_bounds(data: Evidence, plan: _Plan, region: Region | None) -> list[str]:
+    notes = []
+    if dropped := [data.names[x] for x in np.flatnonzero(keeps_failing(data))]:
+        notes.append(f"Not asked for again, having failed nearly every time: {listed(dropped)}.")
+    if region and (outside := int((data.results.measured & ~plan.eligible).sum())):
+        notes.append(f"{counted(outside, 'measured design')} outside the space: learnt from, but not recommended.")
+    if region and region.size > LISTED and plan.model.mixture:
+        notes.append(
+            f"P(best) is among {len(data.names):,} candidates, many of them nearly the same, so it is small even when "
+            "the best region is known. Go by the interval."
+        )
+    return notes
+
+
+def _remarks_on_the_best(data: Evidence, estimates: Estimates, best: int | None) -> list[str]:
+    likeliest = int(estimates.p_best.argmax())
+    if best is None or likeliest == best:
+        return []
+    error = np.hypot(estimates.p_best_se[best], estimates.p_best_se[likeliest])
+    if estimates.p_best[likeliest] - estimates.p_best[best] <= 2 * error:
+        return []
+    return [
+        f"{data.names[best]} has the best expected value, but {data.names[likeliest]} is likelier to be the very best "
+        f"({estimates.p_best[likeliest]:.1%} ± {196 * estimates.p_best_se[likeliest]:.1f})."
+    ]
+
+
+def _remarks_on_the_batch(
+    data: Evidence, gradients: Vector, picks: list[int], run: Run | None, options: Options
+) -> list[str]:
+    notes = []
+    is_unknown = np.isinf(gradients)
+    is_unknown[data.pending] = False
+    if is_unknown.any() and not options.region:
+        notes.append(f"Nothing is known about {is_unknown.sum():,} of the alternatives, so those come first.")
+    if not picks and len(data.pending):
+        notes.append("Wait for the pending runs: no other measurement would add to them.")
+    elif not picks or not (run or gradients.any()):
+        notes.append("By this model, no further measurement can change the choice.")
+    elif len(picks) < options.batch:
+        notes.append(f"The batch has {len(picks)} in place of {options.batch}, since more would teach nothing.")
+    if options.cost is not None and run and run.measurements > 1:
+        notes.append(
+            f"No single measurement repays its cost, but a run of about {run.measurements:,} does: it costs "
+            f"{run.measurements * options.cost:.3g}, and is worth at least {run.worth:.3g}."
+        )
+    if run and len(data.pending):
+        notes.append("The advice to continue does not count on the pending runs, whose results may change it.")
+    return notes
+
+
+def _table(data: Evidence, estimates: Estimates, gradients: Vector) -> pd.DataFrame:
+    def shown(values: Vector) -> Vector:
+        return np.where(np.isfinite(estimates.sd), values, np.nan) + 0  # adding 0 turns −0 into 0
+
+    low, high = (estimates.low, estimates.high) if data.sign > 0 else (-estimates.high, -estimates.low)
+    columns = {
+        "name": data.names,
+        "count": data.results.count.astype(int),
+        "mean": shown(data.sign * estimates.mean),
+        "sd": estimates.sd,
+        "low": shown(low),
+        "high": shown(high),
+        "p_best": shown(estimates.p_best),
+        "knowledge_gradient": gradients,
+    }
+    return pd.DataFrame(columns)

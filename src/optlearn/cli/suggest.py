@@ -1,0 +1,117 @@
+"""The command `suggest`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optlearn.errors import InputError
+
+Names = list[str] | None
+
+
+def _column(help_text: str) -> Any:
+    return typer.Option(metavar="COLUMN", help=help_text)
+
+
+def _columns(help_text: str) -> Any:
+    return typer.Option(metavar="COLUMNS", help=help_text)
+
+
+def suggest(
+    table: Annotated[
+        Path, typer.Argument(help="Measurements: CSV, TSV, xlsx, xls, ods or Parquet. It is never changed.")
+    ],
+    alternative: Annotated[
+        str | None, _column("Names. Leave out this and --value if each column is an alternative.")
+    ] = None,
+    value: Annotated[Names, _columns("Measured values; or a column for each replicate: a,b,c.")] = None,
+    minimize: Annotated[bool, typer.Option("--minimize", "--minimise", help="Lower is better.")] = False,
+    coordinates: Annotated[Names, _columns("Numbers that place each alternative: a,b,c.")] = None,
+    features: Annotated[Names, _columns("Categories that describe each alternative: a,b,c.")] = None,
+    log: Annotated[Names, _columns("Coordinates to take on a log scale, if that is not plain.")] = None,
+    candidates: Annotated[Path | None, typer.Option(help="A table of alternatives not yet measured.")] = None,
+    space: Annotated[Path | None, typer.Option(help="A YAML file with a range or a list for each column.")] = None,
+    batch: Annotated[int, typer.Option(help="How many measurements to suggest.")] = 1,
+    cost: Annotated[
+        float | None, typer.Option(help="The price of one, in units of the value: says whether to stop.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the batch as rows of your table: .csv, .tsv or .xlsx.")
+    ] = None,
+    figure: Annotated[Path | None, typer.Option(help="Draw the result into this .png, .pdf or .svg file.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    empty: Annotated[
+        str, typer.Option(metavar="skip|pending|failed", help="What an empty or NA value means.")
+    ] = "skip",
+    trials: Annotated[str | None, _column("Trials, if the value counts the successes among them.")] = None,
+    sd: Annotated[str | None, _column("If the value is a mean: the SD of its single measurements.")] = None,
+    count: Annotated[str | None, _column("If the value is a mean: of how many.")] = None,
+    block: Annotated[str | None, _column("A day, plate or seed that shifts all its rows alike.")] = None,
+    noise_sd: Annotated[float | None, typer.Option(help="The SD of one measurement, if you know it.")] = None,
+    prior: Annotated[Path | None, typer.Option(help="A table with the names, and columns mean and sd.")] = None,
+    ignore: Annotated[Names, _columns("Columns that mean nothing here, or are no alternative.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook, if several fit.")] = None,
+    decimal: Annotated[
+        str | None, typer.Option(help="The decimal mark, . or , if the table leaves it in doubt.")
+    ] = None,
+) -> None:
+    """Say what to measure next, which alternative looks best, and how sure that is."""
+    given = dict(locals())
+    from optlearn.advice.consultation import consult
+    from optlearn.advice.options import Options
+    from optlearn.cli.display import show_suggestion
+    from optlearn.data.writing import require_free
+
+    inputs = [path for path in (table, prior, candidates, space) if path]
+    if figure:
+        _require_figure(figure, inputs)
+    if output:
+        require_free(output, inputs)
+    for key in ("coordinates", "features", "log", "ignore"):
+        given[key] = _split(given[key])
+    given["value"] = value if _is_one_column(table, value, sheet) else _split(value)
+
+    found = consult(table, Options.parse(given), candidates, prior)
+    result = found.suggestion
+    if output:
+        found.runs.write(output)
+        result.notes.append(f"Wrote the batch to {output}.")
+    if figure:
+        from optlearn.report.suggestion import draw_suggestion
+
+        draw_suggestion(found, figure)
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+        for note in result.notes:
+            print(note, file=sys.stderr)
+    else:
+        show_suggestion(result)
+
+
+def _require_figure(figure: Path, inputs: list[Path]) -> None:
+    if figure.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{figure}: a figure's name should end in .png, .pdf or .svg")
+    if figure.exists() and any(path.exists() and figure.samefile(path) for path in inputs):
+        raise InputError(f"{figure}: is one of the tables")
+
+
+def _split(names: Names) -> Names:
+    """Repeating the option allows names with commas."""
+    return names[0].split(",") if names and len(names) == 1 else names
+
+
+def _is_one_column(table: Path, value: Names, sheet: str | None) -> bool:
+    """Whether a comma is part of the name, as in "yield, %"."""
+    from optlearn.data.reading import read_table
+
+    if not value or len(value) > 1 or "," not in value[0]:
+        return False
+    try:
+        found = read_table(table, value, sheet)
+        found.place(value[0])
+    except InputError:
+        return False
+    return len(found.header) > 1

@@ -1,0 +1,108 @@
+"""Where a table keeps its alternatives and its results: down the rows, or across the columns."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optlearn.data.cells import MISSING, Merged, as_text, is_number, key_of
+from optlearn.data.columns import Columns
+from optlearn.data.numerals import is_numeral
+from optlearn.data.reading import Source, read_table
+from optlearn.data.table import Table
+from optlearn.data.words import WORDS
+from optlearn.errors import InputError, listed
+
+NAMES = "alternative"
+"""What the column of names is called, where the table itself does not say."""
+WIDE_LAYOUT = (
+    "Each column was taken for an alternative. For a table with a row per measurement, name the columns with the "
+    "options alternative and value."
+)
+REPLICATE = re.compile(r"(r|rep|repl|replicate|repeat|run|trial|read|reading|measurement|value)[ _.#-]*[0-9]+")
+_FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
+_NOT_A_NAME = re.compile(r"|[-–/]+|[(\[].*[)\]]|units?:?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    table: Table
+    results: list[int]
+    """The places of the columns of results."""
+    who: Table
+    """The identifying columns: a row for each row of `table`, or if `by_columns`, for each column of results."""
+    by_columns: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def find_layout(columns: Columns, source: Source) -> Layout:
+    if columns.value is None:
+        return _undeclared(columns, read_table(source, (), columns.sheet, columns.decimal))
+    table = read_table(source, columns.in_use, columns.sheet, columns.decimal)
+    results = [table.place(name) for name in columns.value]
+    labels = [table.place(name) for name in (columns.alternative, *(columns.features or [])) if name]
+    table = _without_units(table, results, labels)
+    _refuse_footer(table, labels[0] if labels else None)
+    return Layout(table, results, table)
+
+
+def _without_units(table: Table, results: list[int], labels: list[int]) -> Table:
+    """A first row without a number or a name, and with text in place of a result."""
+    if len(table) == 0:
+        return table
+    cells = table.row(0)
+    texts = [as_text(cell) for cell in cells]
+    units = [texts[place].lower() for place in results]
+    if any(map(is_number, cells)) or any(re.match(r"[<>≤≥#]|[-+]?[0-9.,]+ *[^0-9.,/^]*$", text) for text in texts):
+        return table
+    if all(unit in MISSING for unit in units) or any(unit in WORDS for unit in units if unit):
+        return table
+    if not all(_NOT_A_NAME.fullmatch(texts[place]) or isinstance(cells[place], Merged) for place in labels):
+        return table
+    note = f"Row {table.row_numbers[0]} was taken for units, and left out."
+    return replace(table.only(slice(1, None)), notes=(*table.notes, note))
+
+
+def _refuse_footer(table: Table, label: int | None) -> None:
+    if label is None or len(table) == 0:
+        return
+    last = as_text(table.row(len(table) - 1)[label])
+    if last.casefold().rstrip(":") in _FOOTERS and (table.texts(label) == last).sum() == 1:
+        raise table.error(-1, label, f"{last!r} looks like a summary row; remove or rename it")
+
+
+def _undeclared(columns: Columns, table: Table) -> Layout:
+    for name in columns.ignore or []:
+        table.place(name)  # a misspelt name is an error
+    ignored = {"", *map(key_of, columns.ignore or [])}
+    if columns.block:
+        ignored.add(key_of(table.header[table.place(columns.block)]))
+    for place, name in enumerate(table.header[1:], 1):
+        if not name and (table.texts(place) != "").any():
+            raise InputError(f"{table.name}: a column with values has no name")
+    results = [place for place, name in enumerate(table.header) if key_of(name) not in ignored]
+    replicates = [place for place in results if REPLICATE.fullmatch(key_of(table.header[place]))]
+    if len(replicates) > 1 and replicates == [place for place in results if place > 0] and len(table):
+        names = table.texts(0)
+        if key_of(table.header[0]) not in ignored - {""} and not all(map(is_numeral, names)):
+            return _by_rows(table, replicates)
+        if results[0] == 0:
+            value = ",".join(table.header[place] for place in replicates)
+            raise InputError(
+                f"{table.name}: seems to have a row per alternative; if so, add the options alternative "
+                f"{table.header[0]} and value {value}. If not, name the columns otherwise"
+            )
+    table = _without_units(table, results, [])
+    header = np.array([table.header[place] for place in results], dtype=object)
+    who = Table(table.name, [NAMES], [header], np.ones(len(results), dtype=np.int64))
+    return Layout(table, results, who, by_columns=True, notes=(WIDE_LAYOUT,))
+
+
+def _by_rows(table: Table, replicates: list[int]) -> Layout:
+    table = _without_units(table, replicates, [0])
+    _refuse_footer(table, 0)
+    names = listed([table.header[place] for place in replicates])
+    who = replace(table, header=[NAMES], columns=table.columns[:1])
+    return Layout(
+        table, replicates, who, notes=(f"Each row was taken for an alternative, and {names} for replicates.",)
+    )

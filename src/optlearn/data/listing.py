@@ -1,0 +1,196 @@
+"""Which rows, in one table or across several, are about the same alternative.
+
+Numbers match as numbers, within rounding. Anything else matches as text, so 007 and 7 are two names.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from optlearn import limits
+from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.data.cells import Cell, Merged, as_text, is_number, number_text
+from optlearn.data.table import Table
+from optlearn.errors import InputError
+
+NO_CATEGORY = "None"
+_WRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?")
+_GUARD = re.compile(r"^'(?=[=+\-@])")  # what keeps a spreadsheet from running a name as a formula
+_SINGLE_PRECISION = 2e-7
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The alternatives that the tables mention, in order of appearance."""
+
+    names: list[str]
+    coordinates: Matrix
+    features: np.ndarray
+    """A row of category names for each alternative."""
+    of_rows: list[Indices]
+    """For each table, the alternative of each row; −1 for a row without a name."""
+    cells: dict[str, np.ndarray]
+    """By identifying column, each alternative's text or number."""
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _Column:
+    """One identifying column of all the tables, end to end."""
+
+    name: str
+    codes: Indices
+    """Equal where the cells mean the same; −1 where one is empty."""
+    texts: np.ndarray
+    """For each code."""
+    cells: np.ndarray
+    """For each row."""
+
+
+def list_alternatives(
+    tables: Sequence[Table], alternative: str | None, coordinates: Sequence[str], features: Sequence[str]
+) -> Listing:
+    ends = np.cumsum([len(table) for table in tables])
+
+    def error(row: int, column: str, cause: str) -> InputError:
+        number = int(np.searchsorted(ends, row, side="right"))
+        return tables[number].error(row - ends[number] + len(tables[number]), column, cause)
+
+    named = _labels(tables, alternative, "") if alternative else None
+    numbers = [_numbers(tables, name) for name in coordinates]
+    categories = [_labels(tables, name, NO_CATEGORY) for name in features]
+    described = numbers + categories
+    for column in categories:
+        if (column.codes < 0).any():
+            cause = "the category is missing; fill it in, with a word such as none if that is what it means"
+            raise error(int(np.argmin(column.codes)), column.name, cause)
+
+    of_row = named.codes if named else _combined(described)
+    known = np.flatnonzero(of_row >= 0)
+    first = known[np.unique(of_row[known], return_index=True)[1]]
+    if len(first) > limits.ALTERNATIVES:
+        raise InputError(f"{tables[0].name}: has more than {limits.ALTERNATIVES:,} alternatives")
+    names = named.texts.tolist() if named else _describe(described, first)
+    for column in described:
+        contradicts = column.codes[known] != column.codes[first[of_row[known]]]
+        if contradicts.any():
+            row = known[contradicts.argmax()]
+            is_same_table = np.ptp(np.searchsorted(ends, [row, first[of_row[row]]], side="right")) == 0
+            name = names[of_row[row]]
+            if is_same_table:
+                raise error(row, column.name, f"differs from an earlier row for {name!r}")
+            raise error(row, column.name, f"the candidates describe {name!r} differently from the measurements")
+
+    with_gaps = [column.name for column in categories if pd.isna(column.cells).any()]
+    return Listing(
+        names=names,
+        coordinates=_side_by_side([column.cells[first] for column in numbers], len(first), float),
+        features=_side_by_side([column.texts[column.codes[first]] for column in categories], len(first), object),
+        of_rows=np.split(of_row, ends[:-1]),
+        cells={column.name: column.cells[first] for column in ([named] if named else []) + described},
+        notes=[f"Missing values of {name} count as a category, {NO_CATEGORY}." for name in with_gaps],
+    )
+
+
+def _side_by_side(columns: list[np.ndarray], rows: int, kind: type) -> np.ndarray:
+    return np.array(columns, dtype=kind).reshape(len(columns), rows).T
+
+
+def _combined(columns: list[_Column]) -> Indices:
+    codes = columns[0].codes
+    for column in columns[1:]:
+        codes = pd.factorize(codes * len(column.texts) + column.codes)[0]
+    return codes
+
+
+def _describe(columns: list[_Column], rows: Indices) -> list[str]:
+    """Names such as "heat=20, base=KOH"."""
+    parts = [(f"{column.name}=" + column.texts)[column.codes[rows]] for column in columns]
+    return [", ".join(row) for row in zip(*parts, strict=True)]
+
+
+def _numbers(tables: Sequence[Table], name: str) -> _Column:
+    values = np.concatenate([table.numbers(name, required=True) for table in tables]) + 0  # −0 becomes 0
+    codes, distinct = pd.factorize(same_within_rounding(values))
+    return _Column(name, codes, np.array([number_text(value) for value in distinct.tolist()], dtype=object), values)
+
+
+def same_within_rounding(values: Vector) -> Vector:
+    """Values that differ only as double or single precision would have them become the shortest among them."""
+    levels, level_of = np.unique(values, return_inverse=True)
+    for place in np.flatnonzero(np.abs(levels) < 1e-14 * np.abs(levels).max(initial=0)):
+        if len(repr(float(levels[place]))) > 15:  # what is left of a subtraction, and not a small number
+            levels[place] = 0
+    with np.errstate(over="ignore"):
+        was_single = (levels.astype(np.float32) == levels) & (levels * 2**12 % 1 != 0)
+    levels[was_single] = levels[was_single].astype(np.float32).astype(str).astype(float)
+    levels, merged = np.unique(levels, return_inverse=True)
+    level_of = merged[level_of]
+    if len(levels) < 2:
+        return levels[level_of]
+    gaps = np.diff(levels)
+    is_whole = levels % 1 == 0
+    is_close = (gaps <= _SINGLE_PRECISION * np.abs(levels[1:])) & (gaps <= 1e-5 * np.ptp(levels))
+    is_close = (is_close | (gaps <= 1e-14 * np.abs(levels[1:]))) & ~(is_whole[1:] & is_whole[:-1])
+    group = np.r_[0, np.cumsum(~is_close)]
+    for number in np.unique(group[1:][is_close]):
+        members = slice(*np.searchsorted(group, [number, number + 1]))
+        levels[members] = min(levels[members].tolist(), key=lambda level: len(repr(level)))
+    return levels[level_of]
+
+
+def _labels(tables: Sequence[Table], name: str, none: str) -> _Column:
+    """`none` is the text for a DataFrame's missing value."""
+    places = []
+    cells: list[Cell] = []
+    values: list[float | None] = []
+    tells_apart = False
+    for table in tables:
+        codes, distinct = table.distinct(name)
+        places.append(codes + len(cells))
+        distinct = [cell.cell if isinstance(cell, Merged) else cell for cell in distinct]
+        own = [_as_number(cell) for cell in distinct]
+        spellings = {(value, cell) for value, cell in zip(own, distinct, strict=True) if isinstance(cell, str)}
+        fractions = [value for value, _ in spellings if value is not None and value % 1]
+        tells_apart |= len(set(fractions)) < len(fractions)  # as versions 1.1 and 1.10
+        cells += distinct
+        values += own
+
+    texts = [none if cell is None else as_text(cell) for cell in cells]
+    keys: list[object] = [_GUARD.sub("", text) or None for text in texts]
+    numeric = [] if tells_apart else [place for place, value in enumerate(values) if value is not None]
+    rounded = same_within_rounding(np.array([values[place] for place in numeric], dtype=float))
+    for place, value in zip(numeric, rounded.tolist(), strict=True):
+        keys[place] = value
+    row_places = np.concatenate(places)
+    codes = pd.factorize(np.array(keys, dtype=object)[row_places])[0]
+    first = row_places[codes >= 0][np.unique(codes[codes >= 0], return_index=True)[1]]
+
+    all_numbers = len(numeric) == sum(map(bool, texts))
+    typed = [
+        _plain(value) if all_numbers and value is not None else cell for value, cell in zip(values, cells, strict=True)
+    ]
+    return _Column(name, codes, np.array(texts, dtype=object)[first], np.array(typed, dtype=object)[row_places])
+
+
+def label_key(text: str) -> str | float:
+    """What is equal for two spellings of one category."""
+    number = _as_number(text)
+    return _GUARD.sub("", text) if number is None else number
+
+
+def _as_number(cell: Cell) -> float | None:
+    """A long identifier keeps every digit by staying text."""
+    if isinstance(cell, str):
+        is_doubtful = re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", cell)
+        if is_doubtful or not _WRITTEN_NUMBER.fullmatch(cell):
+            return None
+        cell = float(cell.replace(",", "."))
+    return float(cell) if isinstance(cell, int | float) and is_number(cell) and abs(cell) < 1e15 else None
+
+
+def _plain(value: float) -> float:
+    return int(value) if value % 1 == 0 else value

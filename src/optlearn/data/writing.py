@@ -1,0 +1,150 @@
+"""The next runs, in the form of the user's own table."""
+
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from optlearn.data.cells import Cell, as_cell, as_text, is_number, number_text
+from optlearn.data.layouts import NAMES
+from optlearn.data.listing import NO_CATEGORY
+from optlearn.data.measurements import Measurements
+from optlearn.data.numerals import could_be_thousands, is_numeral
+from optlearn.data.reading import read_table
+from optlearn.data.table import Table
+from optlearn.data.words import PENDING
+from optlearn.errors import InputError
+from optlearn.files import as_csv_text, replacing
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Runs:
+    data: Measurements
+    picks: list[int]
+
+    def designs(self) -> pd.DataFrame:
+        """The identifying columns, in the table's order and types."""
+        who = self.data.layout.who
+        by_place = {who.place(name): cells[self.picks] for name, cells in self.data.listing.cells.items()}
+        columns = {}
+        for place in sorted(by_place):
+            dtype = who.dtypes[place] if who.dtypes and len(who) else None
+            columns[who.header[place]] = _typed(by_place[place], dtype, self._is_whole(who.header[place]))
+        return pd.DataFrame(columns)
+
+    def _is_whole(self, name: str) -> bool:
+        who = self.data.layout.who
+        cells = next(cells for key, cells in self.data.listing.cells.items() if who.place(key) == who.place(name))
+        return cells.dtype == float and bool(((cells % 1 == 0) & (np.abs(cells) < 1e15)).all())
+
+    def rows(self) -> tuple[list[str], list[list[Cell]]]:
+        """A header, and rows to append to the table, with the word pending where each result will go."""
+        layout = self.data.layout
+        table = layout.table
+        header = list(table.header)
+        rows: list[list[Cell]] = []
+        for x in self.picks:
+            cells: dict[int, Cell] = {}
+            if layout.by_columns:
+                places = [layout.results[k] for k in np.flatnonzero(self.data.listing.of_rows[0] == x)]
+                name = self.data.listing.names[x]
+                if not places and name not in header:
+                    header.append(name)
+                cells[places[0] if places else header.index(name)] = PENDING
+            else:
+                for name, column in self.data.listing.cells.items():
+                    cell = as_cell(column[x])
+                    cells[0 if layout.who.header == [NAMES] else table.place(name)] = (
+                        NO_CATEGORY if cell is None else cell
+                    )
+                cells[layout.results[0]] = PENDING
+            rows.append([cells.get(place, "") for place in range(len(header))])
+        return header, [row + [""] * (len(header) - len(row)) for row in rows]
+
+    def write(self, path: Path) -> None:
+        header, rows = self.rows()
+        with replacing(path) as draft:
+            if path.suffix.lower() == ".xlsx":
+                _write_workbook(draft, [list(header), *rows])
+            else:
+                draft.write_bytes(_as_file(self.data.layout.table, path, header, rows))
+
+
+def _typed(cells: np.ndarray, dtype: object, is_whole: bool) -> pd.Series:
+    """With the type of the user's DataFrame, if that can hold them."""
+    series = pd.Series(cells.astype(np.int64) if is_whole else cells).infer_objects()
+    if dtype is None:
+        return series
+    if isinstance(dtype, pd.CategoricalDtype):
+        return series.astype(dtype) if series.dropna().isin(dtype.categories).all() else series
+    try:
+        converted = series.astype(dtype)
+    except (TypeError, ValueError):
+        return series
+    keeps_them = [as_text(as_cell(cell)) for cell in converted.array] == [as_text(as_cell(cell)) for cell in cells]
+    return converted if keeps_them or converted.dtype.kind == "f" else series
+
+
+def require_free(path: Path, inputs: list[Path]) -> None:
+    """An earlier batch may be replaced, but not once anything else has been written into its file."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: the output's name should end in .csv, .tsv, .txt or .xlsx")
+    if not path.exists():
+        return
+    if any(one.exists() and path.samefile(one) for one in inputs):
+        raise InputError(f"{path}: is one of the inputs; write the next runs to another file, and append them")
+    try:
+        table = read_table(path)
+        is_untouched = all(PENDING in table.row(row) for row in range(len(table))) and len(table) > 0
+    except InputError:
+        is_untouched = False
+    if not is_untouched:
+        raise InputError(f"{path}: exists, and holds more than pending runs; choose another name, or delete it")
+
+
+def _as_file(table: Table, path: Path, header: list[str], rows: list[list[Cell]]) -> bytes:
+    style = table.style
+    has_delimiter = bool(style.delimiter) and len(table.header) > 1
+    usual = "\t" if path.suffix.lower() == ".tsv" else ";" if table.decimal == "," else ","
+    delimiter = style.delimiter if has_delimiter else usual
+    marks = table.marks_in_use if style.delimiter else set()
+    uses_comma = marks == {","} or (delimiter == ";" and "." not in marks)
+    mark = table.decimal or ("," if uses_comma else ".")
+    percents = [any(isinstance(cell, str) and cell.rstrip().endswith("%") for cell in cells) for cells in table.columns]
+
+    def text(cell: Cell, place: int) -> str:
+        if not is_number(cell):
+            return as_text(cell) if is_numeral(as_text(cell)) else as_csv_text(as_text(cell))
+        assert isinstance(cell, int | float)
+        written = (str(cell) if isinstance(cell, int) else number_text(cell)).replace(".", mark)
+        if could_be_thousands(written, mark) and (mark == "," or delimiter == ";"):
+            written += "0"
+        return f"{written}%" if percents[place] else written
+
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=delimiter, lineterminator=style.newline)
+    writer.writerow([as_csv_text(name) for name in header])
+    writer.writerows([text(cell, place) for place, cell in enumerate(row)] for row in rows)
+    try:
+        return buffer.getvalue().encode(style.encoding)
+    except UnicodeEncodeError:
+        return buffer.getvalue().encode("utf-8-sig")
+
+
+def _write_workbook(path: Path, rows: list[list[Cell]]) -> None:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = openpyxl.Workbook()
+    for number, row in enumerate(rows, 1):
+        for place, value in enumerate(row, 1):
+            if not isinstance(value, str):
+                book.active.cell(number, place, value)
+            elif value:
+                book.active.cell(number, place, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"  # no formula
+    book.save(path)

@@ -1,0 +1,147 @@
+"""Replicates in columns, successes, means, and blocks."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+
+import optlearn as ol
+from tests.data.saving import saved
+from tests.helpers import standard_errors_apart
+
+SAMPLES = {"p": [3.1, 2.7, 3.3], "q": [3.9, 3.0, 3.6], "r": [1.0, 1.4, 1.1]}
+LONG = pd.DataFrame([(name, y) for name in SAMPLES for y in SAMPLES[name]], columns=["name", "y"])
+PLATE = pd.DataFrame(SAMPLES, index=["Rep 1", "Rep 2", "Rep 3"]).T
+
+
+def assert_as_long(advice):
+    pd.testing.assert_frame_equal(advice.alternatives, ol.suggest(LONG, "name", "y").alternatives)
+
+
+def test_a_column_per_replicate(tmp_path):
+    named = PLATE.rename_axis("name").reset_index()
+    assert_as_long(ol.suggest(named, "name", list(PLATE)))
+    for undeclared in (PLATE, named, saved(tmp_path, PLATE.to_csv())):
+        assert_as_long(ol.suggest(undeclared))
+    assert "give the option value Rep 1,Rep 2,Rep 3" in ol.suggest(named, "name", "Rep 1").notes[0]
+    with pytest.raises(ol.InputError, match="add the options alternative name and value Rep 1,Rep 2,Rep 3"):
+        ol.suggest(named.assign(name=[10, 20, 40]))
+
+
+def test_means_with_their_sd_and_count_say_as_much_as_the_rows():
+    halves = LONG.assign(part=[0, 0, 1] * 3).groupby(["name", "part"]).y.agg(["mean", "std", "size"]).reset_index()
+    assert_as_long(ol.suggest(halves, "name", "mean", sd="std", count="size"))
+    assert "add the options sd std and count size" in ol.suggest(halves, "name", "mean").notes[0]
+
+
+SHOP = pd.DataFrame({"page": ["old", "new", "old"], "visitors": [500, 100, 500], "sales": [22, 9, 28]})
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+def test_successes_and_trials_give_beta_posteriors(minimize):
+    advice = ol.suggest(SHOP, "page", "sales", trials="visitors", minimize=minimize)
+    old, new = stats.beta(51, 951), stats.beta(10, 92)
+    expected = [[one.mean(), one.std(), *one.interval(0.95)] for one in (old, new)]
+    np.testing.assert_allclose(advice.alternatives[["mean", "sd", "low", "high"]], expected)
+    new_is_higher = integrate.quad(lambda p: new.pdf(p) * old.cdf(p), 0, 1)[0]
+    assert (advice.model, advice.best) == ("beta_bernoulli", "old" if minimize else "new")
+    assert abs(advice.p_best - new_is_higher) < 4 * advice.p_best_se
+    assert advice.next == "new"
+
+
+def test_trials_that_were_not_declared_are_asked_about():
+    with pytest.raises(ol.InputError, match="add the option trials visitors, which changes what looks best"):
+        ol.suggest(SHOP, "page", "sales")
+    assert ol.suggest(SHOP, "page", "sales", ignore="visitors").best == "old"
+    assert "add the option trials visitors" in ol.suggest(SHOP.assign(visitors=500), "page", "sales").notes[0]
+
+
+@pytest.mark.parametrize("pair", [(True, False), ("TRUE", "false"), ("yes", "no"), ("passed", "failed"), (1, 0)])
+def test_true_and_false(pair):
+    advice = ol.suggest(pd.DataFrame({"name": list("aaabb"), "y": [pair[0]] * 3 + [pair[1]] * 2}), "name", "y")
+    assert advice.alternatives["mean"].tolist() == pytest.approx([4 / 5, 1 / 4])
+
+
+def test_shares_along_a_coordinate_keep_within_0_and_1_and_cover():
+    rng, x = np.random.default_rng(0), np.arange(10)
+    truth = 0.9 * np.exp(-((x - 6) ** 2) / 6)
+    table = pd.DataFrame({"x": x, "n": 12, "hits": rng.binomial(12, truth)})
+    rows = ol.suggest(table, value="hits", trials="n", coordinates="x").alternatives
+    assert (rows.low.min(), rows.high.max() <= 1) == (0, True)
+    assert ((rows.low <= truth) & (truth <= rows.high)).sum() >= 9
+
+
+DAYS = pd.DataFrame(
+    {"name": list("aabbbccac"), "day": list("xyyzzxzzy"), "y": [1.0, 11.2, 12.1, 31.7, 32.2, 1.8, 31.4, 31.1, 11.5]}
+)
+
+
+def test_blocks_are_removed_as_by_an_analysis_of_variance():
+    advice = ol.suggest(DAYS, "name", "y", block="day")
+    days = pd.get_dummies(DAYS.day).to_numpy(float)
+    design = np.c_[pd.get_dummies(DAYS.name).to_numpy(float), days[:, :2] - days[:, 2:]]
+    fitted, (squares,), *_ = np.linalg.lstsq(design, DAYS.y)
+    covariance = squares / 4 * np.linalg.inv(design.T @ design)[:3, :3]
+    np.testing.assert_allclose(advice.alternatives["mean"], fitted[:3])
+    np.testing.assert_allclose(
+        advice.alternatives.high, fitted[:3] + stats.t.ppf(0.975, 4) * np.sqrt(covariance.diagonal())
+    )
+    draws = stats.multivariate_t(fitted[:3], covariance, df=4).rvs(100_000, random_state=0)
+    assert abs(advice.p_best - np.mean(draws.argmax(axis=1) == 1)) < 5 * advice.p_best_se
+    assert "add the option block day" in ol.suggest(DAYS, "name", "y").notes[0]
+
+
+def test_blocks_that_share_no_alternative_leave_doubt():
+    table = pd.DataFrame({"name": list("aaabbb"), "day": list("xxxyyy"), "y": [1, 1.1, 0.9, 5, 5.1, 4.9]})
+    advice = ol.suggest(table, "name", "y", block="day")
+    assert advice.p_best < 0.9
+    assert "share no alternative" in advice.notes[1]
+
+
+def test_with_coordinates_blocks_are_told_apart_without_repeats():
+    x = np.arange(24)
+    truth = -((x - 10) ** 2) / 20
+    table = pd.DataFrame({"x": x, "day": x % 3, "y": truth + np.array([-6, 0, 6])[x % 3]})
+    table.y += np.random.default_rng(0).normal(0, 0.1, 24)
+    advice = ol.suggest(table, value="y", coordinates="x", block="day")
+    np.testing.assert_allclose(advice.alternatives["mean"], truth, atol=0.7)
+    assert advice.best in ("x=9", "x=10", "x=11")
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+@pytest.mark.parametrize(
+    ("text", "columns", "truth", "sd"),
+    [
+        ("name,r1,r2,r3\na,1,3,pending\n", {"value": ["r1", "r2", "r3"]}, 2, 1),
+        ("name,y,n\na,1,10\na,5,10\n", {"value": "y", "trials": "n"}, 0.3, np.sqrt(0.21)),
+        ("name,y,n\na,1,10\na,5,10\n", {"value": "y", "trials": "n", "minimize": True}, -0.3, np.sqrt(0.21)),
+        ("name,y,s,n\na,7,2,5\n", {"value": "y", "sd": "s", "count": "n"}, 7, 2),
+        ("name,y,day\na,1,x\na,13,z\nb,0,x\nb,10,z\n", {"value": "y", "block": "day"}, 7, 0.5),
+    ],
+)
+def test_table_problems_take_the_same_layouts(tmp_path, text, columns, truth, sd):
+    problem = {"type": "table", "file": str(saved(tmp_path, text)), "alternative": "name", "budget": 4000} | columns
+    run = ol.simulate(problem, "round_robin", 1, traces=True).iloc[0]
+    observed = run.observed[run.measured == 0]
+    assert run.best_value == pytest.approx(truth)
+    assert standard_errors_apart(observed, truth) < 4
+    assert observed.std() == pytest.approx(sd, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("name,y,n\na,11,10\n", {"trials": "n"}, "row 2, column 'y': is more than the trials"),
+        ("name,y,n\na,0.3,10\n", {"trials": "n"}, "not be a rate"),
+        ("name,y,n\na,3,\n", {"trials": "n"}, "row 2, column 'n': the number is missing"),
+        ("name,y,s,n\na,3,,4\n", {"sd": "s", "count": "n"}, "row 2, column 's'"),
+        ("name,y,s,n\na,3,1,2.5\n", {"sd": "s", "count": "n"}, "whole number"),
+        ("name,y,SEM,n\na,3,1,4\n", {"sd": "SEM", "count": "n"}, "standard errors"),
+        ("name,y,s\na,3,1\n", {"sd": "s"}, "needs both sd and count"),
+        ("name,y,day\na,3,\n", {"block": "day"}, "row 2, column 'day': the block is missing"),
+        ("name,y\na,3.5\nb,no\n", {}, "row 3, column 'y': 'no' is not a number"),
+    ],
+)
+def test_what_does_not_fit_a_layout_is_refused(tmp_path, text, options, message):
+    with pytest.raises(ol.InputError, match=message):
+        ol.suggest(saved(tmp_path, text), "name", "y", **options)

@@ -1,0 +1,110 @@
+"""Handing the next runs back, as a file and as a figure."""
+
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import optlearn as ol
+from optlearn.advice.profiles import profiles
+from optlearn.cli.main import app
+from tests.data.saving import saved
+
+
+def suggest(*words):
+    result = CliRunner().invoke(app, ["suggest", *map(str, words)], catch_exceptions=False)
+    return result.stdout
+
+
+def answer(*words):
+    return json.loads(suggest(*words, "--json"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
+def test_the_output_is_in_the_tables_own_form_and_can_be_appended(tmp_path, encoding):
+    table = saved(tmp_path, "Base;note;Heat °C;Share;yield, %\r\n=KOH;x;20,5;10%;3,5\r\n", encoding)
+    pd.DataFrame({"base": ["=KOH"], "heat °C": [1.125], "share": [0.5]}).to_csv(tmp_path / "more.csv", index=False)
+    options = ("--features", "base", "--coordinates", "heat °c,share", "--value", "yield, %")
+    options += ("--candidates", tmp_path / "more.csv")
+    suggest(table, *options, "--output", tmp_path / "next.csv")
+    written = (tmp_path / "next.csv").read_bytes()
+    assert written == "Base;note;Heat °C;Share;yield, %\r\n'=KOH;;1,1250;0,5%;pending\r\n".encode(encoding)
+    table.write_bytes(table.read_bytes() + written)
+    again = answer(table, *options)
+    assert (len(again["alternatives"]), again["notes"][0][:13]) == (2, "1 run pending")
+
+
+def test_the_output_of_a_table_with_a_column_per_alternative(tmp_path):
+    (tmp_path / "more.csv").write_text("alternative\nc\n")
+    table = saved(tmp_path, "a\tb\n5\t9\n7\t8\n")
+    suggest(table, "--candidates", tmp_path / "more.csv", "--batch", 2, "--output", tmp_path / "next.tsv")
+    lines = (tmp_path / "next.tsv").read_text().splitlines()
+    assert lines[:2] == ["a\tb\tc", "\t\tpending"]
+    assert lines[2].count("\t") == 2
+
+
+def test_a_workbook_gets_real_numbers_and_no_formulas(tmp_path):
+    table = saved(tmp_path, "name,x,y\n=1+1,2.5,\n")
+    options = ("--alternative", "name", "--coordinates", "x", "--value", "y", "--candidates", table)
+    suggest(table, *options, "--output", tmp_path / "next.xlsx")
+    row = openpyxl.load_workbook(tmp_path / "next.xlsx").active[2]
+    assert [(cell.value, cell.data_type) for cell in row] == [("=1+1", "s"), (2.5, "n"), ("pending", "s")]
+
+
+def test_the_output_replaces_only_an_untouched_batch(tmp_path):
+    table = saved(tmp_path, "name,y\na,1\nb,2\n")
+    options = (table, "--alternative", "name", "--value", "y", "--output")
+    suggest(*options, tmp_path / "next.csv")
+    suggest(*options, tmp_path / "next.csv", "--batch", 2)
+    (tmp_path / "link.csv").symlink_to(table)
+    (tmp_path / "next.csv").write_text((tmp_path / "next.csv").read_text().replace("pending", "7", 1))
+    for name, message in (("link.csv", "one of the inputs"), ("next.csv", "holds more"), ("next.pdf", "should end")):
+        with pytest.raises(ol.InputError, match=message):
+            suggest(*options, tmp_path / name)
+    assert "7" in (tmp_path / "next.csv").read_text()
+
+
+def test_designs_have_the_tables_own_types(tmp_path):
+    table = pd.DataFrame(
+        {
+            "base": pd.Categorical(["p", "q"]),
+            "y": [1, 2],
+            "turns": np.int32([1, 2]),
+            "x": np.float32([0.1, 0.3]),
+            "lid": True,
+        }
+    )
+    options = {"value": "y", "coordinates": ["x", "turns"], "features": ["lid", "base"], "batch": 2}
+    designs = ol.suggest(table, **options).designs
+    pd.testing.assert_frame_equal(designs.sort_values("turns", ignore_index=True), table.drop(columns="y"))
+    from_text = ol.suggest(saved(tmp_path, table.to_csv(index=False)), **options)
+    assert [dtype.kind for dtype in from_text.designs.dtypes[["turns", "x"]]] == ["i", "f"]
+    assert json.loads(json.dumps(from_text.to_dict()))["designs"][0].keys() == {"base", "turns", "x", "lid"}
+
+
+def test_a_long_shot_that_is_likelier_to_be_the_best_is_pointed_out():
+    table = pd.DataFrame({"name": list("ab") * 50 + ["c"], "y": [1] * 100 + [0.9]})
+    advice = ol.suggest(table, "name", "y", noise_sd=1)
+    assert advice.best == "a"
+    assert "a has the best expected value, but c is likelier to be the very best (4" in advice.notes[-1]
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+def test_the_figure_shows_the_models_own_estimates_along_each_factor(tmp_path, monkeypatch, minimize):
+    rows = [(x, kind, np.sin(x / 2) + len(kind)) for x in range(6) for kind in ("$a^", "bb")]
+    table = pd.DataFrame(rows, columns=["x", "kind", "y"])
+    table.to_csv(tmp_path / "all.csv", index=False)
+    table.iloc[::2].assign(kind=["$a^", "bb"] * 3).to_csv(tmp_path / "some.csv", index=False)
+    drawn = []
+    monkeypatch.setattr("optlearn.report.suggestion.profiles", lambda *given: drawn.extend(profiles(*given)) or drawn)
+    options = ["--coordinates", "x", "--features", "kind", "--value", "y", "--candidates", tmp_path / "all.csv"]
+    found = answer(tmp_path / "some.csv", *options, "--figure", tmp_path / "f.svg", *["--minimize"][:minimize])
+    estimates = pd.DataFrame(found["alternatives"]).set_index("name")
+    kind = found["best"].partition("kind=")[2]
+    expected = estimates.loc[[f"x={x}, kind={kind}" for x in range(6)], ["mean", "low", "high"]]
+    np.testing.assert_allclose(np.c_[drawn[0].mean, drawn[0].low, drawn[0].high], expected, atol=1e-5)
+    assert drawn[1].settings.tolist() == ["$a^", "bb"]
+    assert all(text in (tmp_path / "f.svg").read_text() for text in ("Progress", "$a^"))

@@ -1,0 +1,90 @@
+import zipfile
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import optlearn as ol
+from optlearn.data.columns import Columns
+from tests.data.saving import LONG, as_frame, as_ods, as_xls, as_xlsx, measurements, read
+
+HEADER = ["name", "value"]
+WORKBOOKS = pytest.mark.parametrize("save", [as_xlsx, as_xls, as_ods])
+
+
+def edited(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in part for part in parts.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(old, new))
+    return path
+
+
+@pytest.mark.parametrize("save", [as_xlsx, as_xls, as_ods, as_frame])
+@pytest.mark.parametrize("decimal", [",", None])
+def test_a_typed_number_is_never_parsed_again(tmp_path, save, decimal):
+    source = save(tmp_path, [HEADER, ["a", 2.125], ["b", "3,5"]])
+    assert read(source, LONG.replace(decimal=decimal)) == [("a", 2.125), ("b", 3.5)]
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]", "category", object])
+def test_any_numeric_type_of_a_frame(dtype):
+    frame = pd.DataFrame({"name": [10**17 + 1, 10**17 + 2, 3], "value": pd.Series([0.3, 1.234, None], dtype=dtype)})
+    assert read(frame, LONG.replace(decimal=",")) == [(str(10**17 + 1), 0.3), (str(10**17 + 2), 1.234)]
+    assert read(pd.DataFrame({"name": ["a", "b"], "value": [Decimal("1.234"), np.float32(0.1)]})) == [
+        ("a", 1.234),
+        ("b", 0.1),
+    ]
+
+
+@WORKBOOKS
+def test_a_merged_name_applies_to_all_its_rows_but_a_merged_value_counts_once(tmp_path, save):
+    rows = [["Title", None], HEADER, ["a", 1], [None, 2], ["b", 7], [None, None], [None, 9]]
+    path = save(tmp_path, rows, merged=[(0, 0, 0, 1), (2, 0, 3, 0), (4, 0, 6, 0), (4, 1, 5, 1)])
+    assert read(path) == [("a", 1), ("a", 2), ("b", 7), ("b", 9)]
+    assert len(measurements(path).without_result["skip"]) == 0
+
+
+@WORKBOOKS
+def test_a_merged_header_names_all_its_columns(tmp_path, save):
+    rows = [["Week 3", None, None], ["p", None, "q"], ["first", "second", "first"], [5, 6, 8], [4, 3, 9]]
+    path = save(tmp_path, rows, merged=[(0, 0, 0, 2), (1, 0, 1, 1)])
+    assert sorted(read(path, Columns())) == [("p", 3), ("p", 4), ("p", 5), ("p", 6), ("q", 8), ("q", 9)]
+
+
+@pytest.mark.parametrize("save", [as_xlsx, as_ods])
+def test_hidden_rows_are_used_and_named(tmp_path, save):
+    path = save(tmp_path, [HEADER, ["a", 1], ["b", 2], ["c", 3]], hidden=[2])
+    assert len(read(path)) == 3
+    assert "hides row 3." in ol.suggest(path, "name", "value").notes[0]
+
+
+def test_formulas_need_stored_values_only_where_they_are_read(tmp_path):
+    assert read(as_xlsx(tmp_path, [[*HEADER, "twice"], ["a", 1, "=B2*2"]])) == [("a", 1)]
+    path = as_xlsx(tmp_path, [HEADER, ["a", 1], ["b", "=2*3"]])
+    with pytest.raises(ol.InputError, match=r"row 3, column 'value': the formula has no stored value; open"):
+        read(path)
+    edited(path, b"2*3</f><v />", b"2*3</f><v>0</v>")  # as some programs write in place of the result
+    with pytest.raises(ol.InputError, match="no stored value"):
+        read(path)
+    assert read(edited(path, b"<v>0</v>", b"<v>6</v>")) == [("a", 1), ("b", 6)]
+
+
+@pytest.mark.parametrize(("row", "column"), [(["#REF!", 2], "name"), (["b", "#DIV/0!"], "value")])
+def test_error_cells_are_refused(tmp_path, row, column):
+    with pytest.raises(ol.InputError, match=f"row 3, column '{column}': #.* is a spreadsheet's error"):
+        read(as_xlsx(tmp_path, [HEADER, ["a", 1], row]))
+
+
+def test_a_damaged_sheet_is_named(tmp_path):
+    with pytest.raises(ol.InputError, match="the sheet 'Sheet' is damaged"):
+        read(edited(as_xlsx(tmp_path, [HEADER, ["a", 1]]), b"</sheetData>", b"</sheetDat"))
+
+
+def test_a_parquet_file_that_was_pivoted_on_a_categorical_column(tmp_path):
+    frame = pd.DataFrame({"name": pd.Categorical(list("abab")), "turn": [0, 0, 1, 1], "value": [1.0, 5, 2, 6]})
+    frame.pivot(index="turn", columns="name", values="value").to_parquet(tmp_path / "wide.parquet")
+    assert read(tmp_path / "wide.parquet", Columns(ignore="turn")) == [("a", 1), ("b", 5), ("a", 2), ("b", 6)]
