@@ -40,7 +40,7 @@ SHOP = pd.DataFrame({"page": ["old", "new", "old"], "visitors": [500, 100, 500],
 @pytest.mark.parametrize("minimize", [False, True])
 def test_successes_and_trials_give_beta_posteriors(minimize):
     advice = ol.suggest(SHOP, "page", "sales", trials="visitors", minimize=minimize)
-    old, new = stats.beta(51, 951), stats.beta(10, 92)
+    old, new = stats.beta(1 + 50, 1 / 0.09 - 1 + 950), stats.beta(1 + 9, 1 / 0.09 - 1 + 91)
     expected = [[one.mean(), one.std(), *one.interval(0.95)] for one in (old, new)]
     np.testing.assert_allclose(advice.alternatives[["mean", "sd", "low", "high"]], expected)
     new_is_higher = integrate.quad(lambda p: new.pdf(p) * old.cdf(p), 0, 1)[0]
@@ -56,7 +56,9 @@ def test_trials_that_were_not_declared_are_asked_about():
     assert "add the option trials visitors" in ol.suggest(SHOP.assign(visitors=500), "page", "sales").notes[0]
 
 
-@pytest.mark.parametrize("pair", [(True, False), ("TRUE", "false"), ("yes", "no"), ("passed", "failed"), (1, 0)])
+@pytest.mark.parametrize(
+    "pair", [(True, False), ("TRUE", "false"), ("yes", "no"), ("passed", "failed"), ("success", "failed"), (1, 0)]
+)
 def test_true_and_false(pair):
     advice = ol.suggest(pd.DataFrame({"name": list("aaabb"), "y": [pair[0]] * 3 + [pair[1]] * 2}), "name", "y")
     assert advice.alternatives["mean"].tolist() == pytest.approx([4 / 5, 1 / 4])
@@ -137,6 +139,11 @@ def test_table_problems_take_the_same_layouts(tmp_path, text, columns, truth, sd
         ("name,y,s,n\na,3,,4\n", {"sd": "s", "count": "n"}, "row 2, column 's'"),
         ("name,y,s,n\na,3,1,2.5\n", {"sd": "s", "count": "n"}, "whole number"),
         ("name,y,SEM,n\na,3,1,4\n", {"sd": "SEM", "count": "n"}, "standard errors"),
+        ("name,y,Std. Error,n\na,3,1,4\n", {"sd": "Std. Error", "count": "n"}, "standard errors"),
+        ("name,y,n\na,45%,200\n", {"trials": "n"}, "not be in percent"),
+        ("name,y,s,n\na,900,5%,4\n", {"sd": "s", "count": "n"}, "in the units of the mean"),
+        ("name,y\na,3\nTotal,3\nb,pending\n", {}, "row 3.*summary row"),
+        ("name\tpH\ty\na\t6,5\t980\na\t6,5\t1.020\n", {}, "row 3.*ambiguous"),
         ("name,y,s\na,3,1\n", {"sd": "s"}, "needs both sd and count"),
         ("name,y,day\na,3,\n", {"block": "day"}, "row 2, column 'day': the block is missing"),
         ("name,y\na,3.5\nb,no\n", {}, "row 3, column 'y': 'no' is not a number"),
@@ -145,3 +152,24 @@ def test_table_problems_take_the_same_layouts(tmp_path, text, columns, truth, sd
 def test_what_does_not_fit_a_layout_is_refused(tmp_path, text, options, message):
     with pytest.raises(ol.InputError, match=message):
         ol.suggest(saved(tmp_path, text), "name", "y", **options)
+
+
+def test_rows_that_disagree_beyond_chance_count_for_less():
+    table = pd.DataFrame({"name": list("aaabbb"), "y": [100, 900, 620, 500, 520, 490], "n": 1000})
+    advice = ol.suggest(table, "name", "y", trials="n")
+    assert advice.p_best < 0.7
+    assert "differ more than chance explains" in advice.notes[0]
+
+
+def test_where_successes_are_rare_few_trials_without_any_do_not_win():
+    table = pd.DataFrame({"name": list("abc"), "y": [0, 30, 20], "n": [20, 10_000, 10_000]})
+    assert ol.suggest(table, "name", "y", trials="n").best == "b"
+
+
+def test_columns_that_only_resemble_a_layout_are_left_alone(tmp_path):
+    table = pd.DataFrame({"name": list("aabb"), "y": [10, 12, 13, 15], "particle size": [20, 20, 200, 200]})
+    assert ol.suggest(table, "name", "y").notes == []
+    assert ol.suggest(saved(tmp_path, ",R1,R2\nMon,1,5\nTue,3,6\n")).best == "R2"
+    assert ol.suggest(table.assign(day=[50, 52] * 2).pivot(index="day", columns="name", values="y")).best == "b"
+    with pytest.raises(ol.InputError, match="'Mean' looks like a summary row"):
+        ol.suggest(saved(tmp_path, ",a,b\nMon,1,5\nTue,3,6\nMean,2,5.5\nSD,1.4,0.7\n"))

@@ -69,6 +69,7 @@ def test_runs_outside_the_space_teach_but_are_not_recommended():
         ("x: {low: 0, high: 1, log: true}", {}, "positive on a log scale"),
         ("x: {low: 0, high: 1, step: 2}", {}, "longer than the range"),
         ("x: {low: 0, hi: 1}", {}, "did you mean 'high'"),
+        ("x: [6,5, 7,5]", {}, "decimals take a point"),
         ("x: 3", {}, "x: should be a range"),
         ("[1, 2]", {}, "should map each column"),
         ("z: [1, 2]", {}, "unknown column 'z'"),
@@ -80,3 +81,16 @@ def test_a_bad_space_is_refused_with_its_place(tmp_path, text, options, message)
     (tmp_path / "space.yaml").write_text(text)
     with pytest.raises(ol.InputError, match=message):
         ol.suggest(pd.DataFrame({"x": [1], "y": [1]}), value="y", space=tmp_path / "space.yaml", **options)
+
+
+def test_truth_values_match_as_a_spreadsheet_saves_them_and_other_spellings_are_refused():
+    table = pd.DataFrame({"lid": ["TRUE", "FALSE"], "y": [1, 2]})
+    assert len(ol.suggest(table, value="y", space={"lid": [True, False]}).alternatives) == 2
+    assert ol.suggest(table.iloc[:0], value="y", space={"lid": [True, False]}).designs.lid.dtype == bool
+    with pytest.raises(ol.InputError, match="has 'koh' for the space's 'KOH'"):
+        ol.suggest(table.assign(lid="koh"), value="y", space={"lid": ["KOH", "NaH"]})
+
+
+def test_steps_on_a_log_scale_still_spread_over_its_decades():
+    space = {"x": {"low": 1, "high": 1000, "log": True, "step": 1}}
+    assert ol.suggest(pd.DataFrame(columns=["x", "y"]), value="y", space=space, batch=6).designs.x.min() < 30

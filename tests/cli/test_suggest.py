@@ -108,3 +108,39 @@ def test_the_figure_shows_the_models_own_estimates_along_each_factor(tmp_path, m
     np.testing.assert_allclose(np.c_[drawn[0].mean, drawn[0].low, drawn[0].high], expected, atol=1e-5)
     assert drawn[1].settings.tolist() == ["$a^", "bb"]
     assert all(text in (tmp_path / "f.svg").read_text() for text in ("Progress", "$a^"))
+
+
+def test_a_batch_with_one_replicate_or_a_remark_filled_in_is_kept(tmp_path):
+    table = saved(tmp_path, "name,rep1,rep2,remark\na,1,2,\nb,2,3,\n")
+    for row in ("a,7.7,pending,", "a,pending,,weighed"):
+        (tmp_path / "next.csv").write_text(f"name,rep1,rep2,remark\n{row}\n")
+        with pytest.raises(ol.InputError, match="holds more"):
+            suggest(table, "--alternative", "name", "--value", "rep1,rep2", "--output", tmp_path / "next.csv")
+
+
+def test_names_keep_their_spelling_and_the_rest_of_a_pending_row_is_no_run(tmp_path):
+    table = saved(tmp_path, "dose,r1,r2\n0.50,3,4\n1.00,5,3\n")
+    options = ("--alternative", "dose", "--value", "r1,r2", "--empty", "failed")
+    suggest(table, *options, "--batch", 2, "--output", tmp_path / "next.csv")
+    assert sorted((tmp_path / "next.csv").read_text().split()) == ["0.50,pending,", "1.00,pending,", "dose,r1,r2"]
+    table.write_text(table.read_text() + (tmp_path / "next.csv").read_text())
+    assert answer(table, *options)["notes"] == ["2 runs pending, which the batch takes into account."]
+
+
+@pytest.mark.parametrize(
+    "names", [pd.date_range("2024-01-01", periods=2), pd.cut([1, 5], 2), pd.period_range("2024", periods=2, freq="M")]
+)
+def test_names_of_any_type(names):
+    table = pd.DataFrame({"name": names, "y": pd.arrays.SparseArray([1.0, 2])})
+    advice = ol.suggest(table, "name", "y")
+    assert advice.designs.name.dtype == table.name.dtype
+    assert json.loads(json.dumps(advice.to_dict()))["designs"] == [{"name": advice.next}]
+
+
+def test_at_long_odds_the_value_leads(tmp_path):
+    (tmp_path / "space.yaml").write_text("x: {low: 0, high: 9}\nz: {low: 0, high: 9}")
+    table = saved(tmp_path, "x,z,y\n1,1,1\n4,5,9\n8,2,3\n2,8,2\n7,7,4\n")
+    lines = suggest(table, "--value", "y", "--space", tmp_path / "space.yaml").splitlines()
+    best = lines[1].removeprefix("Looks best:   ").partition(", at ")[0]
+    assert lines[1].endswith("many others are about as good")
+    assert lines[4].startswith(best)

@@ -12,8 +12,8 @@ from optlearn.advice.evidence import Evidence, Sources, gather, read_candidates,
 from optlearn.advice.failures import keeps_failing, reliability
 from optlearn.advice.models import Model, choose_model
 from optlearn.advice.options import Options
-from optlearn.advice.result import Suggestion
-from optlearn.advice.search import LISTED, inside, search, settings
+from optlearn.advice.result import LONG_ODDS, Suggestion
+from optlearn.advice.search import inside, search, settings
 from optlearn.advice.stopping import Run, best_run
 from optlearn.beliefs.base import Belief
 from optlearn.compiler.arrays import Indices, Vector
@@ -117,7 +117,7 @@ def _remarks_on_bounds(data: Evidence, plan: _Plan, region: Region | None) -> li
         notes.append(f"Not asked for again, having failed nearly every time: {listed(dropped)}.")
     if region and (outside := int((data.results.measured & ~plan.eligible).sum())):
         notes.append(f"{counted(outside, 'measured design')} outside the space: learnt from, but not recommended.")
-    if region and region.size > LISTED and plan.model.mixture:
+    if region and not region.is_small and plan.model.mixture:
         notes.append(
             f"P(best) is among {len(data.names):,} candidates, many of them nearly the same, so it is small even when "
             "the best region is known. Go by the interval."
@@ -127,7 +127,7 @@ def _remarks_on_bounds(data: Evidence, plan: _Plan, region: Region | None) -> li
 
 def _remarks_on_the_best(data: Evidence, estimates: Estimates, best: int | None) -> list[str]:
     likeliest = int(estimates.p_best.argmax())
-    if best is None or likeliest == best:
+    if best is None or likeliest == best or estimates.p_best[likeliest] < LONG_ODDS:
         return []
     error = np.hypot(estimates.p_best_se[best], estimates.p_best_se[likeliest])
     if estimates.p_best[likeliest] - estimates.p_best[best] <= 2 * error:

@@ -103,7 +103,7 @@ def gather(sources: Sources) -> Evidence:
     read = read_measurements(columns, sources.layout, others, sources.empty)
     listing = read.listing
     source = sources.layout.table.name
-    has_runs = len(read.results.value) + len(read.without_result["pending"]) > 0
+    has_runs = len(read.results.value) or any(len(read.without_result[state]) for state in ("pending", "failed"))
     if not (has_runs or others):
         raise InputError(f"{source}: has no measurements; to start from none, give candidates, a space or a prior")
     if not listing.names:

@@ -6,6 +6,13 @@ import numpy as np
 
 from optlearn.advice.diagnosis import describe_process, remarks_on_process
 from optlearn.advice.evidence import Evidence
+from optlearn.advice.successes import (
+    binomial_noise,
+    chances_of_the_wanted,
+    dispersion,
+    remarks_on_dispersion,
+    trials_in_a_row,
+)
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.bernoulli import BetaBernoulli
 from optlearn.beliefs.independent import IndependentNormal
@@ -14,7 +21,7 @@ from optlearn.beliefs.process.belief import GaussianProcess
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.beliefs.process.sites import FEWEST_SITES
 from optlearn.beliefs.unrelated_fit import fit_noise, unrelated_belief
-from optlearn.compiler.arrays import Matrix, Vector
+from optlearn.compiler.arrays import Matrix
 from optlearn.errors import InputError
 
 
@@ -44,14 +51,14 @@ def choose_model(data: Evidence) -> Model:
         return _successes(data) if counts_successes else _unrelated(data, data.noise_sd)
 
     noise = None if data.noise_sd is None else data.noise_sd**2
-    repeats = _trials_in_a_row(data) if counts_successes else 1
+    repeats = trials_in_a_row(data) if counts_successes else 1
     belief = GaussianProcess._fitted_to(
-        data.space, data.results, _binomial_noise(data) if counts_successes else noise, repeats
+        data.space, data.results, binomial_noise(data) if counts_successes else noise, repeats
     )
     if mixture := belief._mixture:
         bounds = (min(data.sign, 0), max(data.sign, 0)) if counts_successes else (-np.inf, np.inf)
         description = describe_process(mixture, data, counts_successes)
-        notes = remarks_on_process(mixture, data)
+        notes = remarks_on_process(mixture, data) + (remarks_on_dispersion(data) if counts_successes else [])
         return Model("gaussian_process", description, belief, bounds=bounds, mixture=mixture, notes=notes)
     note = (
         f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
@@ -61,37 +68,23 @@ def choose_model(data: Evidence) -> Model:
     return replace(unrelated, belief=belief, notes=[note])
 
 
-def _trials_in_a_row(data: Evidence) -> float:
-    return float(np.median(data.entries.count)) if len(data.entries.count) else 1.0
-
-
-def _binomial_noise(data: Evidence) -> Vector:
-    """With each share drawn towards that of the whole table, so that none is exactly 0 or 1."""
-    count = data.results.count
-    successes = count * data.sign * data.results.flat_means
-    overall = (successes.sum() + 1) / (count.sum() + 2)
-    share = (successes + 2 * overall) / (count + 2)
-    return share * (1 - share)
-
-
 def _successes(data: Evidence) -> Model:
     """One more trial often cannot change the choice at all, so measurements are valued as if they were normal."""
     results = data.results
     offset = 0 if data.sign > 0 else 1
-    wanted = np.round(results.count * (results.flat_means + offset))
-    chances = BetaBernoulli(wanted, results.count - wanted)
+    chances = chances_of_the_wanted(data)
     mean = chances.mean - offset
     mean = np.where(results.measured, mean, mean[results.measured].min(initial=1))
-    trials = _trials_in_a_row(data)
+    trials = trials_in_a_row(data)
     belief = IndependentNormal(
-        mean, np.where(results.measured, chances.variance, np.inf), chances.noise_variance / trials
+        mean, np.where(results.measured, chances.variance, np.inf), chances.noise_variance * dispersion(data) / trials
     )
-    description = (
-        "Successes and failures: Beta-Bernoulli beliefs from a uniform prior. The value is the chance of success."
-    )
+    description = "Successes and failures: Beta-Bernoulli beliefs. The value is the chance of success."
     if trials > 1:
         description += f" One more measurement means a row of about {trials:,.0f} trials."
-    return Model("beta_bernoulli", description, belief, chances=chances, offset=offset)
+    return Model(
+        "beta_bernoulli", description, belief, chances=chances, offset=offset, notes=remarks_on_dispersion(data)
+    )
 
 
 def _on_freedom(data: Evidence) -> str:
@@ -109,6 +102,8 @@ def _by_the_noise(data: Evidence, noise_sd: float | None) -> Model:
     noise = fit_noise(data.results)
     belief = unrelated_belief(data.results, None)
     sd = np.sqrt(noise.variance[0])
+    if not data.results.measured.any():
+        return Model(noise.kind, "None yet, since there are no results.", belief)
     if noise.kind == "guessed_noise":
         description = (
             f"Independent normal beliefs with a guessed noise SD of {sd:.3g}, as if half the spread of the values "

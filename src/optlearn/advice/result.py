@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+LONG_ODDS = 0.05
+"""Below this chance of being the best, so many contend that the chance says little."""
+
 
 @dataclass(frozen=True)
 class Suggestion:
@@ -33,18 +36,28 @@ class Suggestion:
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON values. Numbers that are unknown or infinite become None."""
-        fields = {}
+        fields: dict[str, Any] = {}
         for name, value in vars(self).items():
             if isinstance(value, pd.DataFrame):
                 records = value.replace([np.inf, -np.inf], np.nan).astype(object)
-                fields[name] = records.where(records.notna(), None).to_dict("records")
+                rows = records.where(records.notna(), None).to_dict("records")
+                fields[name] = [{key: _as_json(cell) for key, cell in row.items()} for row in rows]
             else:
                 fields[name] = None if value != value else value
         return fields
 
 
+def _as_json(cell: object) -> object:
+    return cell if cell is None or isinstance(cell, str | int | float) else str(cell)
+
+
 def shortlist(suggestion: Suggestion, size: int) -> pd.DataFrame:
-    """The suggested alternatives and the likeliest best, with the likeliest on top."""
-    rows = suggestion.alternatives.sort_values(["p_best", "knowledge_gradient"], ascending=False, kind="stable")
+    """The suggested alternatives and the likeliest best, with the likeliest on top; at long odds, the best means."""
+    rows = suggestion.alternatives
+    if suggestion.p_best < LONG_ODDS:
+        best_mean = rows["mean"][rows.name == suggestion.best].iloc[0]
+        rows = rows.iloc[np.argsort((rows["mean"] - best_mean).abs().to_numpy(), kind="stable")]
+    else:
+        rows = rows.sort_values(["p_best", "knowledge_gradient"], ascending=False, kind="stable")
     named = rows.name.isin([suggestion.best, *suggestion.batch[: size // 2]])
     return rows[named | ((~named).cumsum() <= size - named.sum())]

@@ -11,8 +11,6 @@ from optlearn.compiler.arrays import Indices, Matrix
 from optlearn.data.ranges import Range, Region
 from optlearn.data.reading import from_frame
 
-LISTED = 3000
-"""A space with no more settings than this is taken whole."""
 _EVERYWHERE = 800
 _RADII = (0.15, 0.05, 0.015)  # of each range, round by round
 _NEAR = 400  # new candidates in each round
@@ -28,7 +26,7 @@ def search(region: Region, sources: Sources, promising: Promising) -> Evidence:
         as_given = tuple(axis for axis, name in enumerate(region.coordinates) if name in region.ranges)
         return replace(data, space=replace(data.space, as_given=as_given))
 
-    if region.size <= LISTED:
+    if region.is_small:
         return with_candidates(region.every())
     generator = np.random.Generator(np.random.Philox(key=len(sources.layout.table)))  # other points as rows are added
     candidates = region.at(_evenly_spread(len(region.factors), generator))

@@ -36,22 +36,23 @@ def _table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
     _say()
 
 
-def show_suggestion(result: "Suggestion") -> None:
+def _how_good(result: "Suggestion") -> str:
+    from optlearn.advice.result import LONG_ODDS
+
+    rows = result.alternatives
+    if result.p_best < LONG_ODDS:
+        best = rows[rows.name == result.best].iloc[0]
+        return f"at {with_interval(best['mean'], best.low, best.high)}; many others are about as good"
+    chance = f"{result.p_best:.1%} ± {196 * result.p_best_se:.1f}"
+    if result.p_best - 2 * result.p_best_se > 0.999:
+        chance = "above 99.9%"
+    among = " among those about which anything is known" if rows["mean"].isna().any() else ""
+    return f"with probability {chance}{among}"
+
+
+def _show_contenders(result: "Suggestion") -> None:
     from optlearn.advice.result import shortlist
 
-    _say(f"Measure next: {'; '.join(result.batch)}")
-    if result.best is not None:
-        chance = f"{result.p_best:.1%} ± {196 * result.p_best_se:.1f}"
-        if result.p_best - 2 * result.p_best_se > 0.999:
-            chance = "above 99.9%"
-        among = " among those about which anything is known" if result.alternatives["mean"].isna().any() else ""
-        _say(f"Looks best:   {result.best}, with probability {chance}{among}")
-    if result.stop is not None:
-        _say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
-    warnings = [note for note in result.notes if note.startswith("Warning:")]
-    for warning in warnings:
-        _say(warning)
-    _say()
     rows = shortlist(result, 10)
     _table(
         ["alternative", "n", "value [95% interval]", "P(best)", "worth of one more"],
@@ -60,9 +61,22 @@ def show_suggestion(result: "Suggestion") -> None:
             for name, count, mean, _, low, high, chance, gradient in rows.itertuples(index=False)
         ),
     )
-    hidden = len(result.alternatives) - len(rows)
-    if hidden:
+    if hidden := len(result.alternatives) - len(rows):
         _say(f"{hidden:,} more are listed by --json.")
+
+
+def show_suggestion(result: "Suggestion") -> None:
+    _say(f"Measure next: {'; '.join(result.batch)}")
+    if result.best is not None:
+        _say(f"Looks best:   {result.best}, {_how_good(result)}")
+    if result.stop is not None:
+        _say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
+    warnings = [note for note in result.notes if note.startswith("Warning:")]
+    for warning in warnings:
+        _say(warning)
+    _say()
+    if result.best is not None:
+        _show_contenders(result)
     for line in (f"Model: {result.description}", *(note for note in result.notes if note not in warnings)):
         _say(line)
 

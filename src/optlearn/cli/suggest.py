@@ -63,13 +63,13 @@ def suggest(
     from optlearn.advice.consultation import consult
     from optlearn.advice.options import Options
     from optlearn.cli.display import show_suggestion
-    from optlearn.data.writing import require_free
+    from optlearn.data.writing import require_output
 
     inputs = [path for path in (table, prior, candidates, space) if path]
     if figure:
         _require_figure(figure, inputs)
     if output:
-        require_free(output, inputs)
+        require_output(output, inputs)
     for key in ("coordinates", "features", "log", "ignore"):
         given[key] = _split(given[key])
     given["value"] = value if _is_one_column(table, value, sheet) else _split(value)
@@ -77,8 +77,7 @@ def suggest(
     found = consult(table, Options.parse(given), candidates, prior)
     result = found.suggestion
     if output:
-        found.runs.write(output)
-        result.notes.append(f"Wrote the batch to {output}.")
+        result.notes.append(found.runs.write(output))
     if figure:
         from optlearn.report.suggestion import draw_suggestion
 

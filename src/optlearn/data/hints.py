@@ -16,10 +16,13 @@ def _words(*words: str) -> re.Pattern[str]:
     return re.compile(rf"(.*[ _.-])?({'|'.join(words)})([ _.(-].*)?")
 
 
-_TRIALS = _words("n", "total", "trials", "attempts", "visitors", "visits", "views", "impressions", "users", "sessions",
-                 "sent", "shown", "tested", "sown", "patients", "size")  # fmt: skip
+_TRIALS = re.compile(
+    r"((n|num|no|number|total|sample)( of)?[ _.]+)?"
+    r"(n|total|trials|attempts|visitors|visits|views|impressions|users|sessions|sent|shown|tested|sown|patients)"
+    r"|sample[ _]size"
+)
 _SD = _words("sd", "std", "stdev", "stddev", "deviation")
-_STANDARD_ERROR = _words("se", "sem", "stderr", "standard error")
+_NOT_AN_SD = _words(r"s\.?e\.?(m\.?)?", "stderr", "err", "error", "var", "variance", "cv%?", "rsd%?")
 _COUNT = _words("n", "count", "replicates", "reps", "runs", "samples", "size")
 _BLOCK = _words("block", "day", "date", "plate", "batch", "seed", "lot", "session", "operator")
 
@@ -27,9 +30,11 @@ _BLOCK = _words("block", "day", "date", "plate", "batch", "seed", "lot", "sessio
 def hints(columns: Columns, data: Measurements) -> list[str]:
     """Notes on options to add. Where leaving one out would name the wrong best, it is an error."""
     table = data.layout.table
-    if columns.sd and _STANDARD_ERROR.fullmatch(key_of(columns.sd)):
-        cause = "seems to hold standard errors; give the SD, which is the standard error times the root of the count"
-        raise InputError(f"{table.name}: the column {columns.sd!r} {cause}, under another name")
+    if columns.sd and _NOT_AN_SD.fullmatch(key_of(columns.sd)) and "sd" not in key_of(columns.sd).split():
+        raise InputError(
+            f"{table.name}: the column {columns.sd!r} seems to hold standard errors, variances or relative errors. "
+            "Give the SD of single measurements, in a column called sd: the standard error times the root of the count"
+        )
     if not columns.value or len(data.results.value) == 0:
         return []
     taken = set(map(key_of, [*columns.in_use, *(columns.ignore or [])]))
@@ -81,7 +86,9 @@ def _means(rows: Table, unused: list[str]) -> list[str]:
 
 def _trials(columns: Columns, data: Measurements, rows: Table, unused: list[str]) -> list[str]:
     results = data.results
-    if not ((results.value >= 0) & (results.value % 1 == 0)).all():
+    assert columns.value
+    is_percent = "%" in columns.value[0] or rows.has_percent_signs(columns.value[0])
+    if is_percent or not ((results.value >= 0) & (results.value % 1 == 0)).all():
         return []
     for name in _named_like(_TRIALS, unused):
         trials = _numbers_or_nan(rows, name)

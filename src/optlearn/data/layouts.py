@@ -1,9 +1,11 @@
 """Where a table keeps its alternatives and its results: down the rows, or across the columns."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from optlearn.data.cells import MISSING, Merged, as_text, is_number, key_of
 from optlearn.data.columns import Columns
@@ -20,7 +22,9 @@ WIDE_LAYOUT = (
     "options alternative and value."
 )
 REPLICATE = re.compile(r"(r|rep|repl|replicate|repeat|run|trial|read|reading|measurement|value)[ _.#-]*[0-9]+")
-_FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
+_PLAINLY_REPLICATE = re.compile(r"(rep|repl|replicate|repeat)[ _.#-]*[0-9]+")
+_TOTALS = ("total", "totals", "grand total")
+_SUMMARIES = (*_TOTALS, "sum", "mean", "average")
 _NOT_A_NAME = re.compile(r"|[-–/]+|[(\[].*[)\]]|units?:?", re.IGNORECASE)
 
 
@@ -41,18 +45,18 @@ def find_layout(columns: Columns, source: Source) -> Layout:
     table = read_table(source, columns.in_use, columns.sheet, columns.decimal)
     results = [table.place(name) for name in columns.value]
     labels = [table.place(name) for name in (columns.alternative, *(columns.features or [])) if name]
-    table = _without_units(table, results, labels)
-    _refuse_footer(table, labels[0] if labels else None)
+    table = _without_units(table, results + [table.place(name) for name in columns.coordinates or []], labels)
+    _refuse_summaries(table, labels[:1])
     return Layout(table, results, table)
 
 
-def _without_units(table: Table, results: list[int], labels: list[int]) -> Table:
-    """A first row without a number or a name, and with text in place of a result."""
+def _without_units(table: Table, numeric: list[int], labels: list[int]) -> Table:
+    """A first row without a number or a name, and with text in the `numeric` columns."""
     if len(table) == 0:
         return table
     cells = table.row(0)
     texts = [as_text(cell) for cell in cells]
-    units = [texts[place].lower() for place in results]
+    units = [texts[place].lower() for place in numeric]
     if any(map(is_number, cells)) or any(re.match(r"[<>≤≥#]|[-+]?[0-9.,]+ *[^0-9.,/^]*$", text) for text in texts):
         return table
     if all(unit in MISSING for unit in units) or any(unit in WORDS for unit in units if unit):
@@ -63,12 +67,16 @@ def _without_units(table: Table, results: list[int], labels: list[int]) -> Table
     return replace(table.only(slice(1, None)), notes=(*table.notes, note))
 
 
-def _refuse_footer(table: Table, label: int | None) -> None:
-    if label is None or len(table) == 0:
-        return
-    last = as_text(table.row(len(table) - 1)[label])
-    if last.casefold().rstrip(":") in _FOOTERS and (table.texts(label) == last).sum() == 1:
-        raise table.error(-1, label, f"{last!r} looks like a summary row; remove or rename it")
+def _refuse_summaries(table: Table, labels: list[int], anywhere: Collection[str] = _TOTALS) -> None:
+    """An alternative may well be called "mean". So most such names count only once, and in the last row."""
+    for place in labels:
+        cells = table.columns[place]
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        for code, cell in enumerate(distinct.tolist()):
+            word = cell.strip().casefold().rstrip(":") if isinstance(cell, str) else ""
+            is_summary = word in anywhere or (word in _SUMMARIES and code == codes[-1])
+            if is_summary and len(rows := np.flatnonzero(codes == code)) == 1:
+                raise table.error(rows[0], place, f"{cell!r} looks like a summary row; remove or rename it")
 
 
 def _undeclared(columns: Columns, table: Table) -> Layout:
@@ -81,7 +89,9 @@ def _undeclared(columns: Columns, table: Table) -> Layout:
         if not name and (table.texts(place) != "").any():
             raise InputError(f"{table.name}: a column with values has no name")
     results = [place for place, name in enumerate(table.header) if key_of(name) not in ignored]
-    replicates = [place for place in results if REPLICATE.fullmatch(key_of(table.header[place]))]
+    results = [place for place in results if place >= table.index_columns]
+    pattern = REPLICATE if 0 in results else _PLAINLY_REPLICATE  # beside row labels, R1 may be a reactor
+    replicates = [place for place in results if pattern.fullmatch(key_of(table.header[place]))]
     if len(replicates) > 1 and replicates == [place for place in results if place > 0] and len(table):
         names = table.texts(0)
         if key_of(table.header[0]) not in ignored - {""} and not all(map(is_numeral, names)):
@@ -93,6 +103,7 @@ def _undeclared(columns: Columns, table: Table) -> Layout:
                 f"{table.header[0]} and value {value}. If not, name the columns otherwise"
             )
     table = _without_units(table, results, [])
+    _refuse_summaries(table, [place for place in range(len(table.header)) if place not in results], _SUMMARIES)
     header = np.array([table.header[place] for place in results], dtype=object)
     who = Table(table.name, [NAMES], [header], np.ones(len(results), dtype=np.int64))
     return Layout(table, results, who, by_columns=True, notes=(WIDE_LAYOUT,))
@@ -100,7 +111,7 @@ def _undeclared(columns: Columns, table: Table) -> Layout:
 
 def _by_rows(table: Table, replicates: list[int]) -> Layout:
     table = _without_units(table, replicates, [0])
-    _refuse_footer(table, 0)
+    _refuse_summaries(table, [0])
     names = listed([table.header[place] for place in replicates])
     who = replace(table, header=[NAMES], columns=table.columns[:1])
     return Layout(

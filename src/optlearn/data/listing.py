@@ -33,7 +33,9 @@ class Listing:
     of_rows: list[Indices]
     """For each table, the alternative of each row; −1 for a row without a name."""
     cells: dict[str, np.ndarray]
-    """By identifying column, each alternative's text or number."""
+    """By identifying column, each alternative's cell as it was first written."""
+    values: dict[str, np.ndarray]
+    """The same, with a column of numbers or of truth values as such."""
     notes: list[str]
 
 
@@ -47,7 +49,10 @@ class _Column:
     texts: np.ndarray
     """For each code."""
     cells: np.ndarray
-    """For each row."""
+    values: np.ndarray
+    """These two are as in `Listing`, but for each row."""
+    spelt_apart: bool = False
+    """Whether equal numbers count as different names."""
 
 
 def list_alternatives(
@@ -84,14 +89,25 @@ def list_alternatives(
                 raise error(row, column.name, f"differs from an earlier row for {name!r}")
             raise error(row, column.name, f"the candidates describe {name!r} differently from the measurements")
 
-    with_gaps = [column.name for column in categories if pd.isna(column.cells).any()]
+    identifying = [named, *described] if named else described
+    notes = [
+        f"Missing values of {column.name} count as a category, {NO_CATEGORY}."
+        for column in categories
+        if pd.isna(column.cells).any()
+    ]
+    notes += [
+        f"Warning: {column.name} spells a number in two ways, as 1.1 and 1.10, so its cells count as different names."
+        for column in identifying
+        if column.spelt_apart
+    ]
     return Listing(
         names=names,
         coordinates=_side_by_side([column.cells[first] for column in numbers], len(first), float),
         features=_side_by_side([column.texts[column.codes[first]] for column in categories], len(first), object),
         of_rows=np.split(of_row, ends[:-1]),
-        cells={column.name: column.cells[first] for column in ([named] if named else []) + described},
-        notes=[f"Missing values of {name} count as a category, {NO_CATEGORY}." for name in with_gaps],
+        cells={column.name: column.cells[first] for column in identifying},
+        values={column.name: column.values[first] for column in identifying},
+        notes=notes,
     )
 
 
@@ -115,7 +131,9 @@ def _describe(columns: list[_Column], rows: Indices) -> list[str]:
 def _numbers(tables: Sequence[Table], name: str) -> _Column:
     values = np.concatenate([table.numbers(name, required=True) for table in tables]) + 0  # −0 becomes 0
     codes, distinct = pd.factorize(same_within_rounding(values))
-    return _Column(name, codes, np.array([number_text(value) for value in distinct.tolist()], dtype=object), values)
+    texts = np.array([number_text(value) for value in distinct.tolist()], dtype=object)
+    are_whole = ((values % 1 == 0) & (np.abs(values) < 1e15)).all()
+    return _Column(name, codes, texts, values, values.astype(np.int64) if are_whole else values)
 
 
 def same_within_rounding(values: Vector) -> Vector:
@@ -160,7 +178,7 @@ def _labels(tables: Sequence[Table], name: str, none: str) -> _Column:
         values += own
 
     texts = [none if cell is None else as_text(cell) for cell in cells]
-    keys: list[object] = [_GUARD.sub("", text) or None for text in texts]
+    keys: list[object] = [_text_key(text) or None for text in texts]
     numeric = [] if tells_apart else [place for place, value in enumerate(values) if value is not None]
     rounded = same_within_rounding(np.array([values[place] for place in numeric], dtype=float))
     for place, value in zip(numeric, rounded.tolist(), strict=True):
@@ -169,17 +187,24 @@ def _labels(tables: Sequence[Table], name: str, none: str) -> _Column:
     codes = pd.factorize(np.array(keys, dtype=object)[row_places])[0]
     first = row_places[codes >= 0][np.unique(codes[codes >= 0], return_index=True)[1]]
 
-    all_numbers = len(numeric) == sum(map(bool, texts))
-    typed = [
-        _plain(value) if all_numbers and value is not None else cell for value, cell in zip(values, cells, strict=True)
-    ]
-    return _Column(name, codes, np.array(texts, dtype=object)[first], np.array(typed, dtype=object)[row_places])
+    typed = cells
+    if len(numeric) == sum(map(bool, texts)):
+        typed = [cell if value is None else _plain(value) for value, cell in zip(values, cells, strict=True)]
+    elif set(keys) <= {"True", "False"}:
+        typed = [key == "True" for key in keys]
+    as_written, as_typed = (np.array(these, dtype=object)[row_places] for these in (cells, typed))
+    return _Column(name, codes, np.array(texts, dtype=object)[first], as_written, as_typed, tells_apart)
+
+
+def _text_key(text: str) -> str:
+    """Spreadsheets save True as TRUE."""
+    return text.title() if text.lower() in ("true", "false") else _GUARD.sub("", text)
 
 
 def label_key(text: str) -> str | float:
     """What is equal for two spellings of one category."""
     number = _as_number(text)
-    return _GUARD.sub("", text) if number is None else number
+    return _text_key(text) if number is None else number
 
 
 def _as_number(cell: Cell) -> float | None:

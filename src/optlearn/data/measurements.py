@@ -12,7 +12,7 @@ from optlearn.data.columns import Columns
 from optlearn.data.layouts import NAMES, WIDE_LAYOUT, Layout
 from optlearn.data.listing import Listing, list_alternatives
 from optlearn.data.table import Numbers, Table
-from optlearn.data.words import OUTCOMES, STATES, WORDS, Empty
+from optlearn.data.words import OUTCOMES, PENDING, STATES, WORDS, Empty
 from optlearn.errors import InputError
 
 
@@ -64,7 +64,11 @@ def read_measurements(
     words = np.array([numbers.words for numbers in parsed], dtype=object).reshape(shape).T.ravel()
     row, column = np.divmod(np.arange(len(values)), max(len(parsed), 1))
     alternative = listing.of_rows[0][column if layout.by_columns else row]
-    has_outcomes = _read_outcomes(layout, values, words)
+    notes = [*(note for one in (table, *others) for note in one.notes), *layout.notes, *listing.notes]
+    has_outcomes = _read_outcomes(layout, values, words, notes)
+    is_waiting = np.zeros(len(table), dtype=bool)
+    is_waiting[row[_among(words, [PENDING])]] = True
+    words[is_waiting[row] & (words == "")] = None  # the other cells of a row that `Runs` wrote stand for no run
 
     has_value = ~np.isnan(values)
     nameless = (alternative < 0) & (has_value | _among(words, STATES))
@@ -90,7 +94,7 @@ def read_measurements(
         ),
         is_binary=bool(columns.trials) or has_outcomes or is_zero_or_one,
         without_result=without_result,
-        notes=[*(note for one in (table, *others) for note in one.notes), *layout.notes, *listing.notes],
+        notes=notes,
     )
 
 
@@ -113,9 +117,14 @@ def _results_in(layout: Layout, place: int) -> Numbers:
     return numbers
 
 
-def _read_outcomes(layout: Layout, values: Vector, words: np.ndarray) -> bool:
-    """Turn true and false into 1 and 0, and say if there were any. Beside "passed", "failed" is such a result too."""
-    meanings = OUTCOMES | {"failed": 0.0} if _among(words, ("pass", "passed")).any() else OUTCOMES
+def _read_outcomes(layout: Layout, values: Vector, words: np.ndarray, notes: list[str]) -> bool:
+    """Turn true and false into 1 and 0, and say if there were any."""
+    meanings = OUTCOMES
+    if _among(words, ("pass", "passed", "success")).any() and _among(words, ["failed"]).any():
+        meanings = OUTCOMES | {"failed": 0.0}
+        notes.append(
+            "Beside passes or successes, the word failed was taken for a result, and not for a run without one."
+        )
     is_outcome = _among(words, meanings)
     if is_outcome.any() and not (np.isnan(values) | np.isin(values, (0, 1))).all():
         row, column = divmod(int(is_outcome.argmax()), len(layout.results))
@@ -131,11 +140,18 @@ def _summaries(columns: Columns, rows: Table, values: Vector) -> tuple[Vector, V
     if columns.trials:
         assert columns.value
         trials = _whole_numbers(rows, columns.trials)
+        if rows.has_percent_signs(columns.value[0]):
+            raise InputError(
+                f"{rows.name}: with trials, {columns.value[0]!r} should count successes, not be in percent"
+            )
         _require(rows, columns.value[0], (values >= 0) & (values % 1 == 0), "should count the successes, not be a rate")
         _require(rows, columns.value[0], values <= trials, f"is more than the trials in {columns.trials!r}")
         rate = values / np.maximum(trials, 1)
         return rate, trials, values * (1 - rate)
     if columns.sd and columns.count:
+        assert columns.value
+        if rows.has_percent_signs(columns.sd) and not rows.has_percent_signs(columns.value[0]):
+            raise InputError(f"{rows.name}: {columns.sd!r} is in percent; give the SD in the units of the mean")
         count = _whole_numbers(rows, columns.count)
         _require(rows, columns.count, count > 0, "is 0, but the row has a mean")
         sd = np.where(count == 1, 0, rows.numbers(columns.sd))
@@ -159,7 +175,7 @@ def _whole_numbers(rows: Table, column: str) -> Vector:
 
 
 def _require_logarithms(columns: Columns, tables: list[Table]) -> None:
-    cause = "is not positive, and so has no logarithm; leave the column out of the option log"
+    cause = "is not positive, and so has no place on a log scale; use a linear scale, or a small positive value"
     for table in tables:
         for name in columns.log or []:
             _require(table, name, table.numbers(name) > 0, cause)

@@ -18,6 +18,8 @@ from optlearn.data.listing import label_key
 from optlearn.errors import InputError
 from optlearn.spec import Positive, Spec
 
+_LISTED = 3000  # settings
+
 Bound = Annotated[float, Field(gt=-1e70, lt=1e70)]
 
 
@@ -102,7 +104,13 @@ class Levels:
         if self.are_numbers:
             return np.isclose(values[:, None], self.values, rtol=1e-6, atol=0).any(axis=1)
         keys = set(map(label_key, self.values))
+        by_lower_case = {text.casefold(): text for text in self.values}
         codes, distinct = pd.factorize(values)
+        for text in distinct:
+            if label_key(text) not in keys and text.casefold() in by_lower_case:
+                raise InputError(
+                    f"the table has {text!r} for the space's {by_lower_case[text.casefold()]!r}; spell them alike"
+                )
         return np.array([label_key(text) in keys for text in distinct], dtype=bool)[codes]
 
 
@@ -125,6 +133,11 @@ class Region:
     @property
     def size(self) -> float:
         return math.prod(factor.levels for factor in self.factors.values())
+
+    @property
+    def is_small(self) -> bool:
+        """Enough to be taken whole."""
+        return self.size <= _LISTED
 
     def every(self) -> pd.DataFrame:
         levels = [factor.every() for factor in self.factors.values()]
@@ -160,5 +173,9 @@ def _factor(name: str, given: object) -> Range | Levels:
         raise InputError("should be a range such as {low: 20, high: 90}, or a list of numbers or categories", name)
     cells = [as_cell(value) for value in values]
     if all(map(is_number, cells)):
+        if isinstance(given, tuple) and len(given) == 2:
+            raise InputError("write a range as {'low': ..., 'high': ...}, or two levels as a list", name)
+        if isinstance(given, list) and len(set(cells)) < len(cells):
+            raise InputError("lists a number twice; decimals take a point here, as in 6.5", name)
         return Levels(np.unique(np.array(cells, dtype=float)))
     return Levels(np.array(list(dict.fromkeys(as_text(cell) or "None" for cell in cells)), dtype=object))

@@ -20,6 +20,7 @@ from optlearn.errors import InputError, listed, unknown
 Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 _HEAD = 200  # rows in which to look for the header
+_GARBLED = re.compile(r"[^\x00-\x7f]{2}")  # as other alphabets come out
 _FENCE = "```"  # it ends a table that was pasted from Markdown
 
 
@@ -51,6 +52,8 @@ def read_table(
     if hidden := sorted(reading.hidden().intersection(numbers.tolist())):
         which = f"{'row' if len(hidden) == 1 else 'rows'} {listed([str(number) for number in hidden])}"
         notes.append(f"{name} hides {which}. Hidden rows are used like the others; delete any that should not be.")
+    if reading.style.encoding == "cp1252" and any(_GARBLED.search(str(cell)) for _, cells in rows for cell in cells):
+        notes.append(f"{name} is not UTF-8, and was read as Windows-1252. If names look garbled, save it as UTF-8.")
     arrays = [np.array(cells, dtype=object) for cells in columns]
     return Table(name, header, arrays, numbers, decimal, reading.style, notes=tuple(notes))
 
@@ -82,6 +85,7 @@ def from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None = Non
     frame = frame.set_axis(
         [" ".join(map(str, key)) if isinstance(key, tuple) else key for key in frame.columns], axis=1
     )
+    own_columns = frame.shape[1]
     if any(level is not None for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     elif len(frame) and frame.index.inferred_type == "string":
@@ -89,7 +93,9 @@ def from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None = Non
     series = [frame.iloc[:, place] for place in range(frame.shape[1])]
     columns = [_cells_of(values) for values in series]
     header = [re.sub(r"^Unnamed: 0$", "", as_text(as_cell(key))) for key in frame.columns]
-    table = Table(name, header, columns, np.arange(1, len(frame) + 1), decimal, dtypes=[one.dtype for one in series])
+    dtypes = [values.dtype for values in series]
+    numbers = np.arange(1, len(frame) + 1)
+    table = Table(name, header, columns, numbers, decimal, dtypes=dtypes, index_columns=len(header) - own_columns)
     is_filled = np.zeros(len(frame), dtype=bool)
     for cells in columns:
         is_filled |= ~pd.isna(cells) & (cells != "" if cells.dtype == object else True)
@@ -97,6 +103,8 @@ def from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None = Non
 
 
 def _cells_of(values: pd.Series) -> np.ndarray:
+    if isinstance(values.dtype, pd.SparseDtype):
+        values = values.sparse.to_dense()
     is_plain = isinstance(values.dtype, np.dtype)
     if is_plain and (values.dtype == np.float64 or values.dtype.kind in "iu"):
         return values.to_numpy()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,10 @@ class Table:
     row_numbers: Indices
     decimal: DecimalMark | None = None
     style: Style = field(default_factory=Style)
-    dtypes: list[object] | None = None
+    dtypes: list[Any] | None = None
     """Those of the DataFrame that it came from."""
+    index_columns: int = 0
+    """How many of the first columns were its index."""
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -85,6 +87,9 @@ class Table:
     def texts(self, column: Key) -> np.ndarray:
         codes, cells = self.distinct(column)
         return np.array([as_text(cell) for cell in cells], dtype=object)[codes]
+
+    def has_percent_signs(self, column: Key) -> bool:
+        return any(isinstance(cell, str) and cell.rstrip().endswith("%") for cell in self.columns[self.place(column)])
 
     def numbers(self, column: Key, required: bool = False) -> Vector:
         """NaN where a cell is empty or says NA."""
@@ -135,7 +140,7 @@ class Table:
         return Numbers(values, words)
 
     def _from_texts(self, texts: list[str]) -> Vector:
-        could_be_european = self.decimal == "," or (self.decimal is None and self.style.delimiter == ";")
+        could_be_european = self.decimal == "," or (self.decimal is None and self._may_have_decimal_commas)
         if not could_be_european and (values := numerals.plain_numbers(texts)) is not None:
             return values
         bare = [numerals.bare(text) for text in texts]
@@ -145,14 +150,24 @@ class Table:
     def _groups_thousands(self, texts: list[str], sign: str) -> bool:
         """Between semicolons a comma or a point is a decimal mark, unless the rest of the table speaks against it."""
         if self.style.delimiter != ";":
-            return sign == ","
+            return sign == "," or self._may_have_decimal_commas
         has_hundreds = any(re.fullmatch(r"[-+]?[1-9][0-9]{2}", text) for text in texts)  # as 980 beside 1.234
         return has_hundreds or bool(self.marks_in_use - {sign})
 
     @cached_property
+    def _may_have_decimal_commas(self) -> bool:
+        if self.style.delimiter != "\t":
+            return self.style.delimiter == ";"
+        return re.search(r"^\s*[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})\s*$", self._all_texts, re.MULTILINE) is not None
+
+    @property
+    def _all_texts(self) -> str:
+        return "\n".join(cell for cells in self.columns for cell in cells.tolist() if isinstance(cell, str))
+
+    @cached_property
     def marks_in_use(self) -> set[str]:
         """The signs that stand between the digits of any text."""
-        texts = "\n".join(cell for cells in self.columns for cell in cells.tolist() if isinstance(cell, str))
+        texts = self._all_texts
         return {sign for sign in ".," if re.search(rf"^\s*[-+]?[0-9]+[{sign}][0-9]+\s*%?\s*$", texts, re.MULTILINE)}
 
 

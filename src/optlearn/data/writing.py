@@ -4,19 +4,19 @@ import csv
 import io
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from optlearn.data.cells import Cell, as_cell, as_text, is_number, number_text
-from optlearn.data.layouts import NAMES
 from optlearn.data.listing import NO_CATEGORY
 from optlearn.data.measurements import Measurements
 from optlearn.data.numerals import could_be_thousands, is_numeral
 from optlearn.data.reading import read_table
 from optlearn.data.table import Table
 from optlearn.data.words import PENDING
-from optlearn.errors import InputError
+from optlearn.errors import InputError, listed
 from optlearn.files import as_csv_text, replacing
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -30,17 +30,15 @@ class Runs:
     def designs(self) -> pd.DataFrame:
         """The identifying columns, in the table's order and types."""
         who = self.data.layout.who
-        by_place = {who.place(name): cells[self.picks] for name, cells in self.data.listing.cells.items()}
+        listing = self.data.listing
         columns = {}
-        for place in sorted(by_place):
+        for name in sorted(listing.cells, key=self._place):
+            place = self._place(name)
             dtype = who.dtypes[place] if who.dtypes and len(who) else None
-            columns[who.header[place]] = _typed(by_place[place], dtype, self._is_whole(who.header[place]))
+            is_typed = dtype is not None and dtype.kind in "biuf"
+            cells = listing.cells[name] if dtype is not None and not is_typed else listing.values[name]
+            columns[who.header[place]] = _typed(cells[self.picks], dtype)
         return pd.DataFrame(columns)
-
-    def _is_whole(self, name: str) -> bool:
-        who = self.data.layout.who
-        cells = next(cells for key, cells in self.data.listing.cells.items() if who.place(key) == who.place(name))
-        return cells.dtype == float and bool(((cells % 1 == 0) & (np.abs(cells) < 1e15)).all())
 
     def rows(self) -> tuple[list[str], list[list[Cell]]]:
         """A header, and rows to append to the table, with the word pending where each result will go."""
@@ -59,52 +57,63 @@ class Runs:
             else:
                 for name, column in self.data.listing.cells.items():
                     cell = as_cell(column[x])
-                    cells[0 if layout.who.header == [NAMES] else table.place(name)] = (
-                        NO_CATEGORY if cell is None else cell
-                    )
+                    cells[self._place(name)] = NO_CATEGORY if cell is None else cell
                 cells[layout.results[0]] = PENDING
             rows.append([cells.get(place, "") for place in range(len(header))])
         return header, [row + [""] * (len(header) - len(row)) for row in rows]
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path) -> str:
+        """Returns what to tell the user."""
+        table = self.data.layout.table
         header, rows = self.rows()
+        if path.exists() and not self._is_untouched_batch(path):
+            raise InputError(f"{path}: exists, and holds more than pending runs; choose another name, or delete it")
         with replacing(path) as draft:
             if path.suffix.lower() == ".xlsx":
                 _write_workbook(draft, [list(header), *rows])
             else:
-                draft.write_bytes(_as_file(self.data.layout.table, path, header, rows))
+                draft.write_bytes(_as_file(table, path, header, rows))
+        added = header[len(table.header) :]
+        return f"Wrote the batch to {path}." + (f" Your table needs a column for {listed(added)}." if added else "")
+
+    def _is_untouched_batch(self, path: Path) -> bool:
+        """An earlier batch may be replaced, but not once anything else has been written into its file."""
+        layout = self.data.layout
+        try:
+            earlier = read_table(path, [name for name in layout.table.header if name and name == as_csv_text(name)])
+        except InputError:
+            return False
+        identifying = [] if layout.by_columns else [self._place(name) for name in self.data.listing.cells]
+        has_title = len(earlier) == 0 or earlier.row_numbers[0] != 2
+        others = (cells for place, cells in enumerate(earlier.columns) if place not in identifying)
+        return not has_title and all(set(cells.tolist()) <= {"", PENDING} for cells in others)
+
+    def _place(self, name: str) -> int:
+        return self.data.layout.who.place(name)
 
 
-def _typed(cells: np.ndarray, dtype: object, is_whole: bool) -> pd.Series:
+def _typed(cells: np.ndarray, dtype: Any) -> pd.Series:
     """With the type of the user's DataFrame, if that can hold them."""
-    series = pd.Series(cells.astype(np.int64) if is_whole else cells).infer_objects()
+    series = pd.Series(cells).infer_objects()
     if dtype is None:
         return series
     if isinstance(dtype, pd.CategoricalDtype):
-        return series.astype(dtype) if series.dropna().isin(dtype.categories).all() else series
+        known = {as_text(as_cell(category)): code for code, category in enumerate(dtype.categories)} | {"": -1}
+        codes = [known.get(as_text(as_cell(cell))) for cell in cells]
+        return series if None in codes else pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
     try:
         converted = series.astype(dtype)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, NotImplementedError):
         return series
     keeps_them = [as_text(as_cell(cell)) for cell in converted.array] == [as_text(as_cell(cell)) for cell in cells]
     return converted if keeps_them or converted.dtype.kind == "f" else series
 
 
-def require_free(path: Path, inputs: list[Path]) -> None:
-    """An earlier batch may be replaced, but not once anything else has been written into its file."""
+def require_output(path: Path, inputs: list[Path]) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: the output's name should end in .csv, .tsv, .txt or .xlsx")
-    if not path.exists():
-        return
-    if any(one.exists() and path.samefile(one) for one in inputs):
+    if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
         raise InputError(f"{path}: is one of the inputs; write the next runs to another file, and append them")
-    try:
-        table = read_table(path)
-        is_untouched = all(PENDING in table.row(row) for row in range(len(table))) and len(table) > 0
-    except InputError:
-        is_untouched = False
-    if not is_untouched:
-        raise InputError(f"{path}: exists, and holds more than pending runs; choose another name, or delete it")
 
 
 def _as_file(table: Table, path: Path, header: list[str], rows: list[list[Cell]]) -> bytes:
@@ -115,7 +124,7 @@ def _as_file(table: Table, path: Path, header: list[str], rows: list[list[Cell]]
     marks = table.marks_in_use if style.delimiter else set()
     uses_comma = marks == {","} or (delimiter == ";" and "." not in marks)
     mark = table.decimal or ("," if uses_comma else ".")
-    percents = [any(isinstance(cell, str) and cell.rstrip().endswith("%") for cell in cells) for cells in table.columns]
+    percents = [table.has_percent_signs(place) for place in range(len(table.header))]
 
     def text(cell: Cell, place: int) -> str:
         if not is_number(cell):

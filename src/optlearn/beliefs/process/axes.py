@@ -22,6 +22,8 @@ class Axes:
     logarithmic: tuple[int, ...]
     stretched: tuple[int, ...]
     """Coordinates whose values crowd at one end, and are spread out there."""
+    as_given: tuple[int, ...]
+    """As in `Space`."""
     order: Indices
     """The alternatives sorted by place, so that nothing need depend on the order in which they were listed."""
 
@@ -42,7 +44,7 @@ class Axes:
                 columns.append(_between_0_and_1(values))
         places = np.column_stack([*columns, space.features[:, space.shared]]).astype(float)
         order = np.lexsort([*space.features.T[::-1], *columns[::-1]])
-        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), order)
+        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), space.as_given, order)
 
     @property
     def size(self) -> int:

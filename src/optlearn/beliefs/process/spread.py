@@ -28,7 +28,7 @@ def spread_over(axes: Axes, taken: Indices, count: int) -> Indices:
     rank = np.argsort(axes.order)
     to_candidates = np.ones(axes.size)
     for axis, column in enumerate(columns):
-        to_candidates *= _mean_likeness(column, is_number=axis < axes.numbers)
+        to_candidates *= _mean_likeness(column, is_number=axis < axes.numbers, is_range=axis in axes.as_given)
     to_design = np.zeros(axes.size)
     design = np.sort(rank[taken]).tolist()
     free = np.ones(axes.size, dtype=bool)
@@ -48,9 +48,11 @@ def _likeness(values: np.ndarray, others: np.ndarray) -> np.ndarray:
     return 1 - np.minimum(np.abs(values - others), 1) * (2 / 3)
 
 
-def _mean_likeness(column: Vector, is_number: bool) -> Vector:
+def _mean_likeness(column: Vector, is_number: bool, is_range: bool) -> Vector:
+    """To the candidates; or for a range, to points that cover it evenly."""
     levels, level_of, counts = np.unique(column, return_inverse=True, return_counts=True)
     if not is_number:
         return (1 - (1 - counts / len(column)) * (2 / 3))[level_of]
-    quantiles = np.quantile(column, (np.arange(_LEVELS) + 0.5) / _LEVELS)
+    shares = (np.arange(_LEVELS) + 0.5) / _LEVELS
+    quantiles = shares if is_range else np.quantile(column, shares)
     return _likeness(levels[:, None], quantiles).mean(axis=1)[level_of]
