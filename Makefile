@@ -13,6 +13,7 @@ paper: $(READY)  ## the published sizes, into results/paper and reports/paper
 
 real-data: $(READY)  ## campaigns on the public sets in data/; see docs/real-data.md
 	$(BIN)/snakemake --cores $(CORES) --configfile config/real_data.yaml $(ARGS)
+	cp reports/real_data/replayed/curves.png reports/published/real_data-curves.png
 
 botorch: $(READY)  ## the same beside BoTorch, which must be installed in .venv
 	$(BIN)/snakemake --cores $(CORES) --configfile config/botorch.yaml $(ARGS)

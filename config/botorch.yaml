@@ -1,4 +1,4 @@
-# The campaigns of real_data.yaml with BoTorch beside KG. It takes some 9 CPU seconds a campaign, so there are fewer.
+# The campaigns of real_data.yaml with BoTorch beside KG. It takes 3 to 40 CPU seconds a campaign, so there are fewer.
 include: real_data.yaml
 results: results/botorch
 reports: reports/botorch

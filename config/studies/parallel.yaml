@@ -4,7 +4,7 @@ studies:
     question: >-
       With q measurements started before any result is seen, a run takes a q-th of the time, but reacts less
       often. On the same budget of 48, how much is lost as q grows from 1 to 16?
-    replications: 200
+    replications: 100
     figures: [league]
     problems:
       unrelated_1: &unrelated {type: normal, label: "Unrelated, q = 1", alternatives: 20, mean: 0, sd: 1, noise_sd: 1, budget: 48}

@@ -289,5 +289,5 @@ def _heat_map(chart: Chart) -> Figure:
         range(len(columns)), [_wrap(name, 28) for name in columns], rotation=40, ha="right", rotation_mode="anchor"
     )
     axes.set_yticks(range(len(rows)), [_wrap(name, 34) for name in rows])
-    figure.colorbar(image, label=chart.y_label, shrink=0.7, pad=0.01)
+    figure.colorbar(image, label=_wrap(chart.y_label, 14 + 4 * len(rows)), shrink=0.7, pad=0.01)
     return figure
