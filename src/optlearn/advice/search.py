@@ -24,7 +24,7 @@ def search(region: Region, sources: Sources, promising: Promising) -> Evidence:
     def with_candidates(candidates: pd.DataFrame) -> Evidence:
         data = gather(replace(sources, candidates=from_frame("the space", candidates)))
         as_given = tuple(axis for axis, name in enumerate(region.coordinates) if name in region.ranges)
-        return replace(data, space=replace(data.space, as_given=as_given))
+        return replace(data, space=replace(data.space, as_given=as_given, is_continuous=not region.is_small))
 
     if region.is_small:
         return with_candidates(region.every())
@@ -51,9 +51,10 @@ def _evenly_spread(axes: int, generator: np.random.Generator) -> Matrix:
 def _near(
     region: Region, data: Evidence, centres: Indices, radius: float, generator: np.random.Generator
 ) -> pd.DataFrame:
+    around = settings(region, data).iloc[centres]
     columns = {}
     for name, factor in region.factors.items():
-        values = settings(region, data)[name].to_numpy()[centres]
+        values = around[name].to_numpy()
         if isinstance(factor, Range):
             step = max(radius, 0.6 / factor.levels) * generator.standard_normal(len(centres))
             columns[name] = factor.at(np.clip(factor.share(values) + step, 0, 1))

@@ -24,6 +24,8 @@ class Space:
     """The coordinates that the user wants on a logarithmic scale."""
     as_given: tuple[int, ...] = ()
     """Those whose values say nothing about their scale, because the user did not choose them."""
+    is_continuous: bool = False
+    """Whether the alternatives are only samples of settings that can lie as close together as one likes."""
 
     @classmethod
     def of(

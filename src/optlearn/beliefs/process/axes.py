@@ -23,7 +23,8 @@ class Axes:
     stretched: tuple[int, ...]
     """Coordinates whose values crowd at one end, and are spread out there."""
     as_given: tuple[int, ...]
-    """As in `Space`."""
+    is_continuous: bool
+    """These two are as in `Space`."""
     order: Indices
     """The alternatives sorted by place, so that nothing need depend on the order in which they were listed."""
 
@@ -44,7 +45,9 @@ class Axes:
                 columns.append(_between_0_and_1(values))
         places = np.column_stack([*columns, space.features[:, space.shared]]).astype(float)
         order = np.lexsort([*space.features.T[::-1], *columns[::-1]])
-        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), space.as_given, order)
+        return cls(
+            places, len(columns), tuple(logarithmic), tuple(stretched), space.as_given, space.is_continuous, order
+        )
 
     @property
     def size(self) -> int:

@@ -41,13 +41,15 @@ _LENGTH = (math.log(0.5), 0.7)
 _CATEGORY_LENGTH = (math.log(2), 0.6)
 _SIGNAL = (1.5, 0.5)
 _OWN = (-1.6, 1.2)
+_OWN_IF_CONTINUOUS = (-6.0, 2.0)  # settings that hardly differ seldom differ in value
 _NOISE = (-3.0, 2.5)
 
 
-def log_priors(numbers: int, columns: int) -> tuple[Vector, Vector]:
+def log_priors(numbers: int, columns: int, is_continuous: bool = False) -> tuple[Vector, Vector]:
     """The centre and SD for each parameter. Distances grow with the number of columns, so lengths do too."""
     length = (_LENGTH[0] + math.log(columns) / 2, _LENGTH[1])
-    priors = [length] * numbers + [_CATEGORY_LENGTH] * (columns - numbers) + [_SIGNAL, _OWN, _NOISE]
+    own = _OWN_IF_CONTINUOUS if is_continuous else _OWN
+    priors = [length] * numbers + [_CATEGORY_LENGTH] * (columns - numbers) + [_SIGNAL, own, _NOISE]
     centre, width = np.transpose(priors)
     return centre, width
 
@@ -99,7 +101,7 @@ def new_chain(sites: Sites, number: int) -> Chain:
     """Chains of different numbers are independent."""
     size = len(sites)
     columns = sites.places.shape[1]
-    centre, width = log_priors(sites.numbers, columns)
+    centre, width = log_priors(sites.numbers, columns, sites.is_continuous)
     learns_noise = sites.noise_variance is None
     # Longer lengths with a larger signal fit much the same data, and on clean data both small terms have far to go.
     ridge = np.r_[np.full(columns, 1.5), 3.0, 0.0, 0.0]

@@ -31,6 +31,7 @@ class Sites:
     unit: float
     numbers: int
     """How many columns of `places` are numbers."""
+    is_continuous: bool
 
     alternatives: Indices
     places: Matrix
@@ -75,6 +76,7 @@ class Sites:
             centre=centre,
             unit=unit,
             numbers=axes.numbers,
+            is_continuous=axes.is_continuous,
             alternatives=alternatives,
             places=axes.places[alternatives],
             value=(values - centre) / unit,
