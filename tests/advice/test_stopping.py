@@ -54,3 +54,8 @@ def test_with_coordinates_too():
     one = ol.suggest(table, value="y", coordinates="x").alternatives.knowledge_gradient.max()
     stops = [ol.suggest(table, value="y", coordinates="x", cost=k * one).stop for k in (2, 1e6)]
     assert stops == [False, True]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_lone_alternative_needs_no_measurement():
+    assert ol.suggest(pd.DataFrame({"name": ["a"], "y": "pending"}), "name", "y", cost=0).stop is True

@@ -42,6 +42,8 @@ def best_run(model: Model, belief: Belief, gradients: Vector, cost: float) -> Ru
         return Run(1, float(single))
     live = belief._resumed()
     posterior = live.posterior
+    if np.isinf(posterior.variance).any():  # with a finite gradient, that takes a lone alternative
+        return None
     contenders = _contenders(posterior.mean, posterior.variance)
     mean = posterior.mean[contenders] - posterior.mean[contenders[0]]
     noise = posterior.noise_variance[contenders]
