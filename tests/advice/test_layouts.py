@@ -173,3 +173,34 @@ def test_columns_that_only_resemble_a_layout_are_left_alone(tmp_path):
     assert ol.suggest(table.assign(day=[50, 52] * 2).pivot(index="day", columns="name", values="y")).best == "b"
     with pytest.raises(ol.InputError, match="'Mean' looks like a summary row"):
         ol.suggest(saved(tmp_path, ",a,b\nMon,1,5\nTue,3,6\nMean,2,5.5\nSD,1.4,0.7\n"))
+
+
+@pytest.mark.parametrize("role", ["alternative", "coordinates"])
+def test_one_more_measurement_is_a_row_of_the_usual_size(role):
+    def advise(rows):
+        table = pd.DataFrame(
+            {"x": [*range(4)] * rows, "y": np.array([20, 48, 52, 28] * rows) // rows, "n": 100 // rows}
+        )
+        return ol.suggest(table, value="y", trials="n", **{role: "x"}).alternatives
+
+    whole, quarters = advise(1), advise(4)
+    np.testing.assert_allclose(whole["mean"], quarters["mean"])
+    assert whole.knowledge_gradient.max() > 2 * quarters.knowledge_gradient.max()
+
+
+def test_disagreeing_rows_widen_the_intervals_along_a_coordinate_too():
+    def widths(gap):
+        table = pd.DataFrame(
+            {"x": [*range(4)] * 2, "y": np.array([300, 500, 600, 400] * 2) + np.repeat([-gap, gap], 4), "n": 1000}
+        )
+        rows = ol.suggest(table, value="y", trials="n", coordinates="x").alternatives
+        return rows.high - rows.low
+
+    assert (widths(150) > 3 * widths(0)).all()
+
+
+def test_trials_are_as_many_single_results():
+    single = pd.DataFrame({"name": ["a"] * 10 + ["b"] * 10, "y": [1] * 2 + [0] * 8 + [1] * 7 + [0] * 3})
+    prior = {"prior": pd.DataFrame({"name": ["a"], "mean": 0.5, "sd": 1})}
+    summed = ol.suggest(pd.DataFrame({"name": ["a", "b"], "y": [2, 7], "n": 10}), "name", "y", trials="n", **prior)
+    np.testing.assert_allclose(summed.alternatives.sd, ol.suggest(single, "name", "y", **prior).alternatives.sd)

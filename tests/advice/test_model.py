@@ -19,6 +19,7 @@ def test_coordinates_find_a_peak_between_the_measurements():
     x = np.array([0, 1, 2, 3, 4, 6, 7, 8, 9, 10.0])
     result = along(x, -((x - 5) ** 2), candidates=pd.DataFrame({"x": [5, 0.5]}))
     assert (result.model, result.best) == ("gaussian_process", "x=5")
+    assert result.notes[-1][:-2] == "What looks best has no result yet. Among those that have, it is x="
 
 
 def test_exact_measurements_are_taken_at_their_word():

@@ -94,3 +94,17 @@ def test_truth_values_match_as_a_spreadsheet_saves_them_and_other_spellings_are_
 def test_steps_on_a_log_scale_still_spread_over_its_decades():
     space = {"x": {"low": 1, "high": 1000, "log": True, "step": 1}}
     assert ol.suggest(pd.DataFrame(columns=["x", "y"]), value="y", space=space, batch=6).designs.x.min() < 30
+
+
+def test_candidates_are_refined_around_the_promising_ones():
+    points = np.random.default_rng(0).random((60, 4))
+    table = pd.DataFrame(points, columns=list("abcd")).assign(y=-((points - 0.4) ** 2).sum(axis=1))
+    advice = ol.suggest(table, value="y", space={name: {"low": 0, "high": 1} for name in "abcd"})
+    settings = advice.alternatives.name.str.findall(r"=([\d.]+)").tolist()
+    near = (np.abs(np.array(settings, dtype=float) - 0.4) < 0.1).all(axis=1)
+    assert near.sum() > 100  # of 800 that are spread evenly, one or two would be
+
+
+def test_a_run_between_the_steps_is_outside_the_space():
+    table = pd.DataFrame({"x": [0, 1, 1.5, 3], "y": [1, 5, 9, 1]})
+    assert ol.suggest(table, value="y", space={"x": {"low": 0, "high": 3, "step": 1}}).best in ("x=1", "x=2")

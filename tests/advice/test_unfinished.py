@@ -1,12 +1,22 @@
 """Runs that are pending, and runs that failed."""
 
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import optlearn as ol
+from optlearn.advice.consultation import consult
+from optlearn.advice.failures import reliability
+from optlearn.advice.options import Options
 
 CURVE = [(x, 10 - (x - 14) ** 2 / 20) for x in (0, 3, 6, 9, 20)]
+
+
+def options(**given):
+    defaults = {name: parameter.default for name, parameter in inspect.signature(ol.suggest).parameters.items()}
+    return Options.parse(defaults | given)
 
 
 def along(rows, **options):
@@ -64,3 +74,15 @@ def test_one_failure_among_successes_changes_little():
 def test_if_everything_fails_there_is_no_advice():
     with pytest.raises(ol.InputError, match="every alternative keeps failing"):
         ol.suggest(pd.DataFrame({"name": ["a", "a"], "y": "failed"}), "name", "y", candidates=["a"])
+
+
+def test_a_design_that_often_works_is_still_asked_for():
+    table = pd.DataFrame({"name": list("aaaabb"), "y": [5, 5, "failed", "failed", 5, 5]})
+    assert "a" in ol.suggest(table, "name", "y", noise_sd=1, batch=6).batch
+
+
+def test_a_design_that_always_worked_is_not_doubted_for_its_neighbours():
+    table = pd.DataFrame({"x": [0, 1, 2, 3, 9], "y": [1, 2, "failed", "failed", 3]})
+    found = consult(table, options(value="y", coordinates="x"), None, None)
+    assert reliability(found.data)[[0, 1, 4]].tolist() == [1, 1, 1]
+    assert reliability(found.data)[[2, 3]].max() < 0.6

@@ -144,3 +144,20 @@ def test_at_long_odds_the_value_leads(tmp_path):
     best = lines[1].removeprefix("Looks best:   ").partition(", at ")[0]
     assert lines[1].endswith("many others are about as good")
     assert lines[4].startswith(best)
+
+
+def test_a_difference_within_the_sampling_error_is_not_pointed_out():
+    table = pd.DataFrame({"name": list("abcdef"), "y": 1})
+    advice = ol.suggest(table, "name", "y", noise_sd=1)
+    assert advice.alternatives.p_best.max() > advice.p_best
+    assert advice.notes == []
+
+
+def test_decimal_commas_between_tabs_are_kept_and_a_title_is_not_overwritten(tmp_path):
+    table = saved(tmp_path, "x\ty\n0,5\t1,5\n")
+    options = (table, "--coordinates", "x", "--value", "y", "--output", tmp_path / "next.tsv")
+    suggest(*options)
+    assert (tmp_path / "next.tsv").read_text() == "x\ty\n0,5\tpending\n"
+    (tmp_path / "next.tsv").write_text("For Friday\nx\ty\n0,5\tpending\n")
+    with pytest.raises(ol.InputError, match="holds more"):
+        suggest(*options)

@@ -21,7 +21,9 @@ def test_spellings_of_a_number_are_one_category(tmp_path, role):
 
 
 def test_versions_stay_apart():
-    assert names(pd.DataFrame({"v": ["1.1", "1.10", "1.1"], "y": [1, 2, 3]}), alternative="v") == ["1.1", "1.10"]
+    advice = ol.suggest(pd.DataFrame({"v": ["1.1", "1.10", "1.1"], "y": [1, 2, 3]}), "v", "y")
+    assert advice.alternatives.name.tolist() == ["1.1", "1.10"]
+    assert "spells a number in two ways" in advice.notes[0]
 
 
 def test_a_prior_matches_by_number():

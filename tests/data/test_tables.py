@@ -153,3 +153,8 @@ def test_a_row_of_units_is_left_out_with_a_word(tmp_path):
 def test_a_header_with_gaps_is_not_passed_over(tmp_path):
     with pytest.raises(ol.InputError, match="row 1: names only some of the columns"):
         read(saved(tmp_path, "p,,q,\n5,6,7,8\n4,3,9,9\n5,5,9,7\n"), Columns())
+
+
+def test_an_encoding_that_may_be_misread_gets_a_note(tmp_path):
+    assert "save it as UTF-8" in measurements(saved(tmp_path, "name,value\nсоль,1\n", "cp1251")).notes[0]
+    assert measurements(saved(tmp_path, "name,value\nCafé,1\n", "cp1252")).notes == []

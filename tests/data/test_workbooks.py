@@ -88,3 +88,10 @@ def test_a_parquet_file_that_was_pivoted_on_a_categorical_column(tmp_path):
     frame = pd.DataFrame({"name": pd.Categorical(list("abab")), "turn": [0, 0, 1, 1], "value": [1.0, 5, 2, 6]})
     frame.pivot(index="turn", columns="name", values="value").to_parquet(tmp_path / "wide.parquet")
     assert read(tmp_path / "wide.parquet", Columns(ignore="turn")) == [("a", 1), ("b", 5), ("a", 2), ("b", 6)]
+
+
+def test_an_error_cell_of_an_ods_file(tmp_path):
+    mark = b' xmlns:c="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0" c:value-type="error"'
+    path = edited(as_ods(tmp_path, [HEADER, ["a", "Err:502"]]), b"><text:p>Err", mark + b"><text:p>Err")
+    with pytest.raises(ol.InputError, match="row 2, column 'value': the cell shows an error"):
+        read(path)

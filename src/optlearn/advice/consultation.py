@@ -91,6 +91,7 @@ def _conclude(data: Evidence, plan: _Plan, options: Options) -> Consultation:
     run = None if options.cost is None else best_run(plan.model, plan.belief, gradients, options.cost)
 
     notes = data.notes + plan.model.notes + remarks_on_values(data) + _remarks_on_bounds(data, plan, options.region)
+    notes += _remarks_on_an_untried_best(data, estimates, best, plan.eligible)
     notes += _remarks_on_the_best(data, estimates, best) + _remarks_on_the_batch(data, gradients, picks, run, options)
     runs = Runs(data.read, picks or [int(gradients.argmax()) if best is None else best])
     batch = [data.names[x] for x in runs.picks]
@@ -123,6 +124,16 @@ def _remarks_on_bounds(data: Evidence, plan: _Plan, region: Region | None) -> li
             "the best region is known. Go by the interval."
         )
     return notes
+
+
+def _remarks_on_an_untried_best(
+    data: Evidence, estimates: Estimates, best: int | None, eligible: np.ndarray
+) -> list[str]:
+    tried = data.results.measured & eligible
+    if best is None or tried[best] or not tried.any():
+        return []
+    safest = int(np.where(tried, estimates.mean, -np.inf).argmax())
+    return [f"What looks best has no result yet. Among those that have, it is {data.names[safest]}."]
 
 
 def _remarks_on_the_best(data: Evidence, estimates: Estimates, best: int | None) -> list[str]:
