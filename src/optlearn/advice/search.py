@@ -14,7 +14,6 @@ from optlearn.data.reading import from_frame
 _EVERYWHERE = 800
 _RADII = (0.15, 0.05, 0.015)  # of each range, round by round
 _NEAR = 400  # new candidates in each round
-_SWITCH = 0.15  # the chance of trying another entry of a list
 
 Promising = Callable[[Evidence], Indices]
 """The alternatives to look around; none if nothing is known yet."""
@@ -51,16 +50,16 @@ def _evenly_spread(axes: int, generator: np.random.Generator) -> Matrix:
 def _near(
     region: Region, data: Evidence, centres: Indices, radius: float, generator: np.random.Generator
 ) -> pd.DataFrame:
+    """A third of them jump anywhere along one factor, which tests whether it matters as little as it may seem."""
     around = settings(region, data).iloc[centres]
+    jumping = generator.integers(3 * len(region.factors), size=len(centres))
     columns = {}
-    for name, factor in region.factors.items():
+    for axis, (name, factor) in enumerate(region.factors.items()):
         values = around[name].to_numpy()
         if isinstance(factor, Range):
             step = max(radius, 0.6 / factor.levels) * generator.standard_normal(len(centres))
-            columns[name] = factor.at(np.clip(factor.share(values) + step, 0, 1))
-        else:
-            others = factor.at(generator.random(len(centres)))
-            columns[name] = np.where(generator.random(len(centres)) < _SWITCH, others, values)
+            values = factor.at(np.clip(factor.share(values) + step, 0, 1))
+        columns[name] = np.where(jumping == axis, factor.at(generator.random(len(centres))), values)
     return pd.DataFrame(columns)
 
 
