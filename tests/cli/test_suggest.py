@@ -161,3 +161,20 @@ def test_decimal_commas_between_tabs_are_kept_and_a_title_is_not_overwritten(tmp
     (tmp_path / "next.tsv").write_text("For Friday\nx\ty\n0,5\tpending\n")
     with pytest.raises(ol.InputError, match="holds more"):
         suggest(*options)
+
+
+def test_a_comma_between_thousands_is_not_taken_for_the_decimal_mark(tmp_path):
+    table = saved(tmp_path, 'x,y,price\n1,3,"1,200"\n')
+    (tmp_path / "more.csv").write_text("x\n2.5\n")
+    suggest(
+        table,
+        "--coordinates",
+        "x",
+        "--value",
+        "y",
+        "--candidates",
+        tmp_path / "more.csv",
+        "--output",
+        tmp_path / "n.csv",
+    )
+    assert (tmp_path / "n.csv").read_text() == "x,y,price\n2.5,pending,\n"

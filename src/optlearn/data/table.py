@@ -156,9 +156,13 @@ class Table:
 
     @cached_property
     def _may_have_decimal_commas(self) -> bool:
-        if self.style.delimiter != "\t":
-            return self.style.delimiter == ";"
-        return re.search(r"^\s*[-+]?[0-9]+,([0-9]{1,2}|[0-9]{4,})\s*$", self._all_texts, re.MULTILINE) is not None
+        return self.style.delimiter == ";" or (self.style.delimiter == "\t" and self.has_decimal_commas)
+
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        """Whether any text has one that cannot be a separator of thousands."""
+        pattern = r"^\s*[-+]?(0,[0-9]+|[0-9]+,([0-9]{1,2}|[0-9]{4,}))\s*%?\s*$"
+        return re.search(pattern, self._all_texts, re.MULTILINE) is not None
 
     @property
     def _all_texts(self) -> str:

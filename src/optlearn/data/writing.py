@@ -121,8 +121,7 @@ def _as_file(table: Table, path: Path, header: list[str], rows: list[list[Cell]]
     has_delimiter = bool(style.delimiter) and len(table.header) > 1
     usual = "\t" if path.suffix.lower() == ".tsv" else ";" if table.decimal == "," else ","
     delimiter = style.delimiter if has_delimiter else usual
-    marks = table.marks_in_use if style.delimiter else set()
-    uses_comma = marks == {","} or (delimiter == ";" and "." not in marks)
+    uses_comma = table.has_decimal_commas or (delimiter == ";" and "." not in table.marks_in_use)
     mark = table.decimal or ("," if uses_comma else ".")
     percents = [table.has_percent_signs(place) for place in range(len(table.header))]
 
