@@ -21,6 +21,7 @@ MOST_PIVOTS = 128
 _PIVOTS = 32  # where not all can be pivots
 _NUMBERS = 1.5e6  # in all draws for the chances together
 _MOST_DRAWS = 400  # from one component
+_MANY = 1000  # alternatives, beyond which one component stands for its chain
 _STOCK = 4096  # places in a stock of random numbers at which a draw's independent terms may start
 _REACH = 5  # SDs; an alternative that cannot win within these is not drawn
 
@@ -78,14 +79,15 @@ def chances_of_being_best(mixture: Mixture, eligible: np.ndarray | None = None) 
     pivots = choose_pivots(mixture)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
     generator = np.random.Generator(np.random.SFC64(0))
+    chains = [chain[-1:] for chain in mixture.chains] if size > _MANY else mixture.chains
     by_chain = np.zeros((len(mixture.chains), size))
-    for wins, chain in zip(by_chain, mixture.chains, strict=True):
+    for wins, chain in zip(by_chain, chains, strict=True):
         for component in chain:
             factors = Factors.of(component, mixture.sites.alternatives, pivots)
             winners = _winners(factors, order, draws, generator)
             wins += np.bincount(winners, minlength=size) / (draws * len(chain))
     chances = by_chain.mean(axis=0)
-    total = draws * len(mixture.components)
+    total = draws * sum(map(len, chains))
     from_values_alone = np.maximum(chances * (1 - chances), 1 / total) / total
     between_chains = by_chain.var(axis=0, ddof=1) / len(by_chain)
     return chances, np.sqrt(np.maximum(between_chains, from_values_alone))
