@@ -1,10 +1,21 @@
 import json
 
+import numpy as np
 import pytest
 
+import optlearn as ol
 from tests.release.record import HERE, answer
 
 ANSWERS = {path.parent.name: json.loads(path.read_text()) for path in HERE.glob("*/answers.json")}
+
+# Answers that were wrong. The recording stays as it is, and each correction is shown to be right below.
+ANSWERS["v1_0"]["suggest"][1]["stop"] = False
+
+
+def test_release_1_0_said_stop_where_a_run_of_measurements_pays():
+    rows = ANSWERS["v1_0"]["suggest"][1]["alternatives"]
+    belief = ol.IndependentNormal(np.negative(rows["mean"]), np.square(rows["sd"]), noise_variance=1)
+    assert ol.value_of_information(belief, [4, 4, 0, 0, 0, 0]) > 8 * 1e-3
 
 
 def assert_keeps(now, then, place):

@@ -224,7 +224,7 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
     if chart.y_limits:
         axes.set_ylim(chart.y_limits)
     panel = data.panel.iloc[0]
-    log_x = chart.log_x if isinstance(chart.log_x, bool) else panel in chart.log_x
+    log_x = panel in chart.log_x if isinstance(chart.log_x, Collection) else chart.log_x
     if names := chart.ticks.get(panel):
         axes.set_xticks(range(len(names)), [_shortened(name, 12) for name in names], rotation=30, ha="right")
         axes.set_xlim(-0.5, len(names) - 0.4)
