@@ -17,4 +17,5 @@ rule all:
     default_target: True
     input:
         plan.targets(),
+        lambda wildcards: plan.block_paths(checkpoints.pilot, *plan.studies),
     localrule: True

@@ -12,20 +12,23 @@ from scipy.special import stdtrit  # noqa: E402
 from benchmarks.advice import advice, large_advice  # noqa: E402
 from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
+from benchmarks.estimators import estimators  # noqa: E402
 from benchmarks.independent import frazier, independent  # noqa: E402
-from benchmarks.measuring import Ratio, Regrets, Usage  # noqa: E402
+from benchmarks.measuring import Ratio, Regrets, Usage, Widths  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 from optlearn.report.text import with_error  # noqa: E402
 
 PARTS = {
-    part.__name__: part for part in (independent, frazier, correlated, refits, rivals, advice, scale, large_advice)
+    part.__name__: part
+    for part in (independent, frazier, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
 SLOW_PARTS = {"continuous": continuous}
 """Run only if they are named."""
 HEADERS = {
     Ratio: ["per decision", "optlearn", "against", "its time", "ratio (range)", "target"],
     Usage: ["task", "time", "peak memory"],
+    Widths: ["figure 2.1", "realised, 100,000 replications", "conditional, as published", "ratio"],
     Regrets: ["function", "search", "regret", "more than with `space`"],
 }
 
@@ -40,7 +43,9 @@ def mean_with_interval(values: np.ndarray) -> str:
     return with_error(values.mean(), half_width) if values.any() else ""
 
 
-def cells(row: Ratio | Usage | Regrets) -> list[str]:
+def cells(row: Ratio | Usage | Regrets | Widths) -> list[str]:
+    if isinstance(row, Widths):
+        return [row.what, f"{row.realised:.2g}", f"{row.conditional:.2g}", f"{row.conditional / row.realised:.2f}"]
     if isinstance(row, Regrets):
         return [row.function, row.search, mean_with_interval(row.regrets), mean_with_interval(row.regrets - row.ours)]
     if isinstance(row, Usage):

@@ -46,6 +46,15 @@ class Regrets:
     ours: np.ndarray
 
 
+@dataclass(frozen=True)
+class Widths:
+    """A half-width or a time, with each estimator."""
+
+    what: str
+    realised: float
+    conditional: float
+
+
 def installed(module: str) -> bool:
     if not find_spec(module):
         print(f"{module} is not installed, so it is left out.", file=sys.stderr)

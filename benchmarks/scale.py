@@ -40,7 +40,7 @@ def job(folder: str, *sizes: int) -> float:
     files = _files(folder, *sizes)
     key = ("p", "kg")
     outputs = files.block("outcomes", *key, 0), files.block("sums", *key, 0), files.tuning(*key)
-    return _seconds(lambda: producing.run_block(files.blocks[key][0], *outputs))
+    return _seconds(lambda: producing.run_block(files.blocks(*key)[0], *outputs))
 
 
 def aggregate(folder: str, *sizes: int) -> float:

@@ -11,7 +11,7 @@ studies:
     claims: &claims
       - {type: level, says: KG's mean score is below 0.1., policy: kg, average: true, below: 0.1}
       - {type: level, says: BoTorch's mean score is below 0.1., policy: botorch, average: true, below: 0.1}
-      - {type: beats, says: KG beats BoTorch on every set., source: our own hypothesis, policy: kg, rivals: botorch}
+      - {type: beats, says: KG beats BoTorch on every set., policy: kg, rivals: botorch}
   noisy:
     replications: 25
     policies:

@@ -2,6 +2,7 @@
 # paper.yaml has the published sizes, and docs/studies.md explains the keys.
 include:
   - studies/frazier_2_1.yaml
+  - studies/frazier_2_7.yaml
   - studies/wang_1.yaml
   - studies/wang_2.yaml
   - studies/wang_bounds.yaml

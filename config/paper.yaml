@@ -1,21 +1,27 @@
-# The papers' own sizes. Studies that are not named here have them already, or the source gives none.
+# The papers' own sizes, or larger ones where those leave a claim open.
 # Run it with `make paper`; docs/reproduction.md has the results and the time that it takes.
 include: config.yaml
 results: results/paper
 reports: reports/paper
 studies:
-  frazier_2_1: {replications: 100000, block_size: 5000}
+  frazier_2_1: {replications: 19000, block_size: 1900}  # as precise as the paper's 100,000 with the realised cost
+  frazier_2_7: {tuning_replications: 600}
   frazier_3: {replications: 100000, block_size: 25000}
-  frazier_4_2: {replications: 1000, block_size: 250}
-  frazier_4_3: {replications: 26000}
+  frazier_4_1: {checks: {example: {replications: 4000}}}
+  frazier_4_2: {replications: 2000, block_size: 500}
+  sko_ratios: {replications: 2000, block_size: 500}
+  frazier_4_3: {replications: 80000, block_size: 10000}
   frazier_4_4: {replications: 500, block_size: 50}
   frazier_5: {replications: 10000}
-  wang_3: {replications: 1000}
-  best_arm: {replications: 1000}
-  drug_discovery: {replications: 100}
+  wang_2: {replications: 30000, tuning_replications: 4000}
+  wang_3: {replications: 1000, tuning_replications: 4000}
+  tutorial_5_to_7: {replications: 20000, checks: {run: {replications: 2000}}}
+  tutorial_8: {replications: 50000}
+  best_arm: {replications: 2000}
+  drug_discovery: {replications: 150, block_size: 25}
   shortlist: {replications: 1000}
   subsets: {replications: 400}
-  parallel: {replications: 4000}
+  parallel: {replications: 1000}
   calibration: {checks: {model: {measurements: [6, 12, 25, 50, 100], replications: 200}}}
   league:
     replications: 2000

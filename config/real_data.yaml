@@ -55,8 +55,8 @@ studies:
       # This belief starts with every design once, in random order, and no budget here gets past that.
       random: {type: equal_allocation, label: "Random, keeping the best observed", belief: {type: noninformative, shuffle: true}}
     claims:
-      - {type: level, says: KG's mean score is 0.065 or less., source: our own aim, policy: kg, average: true, below: 0.065}
-      - &beats_random {type: beats, says: KG beats random search on every set., source: our own hypothesis, policy: kg, rivals: random}
+      - {type: level, says: KG's mean score is 0.065 or less., policy: kg, average: true, below: 0.065}
+      - &beats_random {type: beats, says: KG beats random search on every set., policy: kg, rivals: random}
 
   noisy:
     <<: *study

@@ -6,7 +6,7 @@ studies:
   demo:                       # results go to results/demo, figures to reports/demo
     title: Which policy suits my problem?
     seed: 1
-    replications: 5000        # four times as many halve the intervals
+    replications: 5000        # four times as many halve the intervals; or ask for `precision: 0.005`
     delta: 0.1                # a choice this close to the best still counts as good
 
     problems:

@@ -1,7 +1,7 @@
 """A study with every kind of figure, run without Snakemake. conftest.py offers it as the fixture `files`."""
 
 from optlearn.report.palette import policy_styles
-from optlearn.study import aggregation, producing
+from optlearn.study import aggregation, producing, sizing
 from optlearn.study.layout import Layout
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
@@ -28,14 +28,21 @@ def run_demo(folder):
             "broken": {"type": "submodularity", "priors": {"p": SMALL | {"mean": [0, -2, -2], "noise_sd": 9}}},
         },
     }
+    return run_study(folder, study)
+
+
+def run_study(folder, study):
     config = load_config(overrides={"studies": {"demo": study}})
     files = StudyFiles(config.studies["demo"], Layout(folder))
     for key, cell in files.cells.items():
         if cell.policy.tune:
             producing.run_tuning(cell, files.tuning(*key))
-        producing.run_block(
-            files.blocks[key][0], files.block("outcomes", *key, 0), files.block("sums", *key, 0), files.tuning(*key)
-        )
+    for problem, pilot in files.pilots.items():
+        sizing.run_pilot(pilot, files.size(problem), *(files.tuning(problem, name) for name in files.study.policies))
+    for key in files.cells:
+        for number, block in enumerate(files.blocks(*key)):
+            outputs = (files.block(table, *key, number) for table in ("outcomes", "sums"))
+            producing.run_block(block, *outputs, files.tuning(*key))
     for name, job in files.check_jobs.items():
         producing.run_check(job, files.check("checks", name), files.check("points", name))
     aggregation.summarize(files)

@@ -17,11 +17,9 @@ studies:
     claims:
       - type: beats
         says: KL-UCB's sharper bounds beat UCB1.
-        source: our own hypothesis
         policy: kl_ucb
         rivals: ucb1
       - type: beats
         says: Online KG(*) beats online KG, whose gradients are mostly 0 here.
-        source: our own hypothesis
         policy: online_kg_star
         rivals: online_kg

@@ -7,5 +7,5 @@ studies:
     checks:
       model: {type: calibration, label: The model of suggest, measurements: [6, 25], replications: 20}
     claims:
-      - {type: holds, says: "95% intervals cover at least 90%.", source: our own aim, check: model, statement: intervals, strict: true}
-      - {type: holds, says: P(best) is within 0.1 of its hit rate., source: our own aim, check: model, statement: P(best), strict: true}
+      - {type: holds, says: "95% intervals cover at least 90%.", check: model, statement: intervals, strict: true}
+      - {type: holds, says: P(best) is within 0.1 of its hit rate., check: model, statement: P(best), strict: true}

@@ -19,6 +19,6 @@ studies:
     policies:
       kg_per_cost: {type: kg_per_cost}
       kg: {type: kg, ties: random}
-      round_robin: {type: round_robin}
+      equal_allocation: {type: equal_allocation, ties: random}
     claims:
-      - {type: beats, says: KG per unit cost beats KG that ignores prices., source: our own hypothesis, policy: kg_per_cost, rivals: kg}
+      - {type: beats, says: KG per unit cost beats KG that ignores prices., policy: kg_per_cost, rivals: kg}

@@ -24,7 +24,7 @@ studies:
         policy: kg_shortlist
         metric: opportunity_cost_ratio
         below: 0.1
-      - {type: beats, says: KG beats random experiments., source: our own hypothesis, policy: kg_shortlist, rivals: random}
+      - {type: beats, says: KG beats random experiments., policy: kg_shortlist, rivals: random}
 
   shortlist:
     title: What a shortlist loses
@@ -42,6 +42,5 @@ studies:
     claims:
       - type: similar
         says: A shortlist of 10 raises the opportunity cost by less than a quarter.
-        source: our own hypothesis
         policy: kg_shortlist
         rivals: kg

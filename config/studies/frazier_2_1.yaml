@@ -5,7 +5,7 @@ studies:
       With independent normal beliefs and a fixed budget, does the knowledge gradient choose better than
       OCBA, LL(S) and four simpler policies? The paper's 100 problems are not published, so these are
       drawn from its recipe. The rivals have the parameters that the paper tuned for them.
-    replications: 2000
+    replications: 1000
     figures: [histograms, curves, bars]
     log_scale: true
     problems:
@@ -29,16 +29,10 @@ studies:
         source: Frazier 2009, §2.7.1
         problem: random
         rivals: [boltzmann, equal_allocation, exploitation]
-        pattern: always_better
-        comment: >-
-          Our draw has a problem with two alternatives, where KG and equal allocation are the same policy
-          (the paper's lemma 2.6.4).
-      - type: across_instances
-        says: The same, leaving out problems where the two policies coincide.
-        source: Frazier 2009, §2.7.1
-        problem: random
-        rivals: [boltzmann, equal_allocation, exploitation]
         pattern: better_or_identical
+        comment: >-
+          Our draw has a problem with two alternatives, where the paper's own lemma 2.6.4 makes KG and equal
+          allocation the same policy. That tie is not held against the claim.
       - type: across_instances
         says: Interval estimation beats KG on some problems.
         source: Frazier 2009, §2.7.1

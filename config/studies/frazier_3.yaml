@@ -24,11 +24,17 @@ studies:
       ll1_kg:
         type: kg
         label: LL1, KG stop
-        stop: &kg {type: kg, cost: [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12, 1e-15, 1e-18]}
+        stop: &kg
+          type: kg
+          cost: [1e-2, 5e-3, 3e-3, 1e-3, 5e-4, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12,
+                 1e-13, 1e-14, 1e-16, 1e-18, 1e-20]
       ll1_bonferroni:
         type: kg
         label: LL1, Bonferroni stop
-        stop: &bonferroni {type: bonferroni, bound: [0.5, 0.3, 0.2, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001]}
+        stop: &bonferroni
+          type: bonferroni
+          bound: [0.5, 0.3, 0.2, 0.15, 0.1, 0.085, 0.07, 0.06, 0.05, 0.04, 0.03, 0.025, 0.02, 0.015, 0.01, 0.007, 0.005,
+                  0.003, 0.002, 0.001, 0.0005]
       ll1_fixed: {type: kg, label: "LL1, fixed budget", stop: &fixed {type: fixed, spend: 300}}
       lls_kg: {type: lls, label: "LL(S), KG stop", stop: *kg}
       lls_bonferroni: {type: lls, label: "LL(S), Bonferroni stop", stop: *bonferroni}
@@ -38,6 +44,8 @@ studies:
         type: marginal_value
         label: The marginal value of a measurement (figure 3.1)
         problem: {type: slippage, budget: 300}
+    # The figures name no sample size, so each claim is about its curves: from ten samples after the first stage
+    # to about where the shortest of them ends.
     claims:
       - type: holds
         says: The marginal value of a measurement tends to fall along a run.
@@ -49,49 +57,49 @@ studies:
         source: Frazier 2009, §3.4
         policy: ll1_kg
         rivals: ll1_bonferroni
-        at: 90
+        over: [70, 135]
       - type: beats
         says: On the slippage and monotone configurations, LL1 does better with KG stopping than with a fixed budget.
         source: Frazier 2009, §3.4.1 and §3.4.2
         policy: ll1_kg
         rivals: ll1_fixed
         problems: [slippage, monotone]
-        at: 90
+        over: [70, 135]
       - type: beats
         says: There, Bonferroni stopping also beats a fixed budget for LL1.
         source: Frazier 2009, §3.4.1 and §3.4.2
         policy: ll1_bonferroni
         rivals: ll1_fixed
         problems: [slippage, monotone]
-        at: 90
+        over: [70, 135]
       - type: beats
         says: There, Bonferroni stopping beats a fixed budget for LL(S).
         source: Frazier 2009, §3.4.1 and §3.4.2
         policy: lls_bonferroni
         rivals: lls_fixed
         problems: [slippage, monotone]
-        at: 90
+        over: [70, 135]
       - type: beats
         says: On the slippage configuration, LL1 with KG stopping beats LL(S) with Bonferroni stopping.
         source: Frazier 2009, figure 3.2
         policy: ll1_kg
         rivals: lls_bonferroni
         problems: slippage
-        at: 90
+        over: [40, 190]
       - type: beats
         says: With monotone means it is the other way round.
         source: Frazier 2009, figure 3.3
         policy: lls_bonferroni
         rivals: ll1_kg
         problems: monotone
-        at: 90
+        over: [70, 165]
       - type: beats
         says: On the instance of figure 3.4, LL1 with KG stopping is the better of the two.
         source: Frazier 2009, §3.4.3
         policy: ll1_kg
         rivals: lls_bonferroni
         problems: instance
-        at: 90
+        over: [40, 240]
       - type: similar
         says: On random instances the two are comparable.
         source: Frazier 2009, §3.4.3
@@ -99,5 +107,5 @@ studies:
         policy: ll1_kg
         rivals: lls_bonferroni
         problems: random
-        at: 50
+        over: [40, 135]
         factor: 1.5

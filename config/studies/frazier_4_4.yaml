@@ -17,7 +17,7 @@ studies:
         {type: hartman3, label: Hartman-3, budget: 100, belief: {type: fitted_correlated, points: 6, refit_every: 1}}
     policies:
       kg: {type: kg, label: Correlated KG}
-      sko: {type: sko}
+      sko: {type: sko, improvement_of: truth}
     claims:
       - type: beats
         says: On tilted Branin, KG is ahead from about measurement 30 on.
@@ -25,14 +25,14 @@ studies:
         policy: kg
         rivals: sko
         problems: branin
-        at: [40, 100]
+        over: [40, 100]
       - type: beats
         says: On Hartman-3, KG is ahead from about measurement 40 on.
         source: Frazier 2009, §4.6
         policy: kg
         rivals: sko
         problems: hartman
-        at: [50, 100]
+        over: [50, 100]
       - type: beats
         says: On the camelback, SKO is ahead at first.
         source: Frazier 2009, §4.6

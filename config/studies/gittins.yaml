@@ -33,12 +33,14 @@ studies:
       - type: holds
         says: The table's indices for known variance are right to four decimals.
         source: Tutorial, table 1
+        origin: table
         comment: At discount 0.95 and n = 6 the index is 0.28523, printed as 0.2853. That is the only miss.
         check: table
         statement: right, known
       - type: holds
         says: The table's indices for unknown variance are right to four decimals.
         source: Tutorial, table 1
+        origin: table
         comment: >-
           After two observations the exact index is infinite, since the next reward has no mean. The other
           entries that differ are a little too low.

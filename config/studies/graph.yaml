@@ -9,12 +9,11 @@ studies:
     problems:
       layers: {type: layered_graph, label: Four layers of five nodes, budget: 100}
     policies:
-      kg: {type: kg}
+      kg: {type: kg, ties: random}
       equal_allocation: {type: equal_allocation, ties: random}
       random: {type: random}
     claims:
       - type: beats
         says: KG finds shorter paths than even or random measurement.
-        source: our own hypothesis
         policy: kg
         rivals: [equal_allocation, random]

@@ -33,7 +33,7 @@ studies:
       epsilon_greedy: {<<: *random_ties, type: epsilon_greedy, tune: {epsilon: [0.1, 0.3, 0.5, 0.7, 0.9]}}
       kriging: {<<: *random_ties, type: kriging}
       ego: {<<: *random_ties, type: ego}
-      sko: {<<: *random_ties, type: sko, tune: {c: [0, 1, 2]}}
+      sko: {<<: *random_ties, type: sko, improvement_of: truth, tune: {c: [0, 1, 2]}}
       thompson: {type: thompson}
       top_two_thompson: {type: top_two_thompson, tune: {beta: [0.25, 0.5, 0.75]}}
       top_two_ei: {<<: *random_ties, type: top_two_ei, tune: {beta: [0.25, 0.5, 0.75]}}
@@ -45,11 +45,9 @@ studies:
       exploitation: {<<: *random_ties, type: exploitation}
     claims:
       - type: no_universal_best
-        says: No policy is best on every problem.
-        source: Wang and Powell 2016, §6.1
+        says: No policy is best on every problem here either.
       - type: beats
         says: KG is never more than half as bad again as the newer policies.
-        source: our own hypothesis
         policy: kg
         rivals: [top_two_thompson, top_two_ei, sequential_halving, gp_ucb]
         slack: 0.5

@@ -25,13 +25,11 @@ studies:
     claims:
       - type: beats
         says: Even in three rounds of 16, KG beats spreading the budget evenly.
-        source: our own hypothesis
         policy: kg
         rivals: equal
         problems: [unrelated_16, smooth_16]
       - type: beats
         says: In rounds of any size, KG is as good as Thompson sampling or better.
-        source: our own hypothesis
         policy: kg
         rivals: thompson
         slack: 0.1

@@ -17,9 +17,9 @@ studies:
         budget: 200
       benign: {type: normal, label: Ten alike in light noise, alternatives: 10, mean: 0, sd: 1, noise_sd: 1, budget: 50}
     policies:
-      kg: {type: kg}
-      kg_star: {type: kg_star}
-      equal_allocation: {type: equal_allocation}
+      kg: {type: kg, ties: random}
+      kg_star: {type: kg_star, ties: random}
+      equal_allocation: {type: equal_allocation, ties: random}
     checks:
       shape:
         type: s_curve
@@ -36,11 +36,9 @@ studies:
         problems: trap
       - type: similar
         says: In light noise the two are about as good.
-        source: our own hypothesis
         policy: kg_star
         rivals: kg
         problems: benign
       - type: holds
         says: The value of information is convex up to the stated point, and concave after it.
-        source: our own derivation
         check: shape

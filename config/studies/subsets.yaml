@@ -16,6 +16,5 @@ studies:
     claims:
       - type: beats
         says: KG over a shortlist beats exploitation and random trials.
-        source: our own hypothesis
         policy: kg_shortlist
         rivals: [exploitation, random]

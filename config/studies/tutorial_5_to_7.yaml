@@ -3,15 +3,20 @@ studies:
     title: What correlations are worth (Powell and Frazier's tutorial, figures 5 to 7)
     question: >-
       Should the covariance be used to decide, to update, or both? The tutorial does not give its problem;
-      ours draws a function at 80 points from the Gaussian process that the policies know.
+      ours draws a function at 80 points from the Gaussian process that the policies know, with the
+      tutorial's exponential covariance.
     replications: 1000
     figures: [curves]
     log_scale: true
     problems:
       process:
-        {type: gaussian_process, label: Gaussian process, levels: 80, sd: 0.70710678, length_scale: 0.25, noise_sd: 0.2, budget: 200}
+        <<: &curve {type: gaussian_process, kernel: exponential, levels: 80, sd: 0.70710678}
+        label: Gaussian process
+        length_scale: 0.25
+        noise_sd: 0.2
+        budget: 200
     policies:
-      kg: {type: kg, label: Correlated KG}
+      kg: {type: kg, ties: random, label: Correlated KG}
       hybrid_kg: {type: hybrid_kg, ties: random}
       independent_kg: {type: kg, label: Independent KG, belief: independent, ties: random}
     checks:
@@ -30,16 +35,15 @@ studies:
         type: walkthrough
         label: KG's first measurements (figure 6)
         priors:
-          KG's run: {type: gaussian_process, levels: 80, sd: 0.70710678, length_scale: 0.5, noise_sd: 0.1, budget: 4}
+          KG's run: {<<: *curve, length_scale: 0.5, noise_sd: 0.1, budget: 4}
     claims:
       - type: holds
         says: Dropping the dominated lines and summing over the corners gives the knowledge gradient.
         source: Tutorial, §9.3 and figure 5
         check: lines
       - type: holds
-        says: KG begins by measuring the two end points.
-        source: Tutorial, figure 6
-        comment: The tutorial shows one run; this asks whether most runs do so. About a third do.
+        says: In most runs, KG begins by measuring the two end points.
+        comment: The tutorial's figure 6 shows one run that does, and claims no more.
         check: run
         strict: true
       - type: beats

@@ -13,7 +13,7 @@ studies:
       auf_5: {type: auf, theta2: 0.5, budget: 1000, delta: 1, label: "AUF, θ2 = 0.5"}
       auf_8: {type: auf, theta2: 0.8, budget: 1000, delta: 1, label: "AUF, θ2 = 0.8"}
     policies:
-      kg: {type: kg}
+      kg: {type: kg, ties: random}
     claims:
       - type: falls
         says: KG's opportunity cost keeps falling as measurements accumulate.

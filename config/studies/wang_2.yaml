@@ -10,14 +10,14 @@ studies:
       auf: {type: auf, budget: {per_alternative: 5}, delta: 0.1, label: AUF}
       goldstein: {type: goldstein_price, budget: {per_alternative: 5}, delta: 10000, label: Goldstein-Price}
     policies:
-      kg: {type: kg}
-      interval_estimation: {type: interval_estimation, tune: {z: {low: 0, high: 5, points: 11}}}
+      kg: {type: kg, ties: random}
+      interval_estimation: {type: interval_estimation, ties: random, tune: {z: {low: 0, high: 5, points: 11}}}
       # α is in squared units of the values, which differ by a factor of a million between the problems.
-      ucb_e: {type: ucb_e, tune: {alpha: {low: 0.1, high: 1e14, points: 16, log: true}}}
+      ucb_e: {type: ucb_e, ties: random, tune: {alpha: {low: 0.1, high: 1e14, points: 16, log: true}}}
       successive_rejects: {type: successive_rejects}
-      kriging: {type: kriging}
+      kriging: {type: kriging, ties: random}
       round_robin: {type: round_robin, label: Round robin (EXPL)}
-      exploitation: {type: exploitation, label: Exploitation (EXPT)}
+      exploitation: {type: exploitation, ties: random, label: Exploitation (EXPT)}
     claims:
       - type: no_universal_best
         says: No policy is best on every problem and by every criterion.

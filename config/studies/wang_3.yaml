@@ -16,10 +16,10 @@ studies:
         # Ten points and one replicate for each of the three parameters: mean, variance and length scale.
         belief: {type: fitted_correlated, points: 30, replicates: 3, pilot: true, noise: known}
     policies:
-      kg: {type: kg, label: Correlated KG}
-      independent_kg: {type: kg, label: Independent KG, belief: fitted_independent}
-      interval_estimation: {type: interval_estimation, tune: {z: {low: 0, high: 8, points: 9}}}
-      kriging: {type: kriging}
+      kg: {type: kg, ties: random, label: Correlated KG}
+      independent_kg: {type: kg, ties: random, label: Independent KG, belief: fitted_independent}
+      interval_estimation: {type: interval_estimation, ties: random, tune: {z: {low: 0, high: 8, points: 9}}}
+      kriging: {type: kriging, ties: random}
       ucb_e: {type: ucb_e, belief: {type: noninformative, shuffle: true}, tune: {alpha: {low: 0.1, high: 1000, points: 9, log: true}}}
     claims:
       - type: beats

@@ -1,11 +1,14 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
+import optlearn as ol
 from optlearn.analysis import CLAIMS
-from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Results
-from tests.analysis.helpers import compare
+from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
+from optlearn.study.loading import load_config
+from tests.analysis.helpers import Compared, results_of
+from tests.demo import run_study
+from tests.running import SMALL
 
 
 @pytest.mark.parametrize(
@@ -14,13 +17,16 @@ from tests.analysis.helpers import compare
         ({"type": "beats", "policy": "kg", "rivals": "greedy"}, REPRODUCED),
         ({"type": "beats", "policy": "greedy", "rivals": "kg", "at": 10}, NOT_REPRODUCED),
         ({"type": "beats", "policy": "kg", "rivals": ["greedy", "twin"]}, NOT_REPRODUCED),
-        ({"type": "beats", "policy": "kg", "rivals": "twin", "at": 5}, INCONCLUSIVE),
+        ({"type": "beats", "policy": "kg", "rivals": "twin", "at": 5}, NOT_REPRODUCED),
         ({"type": "beats", "policy": "kg", "rivals": "greedy", "at": 99}, INCONCLUSIVE),
         ({"type": "beats", "policy": "kg", "rivals": "twin", "slack": 0.01}, REPRODUCED),
         ({"type": "similar", "policy": "kg", "rivals": "twin"}, REPRODUCED),
         ({"type": "similar", "policy": "kg", "rivals": "greedy", "factor": 1.1}, NOT_REPRODUCED),
         ({"type": "level", "policy": "kg", "metric": "p_correct", "above": 0.4}, REPRODUCED),
         ({"type": "level", "policy": "kg", "below": 0.01}, NOT_REPRODUCED),
+        ({"type": "level", "policy": "kg", "metric": "p_correct", "above": 0.2, "over": [3, 12]}, REPRODUCED),
+        ({"type": "beats", "policy": "kg", "rivals": "greedy", "over": [4, 12]}, REPRODUCED),
+        ({"type": "beats", "policy": "kg", "rivals": "greedy", "over": [0, 12]}, NOT_REPRODUCED),  # they start level
         ({"type": "falls", "policy": "kg", "at": [0, 3, 12]}, REPRODUCED),
         ({"type": "falls", "policy": "greedy", "at": [6, 12], "factor": 2}, NOT_REPRODUCED),
         *(
@@ -31,6 +37,7 @@ from tests.analysis.helpers import compare
                 ("twin", "better_or_identical", REPRODUCED),
                 (["greedy", "twin"], "better_or_identical", REPRODUCED),
                 ("greedy", "sometimes_worse", NOT_REPRODUCED),
+                ("twin", "sometimes_worse", NOT_REPRODUCED),
                 ("greedy", "longer_tail", REPRODUCED),
             )
         ),
@@ -50,41 +57,102 @@ def test_verdicts_follow_the_evidence(files, claim, verdict):
 def test_no_universal_best_needs_every_policy_beaten_somewhere(second, verdict):
     costs = {"one": [0.1, 0.9], "two": second}
     noise = np.random.default_rng(0).uniform(size=(2, 2000, 1)) < np.array(list(costs.values()))[:, :, None, None]
-    parts = {name: compare(1.0 * noise[k], np.ones((2000, 1))) for k, name in enumerate(costs)}
-    labels = {"problems": {name: name for name in costs}, "policies": {"a": "a", "b": "b"}}
-
-    def table(name):
-        return pd.concat(getattr(part, name)().assign(problem=problem) for problem, part in parts.items())
-
-    assert (
-        CLAIMS.parse({"type": "no_universal_best", "says": "x"})
-        .finding(Results(table, labels, "opportunity_cost", 0.95))
-        .verdict
-        == verdict
-    )
+    results = results_of(**{name: Compared(1.0 * noise[k]) for k, name in enumerate(costs)})
+    assert CLAIMS.parse({"type": "no_universal_best", "says": "x"}).finding(results).verdict == verdict
 
 
-def results_of(costs):
-    comparison = compare(costs, np.ones(costs.shape[1:]))
-    labels = {"problems": {"p": "p"}, "policies": {"a": "a", "b": "b"}}
-    return Results(lambda name: getattr(comparison, name)().assign(problem="p"), labels, "opportunity_cost", 0.95)
+def finding(claim, costs, **options):
+    return CLAIMS.parse({"says": "x", "policy": "a"} | claim).finding(results_of(p=Compared(costs, **options)))
 
 
-def test_a_margin_with_a_factor_has_the_interval_of_its_paired_values():
+def test_a_margin_with_a_factor_has_the_error_of_its_paired_values():
     rng = np.random.default_rng(0)
     costs = rng.exponential(size=(2, 300, 1)) + rng.exponential(size=(300, 1))
-    found = CLAIMS.parse({"type": "beats", "says": "x", "policy": "a", "rivals": "b", "slack": 2}).finding(
-        results_of(costs)
-    )
-    assert [found.low, found.high] == pytest.approx(
-        stats.ttest_1samp((3 * costs[1] - costs[0])[:, 0], 0).confidence_interval()
-    )
+    claim = CLAIMS.parse({"type": "similar", "says": "x", "policy": "a", "rivals": "b", "factor": 3, "ratio": 0.5})
+    margins = [1.5 * costs[1] - costs[0], 3 * costs[0] - 0.5 * costs[1]]
+    for measure, margin in zip(claim.measures(results_of(p=Compared(costs))), margins, strict=True):
+        assert (measure.mean.value, measure.mean.error) == pytest.approx((margin.mean(), stats.sem(margin[:, 0])))
+
+
+@pytest.mark.parametrize(("ratio", "verdict"), [(1, NOT_REPRODUCED), (3, REPRODUCED), (5, NOT_REPRODUCED)])
+def test_similar_looks_both_ways_around_its_ratio(ratio, verdict):
+    costs = np.random.default_rng(0).uniform(size=(2, 2000, 1)) * np.array([3, 1])[:, None, None]
+    assert finding({"type": "similar", "rivals": "b", "ratio": ratio}, costs).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("replications", "losses", "same_decisions", "verdict", "words"),
+    [
+        (1000, 100, True, NOT_REPRODUCED, "the same decisions in every replication"),
+        (999, 100, True, INCONCLUSIVE, "too few losses to tell"),
+        (5000, 3, True, INCONCLUSIVE, "too few losses to tell"),
+        (5000, 100, False, INCONCLUSIVE, "too few losses to tell"),
+    ],
+)
+def test_equal_losses_are_a_tie_only_with_equal_decisions_and_ample_data(
+    replications, losses, same_decisions, verdict, words
+):
+    costs = np.zeros((2, replications, 1))
+    costs[:, :losses] = 1
+    found = finding({"type": "beats", "rivals": "b"}, costs, same_decisions=same_decisions)
+    assert (found.verdict, found.measure.endswith(words)) == (verdict, True)
+    alike = finding({"type": "similar", "rivals": "b"}, costs, same_decisions=same_decisions)
+    assert alike.verdict == (REPRODUCED if losses > 3 else INCONCLUSIVE)
+
+
+def test_the_loop_tells_policies_apart_by_decisions_and_not_by_losses(tmp_path):
+    close = {"type": "fixed", "truth": [0, 0.1, 0], "noise_sd": 0.1, "budget": 3}
+    policies = {"a": "round_robin", "twin": "equal_allocation"}
+    policies["shuffled"] = {"type": "round_robin", "belief": {"type": "noninformative", "shuffle": True}}
+    study = {"problems": {"close": close}, "policies": policies, "blocks": 3}
+    results = run_study(tmp_path, study)[0].results()
+    pairs = results.rows("differences", policy="a").set_index("rival")
+    assert pairs.advantage.tolist() == [0, 0]
+    assert pairs.identical.to_dict() == {"twin": True, "shuffled": False}
+    assert pairs.advantage_high.tolist() == pytest.approx([0, 0.1 * 1.962**2 / 1004], rel=1e-3)
+    assert results.rows("leads", rival="shuffled").identical.tolist() == [True, False, False, False]
 
 
 @pytest.mark.parametrize(("replications", "verdict"), [(20, INCONCLUSIVE), (5000, REPRODUCED)])
+def test_flawless_runs_convince_only_if_there_are_many(replications, verdict):
+    claim = {"type": "level", "metric": "p_correct", "above": 0.999}
+    assert finding(claim, np.zeros((1, replications, 1))).verdict == verdict
+
+
+def test_the_replications_that_it_names_settle_a_claim_about_four_times_in_five():
+    rng = np.random.default_rng(0)
+    claim = {"type": "level", "below": 0.51}
+    values = rng.uniform(size=(1, 200, 1))
+    first = finding(claim, values - values.mean() + 0.5)
+    assert first.verdict == INCONCLUSIVE
+    size = round(200 * first.growth)
+    settled = [finding(claim, rng.uniform(size=(1, size, 1))).verdict == REPRODUCED for _ in range(60)]
+    assert 0.65 < np.mean(settled) < 0.97
+
+
+def test_an_average_over_problems_pairs_their_replications():
+    first = np.random.default_rng(0).uniform(size=(1, 32, 1))
+    second = 1 - first + np.linspace(0, 0.1, 32)[:, None]
+    claim = {"type": "level", "says": "x", "policy": "a", "average": True, "below": 5}
+    (measure,) = CLAIMS.parse(claim).measures(results_of(p=Compared(first), q=Compared(second)))
+    average = ((first + second) / 2).ravel()
+    assert (measure.mean.value, measure.mean.error) == pytest.approx((average.mean(), stats.sem(average)))
+
+
 @pytest.mark.parametrize(
-    "claim", [{"type": "similar", "rivals": "b"}, {"type": "level", "metric": "p_correct", "above": 0.999}]
+    ("claim", "message"),
+    [
+        ({"type": "level"}, "give a limit"),
+        ({"type": "level", "above": -1}, "any opportunity cost would do"),
+        ({"type": "level", "metric": "p_correct", "below": 2}, "any p correct would do"),
+        ({"type": "level", "above": 2, "below": 1}, "below: should be greater"),
+        ({"type": "level", "below": 1, "average": True, "at": 3}, "average: applies only"),
+        ({"type": "level", "below": 1, "metric": "regret"}, "metric: there is no regret"),
+        ({"type": "similar", "rivals": "b", "ratio": [1, 2]}, "ratio: should be one number"),
+        ({"type": "beats", "rivals": ["b", "a"]}, "its own rival"),
+    ],
 )
-def test_flawless_runs_convince_only_if_there_are_many(claim, replications, verdict):
-    results = results_of(np.zeros((2, replications, 1)))
-    assert CLAIMS.parse(claim | {"says": "x", "policy": "a"}).finding(results).verdict == verdict
+def test_a_claim_that_cannot_be_tested_is_refused(claim, message):
+    study = {"problems": {"p": SMALL}, "policies": {"a": "kg", "b": "random"}}
+    with pytest.raises(ol.InputError, match=message):
+        load_config(overrides={"studies": {"demo": study | {"claims": [{"says": "x", "policy": "a"} | claim]}}})

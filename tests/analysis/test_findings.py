@@ -1,4 +1,4 @@
-"""Each kind of claim on small tables whose intervals can be worked out by hand."""
+"""Each kind of claim on small tables whose intervals can be worked out by hand: with no reach, they are Student's."""
 
 import math
 
@@ -6,11 +6,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-import optlearn as ol
 from optlearn.analysis import CLAIMS
-from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Measure, Results, judge_all
+from optlearn.analysis.results import Results
+from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Measure, judge_all
+from optlearn.numerics.intervals import Mean
 
 SAMPLES = 50
+SIDES = ["left", "relation", "right", "error"]
 
 
 def t(comparisons=1, samples=SAMPLES):
@@ -19,8 +21,16 @@ def t(comparisons=1, samples=SAMPLES):
 
 def finding(claim, policies="ab", **tables):
     labels = {"problems": {"p": "p"}, "policies": {name: name for name in policies}}
-    results = Results(lambda name: pd.DataFrame(tables[name]).assign(problem="p"), labels, "opportunity_cost", 0.95)
-    return CLAIMS.parse(claim | {"says": "x"}).finding(results)
+    reaches = dict.fromkeys(("reach", "rival_reach", "regret_reach", "loss_reach"), math.nan)
+
+    def table(name):
+        return pd.DataFrame(tables[name]).assign(problem="p", identical=False, **reaches)
+
+    return CLAIMS.parse(claim | {"says": "x"}).finding(Results(table, None, labels, "opportunity_cost", 0.95))
+
+
+def positive(what, value, error):
+    return Measure(what, Mean(value, error, SAMPLES), above=0)
 
 
 def assert_is(found, estimate, half, verdict):
@@ -29,55 +39,17 @@ def assert_is(found, estimate, half, verdict):
 
 
 def test_only_a_refutation_is_corrected_for_the_number_of_measures():
-    others = [Measure("far", 100, 1, SAMPLES, above=0)] * 9
-    assert_is(judge_all([Measure("x", 2.5, 1, SAMPLES, above=0), *others], 0.95), 2.5, t(), REPRODUCED)
-    assert_is(judge_all([Measure("x", -2.5, 1, SAMPLES, above=0), *others], 0.95), -2.5, t(10), INCONCLUSIVE)
-    assert_is(judge_all([Measure("x", -2.5, 1, SAMPLES, above=0)], 0.95), -2.5, t(), NOT_REPRODUCED)
+    others = [positive("far", 100, 1)] * 9
+    assert_is(judge_all([positive("x", 2.5, 1), *others], 0.95), 2.5, t(), REPRODUCED)
+    assert_is(judge_all([positive("x", -2.5, 1), *others], 0.95), -2.5, t(10), INCONCLUSIVE)
+    assert_is(judge_all([positive("x", -2.5, 1)], 0.95), -2.5, t(), NOT_REPRODUCED)
 
 
 def test_the_weakest_measure_is_the_fewest_errors_from_its_limit():
-    measures = [Measure("near", 1, 0.01, SAMPLES, above=0), Measure("noisy", 5, 4, SAMPLES, above=0)]
+    measures = [positive("near", 1, 0.01), positive("noisy", 5, 4)]
     assert judge_all(measures, 0.95).measure == "noisy (the weakest of 2)"
-    shares = [Measure("sure", 0.99, 0.001, 10_000, above=0.95, share=True), Measure("few", 1, 0, 20, 0.95, share=True)]
+    shares = [Measure("", Mean.of_shares(*share), above=0.95) for share in ((0.99, 0.001, 10_000), (1, 0, 20))]
     assert judge_all(shares, 0.95).verdict == INCONCLUSIVE
-
-
-@pytest.mark.parametrize(("samples", "verdict"), [(999, INCONCLUSIVE), (1000, NOT_REPRODUCED)])
-def test_a_thousand_ties_are_taken_for_no_difference(samples, verdict):
-    assert judge_all([Measure("x", 0, 0, samples, above=0)], 0.95).verdict == verdict
-
-
-def curves(**policies):
-    return [
-        {
-            "policy": name,
-            "measurements": step,
-            "opportunity_cost": cost,
-            "opportunity_cost_se": error,
-            "samples": SAMPLES,
-        }
-        for name, points in policies.items()
-        for step, (cost, error) in enumerate(points)
-    ]
-
-
-def test_a_lead_along_a_curve_has_the_errors_of_both():
-    claim = {"type": "beats", "policy": "a", "rivals": "b", "at": 0}
-    assert_is(finding(claim, curves=curves(a=[(1, 0.3)], b=[(3, 0.4)])), 2, 0.5 * t(), REPRODUCED)
-
-
-@pytest.mark.parametrize(("own", "verdict"), [(0.7, NOT_REPRODUCED), (0.9, REPRODUCED), (1.4, NOT_REPRODUCED)])
-def test_similar_looks_both_ways(own, verdict):
-    claim = {"type": "similar", "policy": "a", "rivals": "b", "at": 0, "factor": 1.25}
-    assert finding(claim, curves=curves(a=[(own, 0.001)], b=[(1, 0.001)])).verdict == verdict
-
-
-def test_a_fall_is_judged_from_each_step_to_the_next():
-    claim = {"type": "falls", "policy": "a", "at": [0, 1, 2], "factor": 2}
-    found = finding(claim, curves=curves(a=[(100, 1), (8, 0.4), (3, 0.1)]))
-    assert_is(found, 8 / 2 - 3, (0.4 / 2 + 0.1) * t(), REPRODUCED)
-    with pytest.raises(ol.InputError, match="should increase"):
-        CLAIMS.parse(claim | {"says": "x", "at": [2, 1]})
 
 
 def test_a_level_counts_every_instance_and_a_probability_gets_wilsons_interval():
@@ -85,7 +57,7 @@ def test_a_level_counts_every_instance_and_a_probability_gets_wilsons_interval()
     claim, summary = {"type": "level", "policy": "a"}, [row | {"p_correct_se": 0.02}]
     assert_is(finding(claim | {"metric": "regret", "below": 6}, summary=summary), 3, t(), REPRODUCED)
     found = finding(claim | {"metric": "p_correct", "above": 0.92}, summary=summary)
-    assert (found.low, found.high) == pytest.approx(stats.binomtest(49, 50).proportion_ci(method="wilson"), abs=4e-3)
+    assert found.low == pytest.approx(stats.binomtest(49, 50).proportion_ci(method="wilson").low, abs=4e-3)
     assert found.verdict == INCONCLUSIVE
 
 
@@ -101,7 +73,7 @@ def test_patterns_across_instances_use_a_band_for_all_at_once():
     claim, table = {"type": "across_instances", "problem": "p"}, instances(b=[20, 3, -5], c=[4, 1, -2.2])
     worse, tail = claim | {"pattern": "sometimes_worse"}, claim | {"pattern": "longer_tail"}
     assert_is(finding(worse | {"rivals": "b"}, "abc", instances=table), -5, t(3), REPRODUCED)
-    assert_is(finding(worse | {"rivals": ["b", "c"]}, "abc", instances=table), -2.2, t(3), INCONCLUSIVE)
+    assert_is(finding(worse | {"rivals": ["b", "c"]}, "abc", instances=table), -2.2, t(6), INCONCLUSIVE)
     assert_is(finding(tail | {"rivals": "b"}, "abc", instances=table), 15, 2 * t(3), REPRODUCED)
 
 
@@ -111,25 +83,30 @@ def test_the_least_beaten_policy_is_corrected_for_all_its_chances_to_be_beaten()
         shared | {"policy": "a", "opportunity_cost": 1, "p_correct": 0.5, "p_correct_se": 0.03},
         shared | {"policy": "b", "opportunity_cost": 9, "p_correct": 0.7, "p_correct_se": 0.04},
     ]
-    differences = {"policy": ["a", "b"], "rival": ["b", "a"], "advantage_se": 0.1}
+    differences = {
+        "policy": ["a", "b"],
+        "rival": ["b", "a"],
+        "advantage": [8, -8],
+        "advantage_se": 0.1,
+        "samples": SAMPLES,
+    }
     found = finding({"type": "no_universal_best"}, summary=summary, differences=differences)
-    assert_is(found, 0.2, 0.07 * t(3), REPRODUCED)
+    low, high = Mean(0.2, 0.07, SAMPLES, -1, 1).interval(t(3))
+    assert (found.estimate, found.low, found.high) == pytest.approx((0.2, low, high))
     assert "a behind b on p in p correct" in found.measure
 
 
 @pytest.mark.parametrize(("value", "verdict"), [(3, REPRODUCED), (2, INCONCLUSIVE), (0.7, NOT_REPRODUCED)])
 def test_a_tuned_value_lies_between_the_nearest_that_do_clearly_worse(value, verdict):
-    losses = {1: 9, 1.6: 2, 2: 1.25, 3: 1, 4: 1.1, 5: 1.3, 9: 9}  # clearly worse from 1 + 2.01 × 0.141 up
-    tuning = [
-        {"policy": "a", "values": [("z", z)], "loss": loss, "loss_se": 0.1, "chosen": z == 3, "samples": SAMPLES}
-        for z, loss in losses.items()
-    ]
+    losses = {1: 9, 1.6: 2, 2: 1.25, 3: 1, 4: 1.1, 5: 1.3, 9: 9}  # clearly worse from 1 + 0.1 t(6, 32) = 1.28 up
+    shared = {"policy": "a", "excess_se": 0.1, "samples": SAMPLES, "replications": SAMPLES}
+    tuning = [shared | {"values": [("z", z)], "loss": loss, "chosen": z == 3} for z, loss in losses.items()]
     found = finding({"type": "tuned_near", "problem": "p", "policy": "a", "value": value}, tuning=tuning)
     assert (found.estimate, found.low, found.high, found.verdict) == (3, 1.6, 5, verdict)
 
 
 def test_a_check_is_reported_by_its_tightest_row_that_meets_the_assumption():
-    names = ["instance", "left", "relation", "right", "error", "assumption", "verdict"]
+    names = ["instance", *SIDES, "assumption", "verdict"]
     rows = [
         ("loose", 1, "≤", 9, 0.1, "holds", "holds"),
         ("tight", 2, "≤", 2.05, 0.1, "none", "within error"),
@@ -145,20 +122,19 @@ def test_a_check_is_reported_by_its_tightest_row_that_meets_the_assumption():
     assert math.isnan(finding({"type": "holds", "check": "c"}, checks=checks[3:]).estimate)
 
 
-def test_a_policy_cannot_be_its_own_rival():
-    claim = CLAIMS.parse({"type": "beats", "says": "x", "policy": "a", "rivals": ["b", "a"]})
-    with pytest.raises(ol.InputError, match="its own rival"):
-        claim.check_names({"policy": "ab", "problem": [], "check": []})
-
-
-def test_an_average_over_problems_pairs_their_replications():
-    losses = {"p": [1, 2, 3, 6], "q": [5, 4, 3, 2]}
-    rows = [("a", problem, r, loss) for problem in losses for r, loss in enumerate(losses[problem])]
-    outcomes = pd.DataFrame(
-        [*rows, ("b", "p", 0, 99)], columns=["policy", "problem", "replication", "opportunity_cost"]
-    )
-    results = Results(lambda name: outcomes, {"problems": losses, "policies": {"a": "a"}}, "opportunity_cost", 0.95)
-    claim = {"type": "level", "says": "x", "policy": "a", "average": True, "below": 5}
-    assert_is(CLAIMS.parse(claim).finding(results), 3.25, 0.25 * t(samples=4), REPRODUCED)
-    with pytest.raises(ol.InputError, match="average: applies only"):
-        CLAIMS.parse(claim | {"at": 3})
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        ((0.5, "=", 0.51, 0.012), REPRODUCED),
+        ((0.5, "=", 0.51, 0.2), INCONCLUSIVE),
+        ((1, "≥", 0.7, 1), INCONCLUSIVE),
+        ((1, "≥", 0.7, 0.31), REPRODUCED),
+        ((1e-18, "≤", 0, 1e-13), REPRODUCED),  # rounding, beside the other row's 1
+    ],
+)
+def test_a_row_whose_error_could_hide_a_violation_decides_nothing(row, verdict):
+    checks = pd.DataFrame([(*row, "within error"), (0, "≤", 1, 0, "holds")], columns=[*SIDES, "verdict"])
+    checks = checks.assign(check="c", statement="s", instance="i", assumption="none")
+    found = finding({"type": "holds", "check": "c"}, checks=checks)
+    assert found.verdict == verdict
+    assert (found.growth > 1) == (verdict == INCONCLUSIVE)

@@ -46,12 +46,12 @@ def submit(folder, profile):
 def test_a_grouped_study_equals_a_local_run(tmp_path, profile):
     policies = {"kg": {"type": "kg"}, "ie": {"type": "interval_estimation", "tune": {"z": [1, 3]}}}
     for folder in ("local", "cluster"):
-        write_study(tmp_path / folder, policies=policies, blocks=2, figures=["bars"])
+        write_study(tmp_path / folder, policies=policies, blocks=2, figures=["bars"], precision=0.02, replications=5000)
     snakemake(tmp_path / "local")
     jobs, printed = submit(tmp_path / "cluster", profile)
     assert_same_results(tmp_path / "local", tmp_path / "cluster")
     assert {state for state, _ in jobs} == {"COMPLETED"}
-    assert len(jobs) <= 4, "one tuning, four simulations and a summary, with the short ones grouped"
+    assert len(jobs) <= 5, "one tuning, a pilot, four simulations and a summary, with the short ones grouped"
     assert re.search(r"localrule page", printed)
 
 

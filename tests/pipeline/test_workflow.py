@@ -58,10 +58,10 @@ def test_the_summary_is_that_of_the_stored_outcomes_and_of_the_library(finished)
     assert [path.name for path in (finished / "results").iterdir()] == ["demo"]
     summary, stored = pd.read_parquet(finished / "results/demo/summary.parquet").set_index("policy"), outcomes(finished)
     for name, policy in POLICIES.items():
-        costs = stored[stored.policy == name].opportunity_cost
+        costs, expected = (stored[stored.policy == name][f"{kind}opportunity_cost"] for kind in ("", "expected_"))
         assert costs.tolist() == ol.simulate(SMALL, policy, 200, seed=1).opportunity_cost.tolist()
         row = summary.loc[name, ["replications", "opportunity_cost", "opportunity_cost_se", "p_correct"]]
-        assert row.tolist() == pytest.approx([200, costs.mean(), costs.sem(), (costs == 0).mean()])
+        assert row.tolist() == pytest.approx([200, expected.mean(), expected.sem(), (costs == 0).mean()])
 
 
 def test_other_tools_read_the_results_folder_as_it_is(finished):
@@ -171,6 +171,25 @@ def choose(step):
 """
 
 
+def test_a_pilot_sizes_each_problem_whatever_the_cores_and_blocks(tmp_path):
+    problems = {"small": SMALL, "quiet": SMALL | {"noise_sd": 0.3}}
+    study = {"problems": problems, "policies": POLICIES, "precision": 0.01, "replications": 10_000}
+    for folder, cores, blocks in (("one", "1", {"blocks": 1}), ("two", "2", {"block_size": 400})):
+        write_study(tmp_path / folder, **study, **blocks)
+        assert "Error" not in snakemake(tmp_path / folder, "--cores", cores)
+    assert_same_results(tmp_path / "one", tmp_path / "two")
+    sizes = pd.read_csv(tmp_path / "two/reports/demo/precision.csv").set_index("problem")
+    assert sizes.replications["quiet"] < sizes.replications["small"] < 10_000
+    assert (sizes.reached < 0.01).all()
+
+    before = stamps(tmp_path / "two", "results/demo/outcomes/small/kg/*")
+    write_study(tmp_path / "two", **study | {"precision": 1e-4, "replications": 2400}, block_size=400)
+    snakemake(tmp_path / "two")
+    assert "kg/000000.parquet" not in changed(tmp_path / "two", before, "results/demo/outcomes/small/kg/*")
+    assert len(outcomes(tmp_path / "two")) == 2400 * 2 * len(POLICIES)
+    assert "stopped short by the cap" in (tmp_path / "two/reports/index.html").read_text()
+
+
 def test_a_killed_run_keeps_its_finished_jobs_and_ends_like_any_other(tmp_path):
     killed, whole = tmp_path / "killed", tmp_path / "whole"
     for folder in (killed, whole):
@@ -223,7 +242,7 @@ def test_bad_config_is_refused_before_any_job(tmp_path):
 
 
 def test_another_workflow_can_use_ours_as_a_module(tmp_path):
-    write_study(tmp_path)
+    write_study(tmp_path, precision=1e-6)
     (tmp_path / "theirs.yaml").write_text("samples: [a, b]\n")
     (tmp_path / "Snakefile").write_text(
         "import optlearn\n"

@@ -61,8 +61,7 @@ def test_one_path_gives_the_whole_sweep():
     sweep = Experiment(
         PROBLEMS.parse(UNKNOWN), POLICIES.parse({"type": "lls", "stop": {"type": "kg", "cost": costs}}), 1, curves=True
     )
-    list(sweep.chunks(0, 300))
-    points = curve(sweep.sums[0][None], 300, 0.95)
+    points = curve(sweep.run(300), 0.95)
     for point, cost in zip(points.itertuples(), costs, strict=True):
         alone = ol.simulate(UNKNOWN, {"type": "lls", "stop": {"type": "kg", "cost": cost}}, 300, seed=1)
         ours = [point.opportunity_cost, point.opportunity_cost_se, point.measurements, point.p_capped]
@@ -112,3 +111,18 @@ def test_no_policy_overspends_and_rounding_does_not_cost_a_measurement():
     assert set(ol.simulate(KNOWN | {"cost": 0.1, "budget": 3}, "kg", 3).measurements) == {30}
     assert set(ol.simulate(KNOWN | {"cost": [1, 1, 9, 1, 1], "budget": 10}, "round_robin", 3).spent) == {2}
     assert set(ol.simulate(KNOWN, {"type": "kg", "stop": {"type": "fixed", "spend": 7}}, 3).measurements) == {7}
+
+
+@pytest.mark.parametrize(
+    ("cost", "policy", "spend", "spent"),
+    [
+        (10, "kg", 11, 10),
+        (10, "kg", 20, 20),
+        (10, "kg", 9, 0),
+        (None, "kg", 11.5, 11),
+        ([4, 4, 1], "kg_per_cost", 3, 3),
+    ],
+)
+def test_a_policy_never_spends_more_than_its_own_budget(cost, policy, spend, spent):
+    problem = {"type": "normal", "mean": [0, 0.1, -3], "sd": 1, "noise_sd": 1, "cost": cost, "budget": 100}
+    assert set(ol.simulate(problem, {"type": policy, "stop": {"type": "fixed", "spend": spend}}, 20).spent) == {spent}

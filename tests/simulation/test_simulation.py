@@ -42,10 +42,10 @@ def test_outcomes_do_not_depend_on_the_size_of_chunks(monkeypatch):
 
 def test_curves_are_the_outcomes_of_shorter_budgets():
     run = experiment.Experiment(PROBLEMS.parse(PROBLEM), POLICIES.parse("kg"), seed=1, curves=True)
-    list(run.chunks(0, 200))
+    sums = run.run(200)
     for budget in (0, 7, 20):
         costs = ol.simulate(PROBLEM | {"budget": budget}, "kg", 200, seed=1).opportunity_cost
-        assert run.sums[0][budget, 0] == pytest.approx(costs.sum())
+        assert sums["opportunity_cost"][0, budget] == pytest.approx(costs.sum())
 
 
 def test_budget_0_recommends_the_best_prior_mean():
@@ -97,3 +97,14 @@ def test_pending_measurements_of_one_alternative_are_its_first_second_and_third(
     assert (run.history.step, run.history.received) == (3, 0)
     one_by_one = ol.simulate(PROBLEM, "round_robin", 1, traces=True).iloc[0]
     assert results.tolist() == one_by_one.observed[one_by_one.measured == 2].tolist()
+
+
+def test_a_policy_with_a_sweep_is_tuned_at_its_last_threshold():
+    tuned = {"type": "interval_estimation", "tune": {"z": [0, 2]}}
+    sweep, last = (ol.simulate(PROBLEM, tuned | {"stop": {"type": "kg", "cost": c}}, 5) for c in ([0.1, 0.01], 0.01))
+    pd.testing.assert_frame_equal(sweep, last)
+
+
+def test_truths_without_a_variance_are_warned_of():
+    with pytest.warns(UserWarning, match="no finite variance"):
+        ol.simulate({"type": "random_normal_gamma", "shape": 0.7, "budget": 30}, "kg", 2)

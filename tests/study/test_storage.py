@@ -8,26 +8,39 @@ import pytest
 
 import optlearn as ol
 from optlearn.study import aggregation, producing
-from optlearn.study.layout import Layout
+from optlearn.study.layout import JOB_TABLES, SUMMARIES, Layout
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
-from optlearn.study.storage import Stored
+from optlearn.study.storage import FORMAT_VERSION, Stored
+from tests.demo import run_study
 from tests.running import write_study
 
-SAMPLE = Path(__file__).parents[1] / "data" / "format_1"
+SAMPLES = Path(__file__).parents[1] / "data"
+FORMATS = range(1, FORMAT_VERSION + 1)
 
 
-def test_results_of_format_1_still_open_whole():
-    expected = json.loads((SAMPLE / "expected.json").read_text())
-    assert set(expected) == {path.stem for path in SAMPLE.glob("*.parquet")}
+@pytest.mark.parametrize("version", FORMATS)
+def test_results_of_every_format_still_open_whole(version):
+    folder = SAMPLES / f"format_{version}"
+    expected = json.loads((folder / "expected.json").read_text())
+    assert set(expected) == {path.stem for path in folder.glob("*.parquet")}
     for table, rows in expected.items():
-        stored = Stored(SAMPLE / f"{table}.parquet", table)
-        assert stored.header()["format"] == 1
+        stored = Stored(folder / f"{table}.parquet", table)
+        assert stored.header()["format"] == version
         assert [len(stored.read()), stored.read().column_names] == rows
 
 
-def test_the_stored_settings_still_give_the_stored_outcomes():
-    stored = Stored(SAMPLE / "outcomes.parquet", "outcomes")
+def test_a_change_to_the_stored_tables_makes_a_new_format(tmp_path):
+    study = json.loads((SAMPLES / f"format_{FORMAT_VERSION}" / "study.json").read_text())
+    expected = json.loads((SAMPLES / f"format_{FORMAT_VERSION}" / "expected.json").read_text())
+    files, _ = run_study(tmp_path, study)
+    now = {table: files.files(table)[0].read().column_names for table in (*JOB_TABLES, *SUMMARIES)}
+    assert now == {table: columns for table, (_, columns) in expected.items()}
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_the_stored_settings_still_give_the_stored_outcomes(version):
+    stored = Stored(SAMPLES / f"format_{version}" / "outcomes.parquet", "outcomes")
     settings, old = stored.header()["settings"], stored.read().to_pandas()
     new = ol.simulate(settings["problem"], settings["policy"], settings["stop"], settings["seed"])
     pd.testing.assert_frame_equal(new, old[new.columns], rtol=1e-12)
@@ -37,7 +50,7 @@ def test_the_stored_settings_still_give_the_stored_outcomes():
 def files(tmp_path):
     write_study(tmp_path, blocks=2)
     files = StudyFiles(load_config([tmp_path / "study.yaml"]).studies["demo"], Layout(tmp_path))
-    for number, block in enumerate(files.blocks["small", "kg"]):
+    for number, block in enumerate(files.blocks("small", "kg")):
         producing.run_block(block, *(files.block(table, "small", "kg", number) for table in ("outcomes", "sums")), None)
     return files
 
@@ -63,7 +76,7 @@ def flip_a_byte(path):
         (lambda path: pq.write_table(pa.table({"opportunity_cost": [0.0]}), path), "not written by optlearn"),
         (lambda path: path.write_bytes(path.with_stem("000000").read_bytes()), "made by another job"),
         (lambda path: rewrite(path, rows=99), "does not have the 100 rows"),
-        (lambda path: rewrite(path, format=2), "format version 2.*Upgrade"),
+        (lambda path: rewrite(path, format=3), "format version 3.*Upgrade"),
     ],
 )
 def test_a_wrong_file_is_named_and_never_averaged_in(files, damage, message):

@@ -15,6 +15,23 @@ rule tune:
         plan.tune(wildcards, log)
 
 
+checkpoint pilot:
+    input:
+        trials=plan.pilot_input,
+    output:
+        sizes=plan.patterns.size("{problem}"),
+    log:
+        plan.logs / "{study}/pilot/{problem}.log",
+    threads: 1
+    resources:
+        mem_mb=plan.memory(plan.pilot_bytes),
+        runtime=plan.runtime(plan.pilot_seconds),
+    params:
+        fingerprint=lambda wildcards: plan.pilot(wildcards).fingerprint,
+    run:
+        plan.size(wildcards, log)
+
+
 rule simulate:
     input:
         trials=plan.tuning_input,

@@ -1,6 +1,7 @@
 rule summarize:
     input:
-        blocks=lambda wildcards: plan.paths(wildcards.study, "outcomes", "sums", "tuning"),
+        choices=lambda wildcards: plan.paths(wildcards.study, "tuning", "sizes"),
+        blocks=lambda wildcards: plan.block_paths(checkpoints.pilot, wildcards.study),
     output:
         **{table: plan.patterns.summary(table) for table in SUMMARIES},
     log:

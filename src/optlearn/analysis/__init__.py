@@ -1,16 +1,16 @@
 """Estimates with their uncertainty, paired differences, and verdicts on claims."""
 
-from optlearn.analysis import claims, verdicts
+from optlearn.analysis.claims import base, holds, patterns, policies
 from optlearn.spec import Registry
 
-CLAIMS: Registry[verdicts.Claim] = Registry("claim")
+CLAIMS: Registry[base.Claim] = Registry("claim")
 CLAIMS.add(
-    claims.Beats,
-    claims.Similar,
-    claims.Level,
-    claims.Falls,
-    claims.AcrossInstances,
-    claims.NoUniversalBest,
-    claims.TunedNear,
-    claims.Holds,
+    policies.Beats,
+    policies.Similar,
+    policies.Level,
+    policies.Falls,
+    patterns.AcrossInstances,
+    patterns.NoUniversalBest,
+    patterns.TunedNear,
+    holds.Holds,
 )

@@ -1,22 +1,32 @@
 """Estimates and paired differences for the policies on one problem, from a stream of outcomes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from optlearn.analysis.intervals import critical_value, mean_columns, ratio, share_columns
+from optlearn.analysis.results import advantage, are_identical, estimator_of
+from optlearn.numerics.intervals import Mean, Numbers, ratio
 from optlearn.simulation.moments import Moments
+from optlearn.simulation.sums import Sums
 
 Outcomes = Mapping[str, np.ndarray]
-COLUMNS = ["opportunity_cost", "best_value", "measurements", "spent", "capped", "regret", "reward"]
+COLUMNS = [
+    *("opportunity_cost", "expected_opportunity_cost", "best_value"),
+    *("measurements", "spent", "capped", "regret", "reward"),
+]
 _MEANS = ("opportunity_cost", "best_value", "chosen_value", "measurements", "spent", "regret", "reward")
 _SHARES = ("p_correct", "p_within_delta", "p_win", "p_capped")
 _BINS = 40
 
 
 class Comparison:
-    """Its memory does not grow with the replications. `loss` names the outcome to keep low."""
+    """Its memory does not grow with the replications. `loss` names the outcome to keep low.
+
+    Means and differences use the expected opportunity cost where there is one. Probabilities, and histograms
+    over replications, are about the realised cost. The tables also need each policy's sums over the same replications.
+    """
 
     def __init__(self, policies: list[str], reference: str, loss: str, delta: float, confidence: float) -> None:
         self.policies = policies
@@ -30,21 +40,23 @@ class Comparison:
 
     def add(self, outcomes: list[Outcomes]) -> None:
         """Take in the same replications of each policy, as arrays [replication, instance]."""
-        losses = np.stack([columns[self.loss] for columns in outcomes])
-        lowest = losses.min(axis=0)
-        for place, columns in enumerate(outcomes):
-            cost = columns["opportunity_cost"]
+        realised = np.stack([columns[self.loss] for columns in outcomes])
+        lowest = realised.min(axis=0)
+        scored = [{**columns, "opportunity_cost": _scored_cost(columns)} for columns in outcomes]
+        losses = np.stack([columns[self.loss] for columns in scored])
+        for place, columns in enumerate(scored):
+            cost = outcomes[place]["opportunity_cost"]
             derived = {
-                "chosen_value": columns["best_value"] - cost,
+                "chosen_value": columns["best_value"] - columns["opportunity_cost"],
                 "p_correct": cost <= 0,
                 "p_within_delta": cost <= self.delta + 4e-16 * np.abs(columns["best_value"]),
-                "p_win": losses[place] == lowest,
+                "p_win": realised[place] == lowest,
                 "p_capped": columns["capped"],
             }
-            self._own[place].add(np.stack([{**columns, **derived}[name] for name in _MEANS + _SHARES]))
+            self._own[place].add(np.stack([(columns | derived)[name] for name in _MEANS + _SHARES]))
             self._advantages[place].add(losses - losses[place])
             if losses.shape[2] == 1:
-                self._count(place, (losses[place] - losses[self.reference]).ravel())
+                self._count(place, (realised[place] - realised[self.reference]).ravel())
 
     def _count(self, rival: int, advantages: np.ndarray) -> None:
         """The first piece fixes the bins; the outer bins take whatever later falls outside."""
@@ -53,47 +65,47 @@ class Comparison:
         edges, counts = self._histograms[rival]
         self._histograms[rival] = (edges, counts + np.histogram(advantages.clip(edges[0], edges[-1]), edges)[0])
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, sums: list[Sums]) -> pd.DataFrame:
         rows = []
-        for policy, moments in zip(self.policies, self._own, strict=True):
-            instances = moments.means.shape[1]
-            samples = moments.count * instances
-            multiplier = critical_value(self.confidence, samples)
-            means, errors = moments.overall()
-            mean = dict(zip(_MEANS + _SHARES, means, strict=True))
-            error = dict(zip(_MEANS + _SHARES, errors, strict=True))
-            row: dict[str, object] = {"policy": policy, "replications": moments.count, "instances": instances}
-            cost = "opportunity_cost"
-            best = "best_value"
-            # The chosen value is the best minus the cost, so its variance reveals their covariance.
-            covariance = (error[cost] ** 2 + error[best] ** 2 - error["chosen_value"] ** 2) / 2
-            share, share_error = ratio(mean[cost], error[cost], mean[best], error[best], covariance)
-            for name in _MEANS:
-                lowest = -np.inf if name.endswith(("value", "reward")) else 0
-                row |= mean_columns(name, mean[name], error[name], multiplier, lowest)
-            row |= mean_columns("opportunity_cost_ratio", float(share), float(share_error), multiplier, 0)
-            for name in _SHARES:
-                row |= share_columns(name, mean[name], error[name], multiplier, samples)
-            rows.append(row | {"delta": self.delta, "confidence": self.confidence})
+        for policy, moments, own in zip(self.policies, self._own, sums, strict=True):
+            row: dict[str, object] = {"policy": policy, "replications": moments.count, "instances": len(own.values)}
+            levels = _levels(moments, own.end())
+            for name, mean in levels.items():
+                row |= {column: float(value) for column, value in mean.columns(name, self.confidence).items()}
+            row |= {"delta": self.delta, "confidence": self.confidence}
+            for name in ("opportunity_cost", "opportunity_cost_ratio", "regret"):
+                row[f"{name}_reach"] = float(levels[name].highest)
+            rows.append(row | {"estimator": estimator_of(own.conditional[-1]).item()})
         return pd.DataFrame(rows)
 
-    def differences(self) -> pd.DataFrame:
+    def differences(self, sums: list[Sums]) -> pd.DataFrame:
         """For each ordered pair, `advantage` is the rival's loss minus the policy's."""
+        ends = [own.end() for own in sums]
         tables = []
-        for policy, moments in zip(self.policies, self._advantages, strict=True):
-            samples = moments.count * moments.means.shape[1]
-            columns = mean_columns("advantage", *moments.overall(), critical_value(self.confidence, samples))
-            tables.append(pd.DataFrame({"policy": policy, "rival": self.policies, "samples": samples} | columns))
+        for place, moments in enumerate(self._advantages):
+            values, errors = moments.overall()
+            tables += [self._pair(ends, place, rival, values[rival], errors[rival]) for rival in range(len(ends))]
         return pd.concat(tables).query("policy != rival")
 
-    def instances(self) -> pd.DataFrame:
+    def instances(self, sums: list[Sums]) -> pd.DataFrame:
         """The reference policy's advantage over each rival, on each instance."""
+        ends = [own.end_of_each() for own in sums]
         moments = self._advantages[self.reference]
-        rival, instance = np.indices(moments.means.shape).reshape(2, -1)
-        names = {"instance": instance, "policy": self.policies[self.reference], "rival": np.array(self.policies)[rival]}
-        multiplier = critical_value(self.confidence, moments.count)
-        columns = mean_columns("advantage", moments.means.ravel(), moments.errors.ravel(), multiplier)
-        return pd.DataFrame(names | {"samples": moments.count} | columns).query("policy != rival")
+        tables = [
+            self._pair(ends, self.reference, rival, moments.means[rival], moments.errors[rival])
+            for rival in range(len(ends))
+        ]
+        return pd.concat(tables).reset_index(names="instance").query("policy != rival")
+
+    def _pair(self, ends: list[Sums], policy: int, rival: int, value: Numbers, error: Numbers) -> pd.DataFrame:
+        own = ends[policy]
+        other = ends[rival]
+        reaches = {"reach": own.reach(self.loss), "rival_reach": other.reach(self.loss)}
+        identical = are_identical(own, other, self.loss)
+        mean = advantage(value, error, own.samples, **reaches, identical=identical)
+        names = {"policy": self.policies[policy], "rival": self.policies[rival], "samples": own.samples}
+        how = {"identical": identical, "estimator": estimator_of(own.conditional, other.conditional)}
+        return pd.DataFrame(names | mean.columns("advantage", self.confidence) | reaches | how)
 
     def histograms(self) -> pd.DataFrame:
         """The reference policy's advantage: counted over instances in a family, else over replications."""
@@ -104,6 +116,33 @@ class Comparison:
             names = {"policy": self.policies[self.reference], "rival": self.policies[rival]}
             tables.append(pd.DataFrame(names | {"left": edges[:-1], "right": edges[1:], "count": counts}))
         return pd.concat(tables).query("policy != rival")
+
+
+def _scored_cost(columns: Outcomes) -> np.ndarray:
+    expected = columns["expected_opportunity_cost"]
+    return np.where(np.isnan(expected), columns["opportunity_cost"], expected)
+
+
+def _levels(moments: Moments, end: Sums) -> dict[str, Mean]:
+    values, errors = moments.overall()
+    plain = {name: Mean(values[k], errors[k], end.samples) for k, name in enumerate(_MEANS + _SHARES)}
+    cost, regret = (
+        Mean.of_losses(plain[name].value, plain[name].error, end.samples, end.reach(name).item())
+        for name in ("opportunity_cost", "regret")
+    )
+    best = plain["best_value"]
+    # The chosen value is the best minus the cost, so its variance reveals their covariance.
+    covariance = (cost.error**2 + best.error**2 - plain["chosen_value"].error ** 2) / 2
+    return {
+        "opportunity_cost": cost,
+        "best_value": best,
+        "chosen_value": plain["chosen_value"].after_losing(cost),
+        "measurements": replace(plain["measurements"], limits=(0, np.inf)),
+        "spent": replace(plain["spent"], limits=(0, np.inf)),
+        "regret": regret,
+        "reward": plain["reward"].after_losing(regret),
+        "opportunity_cost_ratio": ratio(cost, best, covariance),
+    } | {name: Mean.of_shares(plain[name].value, plain[name].error, end.samples) for name in _SHARES}
 
 
 def _bin_edges(values: np.ndarray, centred: bool) -> np.ndarray:

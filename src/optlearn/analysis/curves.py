@@ -1,72 +1,53 @@
 """Curves with their bands, from the running sums that simulations keep."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from optlearn.analysis.intervals import critical_value, mean_columns, ratio, share_columns
-from optlearn.compiler.arrays import Matrix
-from optlearn.simulation.loop import BATCHES, QUANTITIES
+from optlearn.analysis.results import advantage, are_identical, estimator_of
+from optlearn.numerics.intervals import Mean, ratio
+from optlearn.simulation.sums import Sums
 
 
-def curve(sums: np.ndarray, replications: int, confidence: float) -> pd.DataFrame:
-    """A row per point, from sums[instance, point, column] with the columns in SUMS."""
-    instances = len(sums)
-    count = len(QUANTITIES)
-    means, squares, product = np.split(sums[..., :-BATCHES] / replications, [count, 2 * count], axis=2)
-    scale = max(replications - 1, 1) * instances**2
-    mean = dict(zip(QUANTITIES, means.mean(axis=0).T, strict=True))
-    variances = np.maximum(squares - means**2, 0)
-    error = dict(zip(QUANTITIES, np.sqrt(variances.sum(axis=0) / scale).T, strict=True))
-    cost = "opportunity_cost"
-    best = "best_value"
-    covariance = product[..., 0] - means[..., QUANTITIES.index(cost)] * means[..., QUANTITIES.index(best)]
-    shares = ratio(mean[cost], error[cost], mean[best], error[best], covariance.sum(axis=0) / scale)
-
-    samples = replications * instances
-    multiplier = critical_value(confidence, samples)
-    columns: dict[str, object] = {"point": np.arange(sums.shape[1]), "samples": samples}
-    for name in ("measurements", "spent", cost, "regret", "reward"):
-        columns |= mean_columns(name, mean[name], error[name], multiplier, -np.inf if name == "reward" else 0)
-    columns |= mean_columns("opportunity_cost_ratio", *shares, multiplier, 0)
-    for name in ("correct", "capped"):
-        columns |= share_columns(f"p_{name}", mean[name], error[name], multiplier, samples)
-    return pd.DataFrame(columns)
+def curve(sums: Sums, confidence: float) -> pd.DataFrame:
+    """A row per point."""
+    columns: dict[str, object] = {"point": np.arange(sums.points), "samples": sums.samples}
+    for name, mean in levels(sums).items():
+        columns |= mean.columns(name, confidence)
+        if name in ("opportunity_cost", "opportunity_cost_ratio", "regret"):
+            columns[f"{name}_reach"] = mean.highest
+    return pd.DataFrame(columns | {"estimator": estimator_of(sums.conditional)})
 
 
-def batch_losses(sums: np.ndarray) -> Matrix:
-    """The total loss of each batch of replications at each point, averaged over the instances."""
-    return sums[..., -BATCHES:].mean(axis=0)
+def levels(sums: Sums) -> dict[str, Mean]:
+    def plain(name: str) -> Mean:
+        return Mean(sums.mean(name), sums.error(name), sums.samples)
+
+    cost = sums.loss("opportunity_cost")
+    regret = sums.loss("regret")
+    return {
+        "measurements": replace(plain("measurements"), limits=(0, np.inf)),
+        "spent": replace(plain("spent"), limits=(0, np.inf)),
+        "opportunity_cost": cost,
+        "regret": regret,
+        "reward": plain("reward").after_losing(regret),
+        "opportunity_cost_ratio": ratio(cost, plain("best_value"), sums.covariance("opportunity_cost", "best_value")),
+        "p_correct": Mean.of_shares(sums.mean("correct"), sums.error("correct"), sums.samples),
+        "p_capped": Mean.of_shares(sums.mean("capped"), sums.error("capped"), sums.samples),
+    }
 
 
-def lead(own: Matrix, rival: Matrix, replications: int, confidence: float) -> dict[str, object]:
+def lead(own: Sums, rival: Sums, loss: str, confidence: float) -> dict[str, object]:
     """The rival's loss minus one's own at each point, paired by the method of batch means."""
-    sizes = np.array([len(range(batch, replications, BATCHES)) for batch in range(min(BATCHES, replications))])
-    tied = np.isclose(rival, own, rtol=1e-12, atol=0)  # sums over other blocks round differently
-    totals = np.where(tied, 0, rival - own)[:, : len(sizes)]
-    mean = totals.sum(axis=1) / replications
-    variance = ((totals - np.outer(mean, sizes)) ** 2 / sizes).sum(axis=1) / max(len(sizes) - 1, 1)
-    columns = mean_columns("advantage", mean, np.sqrt(variance / replications), critical_value(confidence, len(sizes)))
-    return {"point": np.arange(len(mean)), **columns}
-
-
-def read_off(points: pd.DataFrame, metric: str, measurements: float) -> tuple[float, float]:
-    """A curve's value and standard error at a mean number of measurements; NaN outside the curve.
-
-    Between points it is geometric where it can be, as opportunity costs fall about exponentially.
-    """
-    x, y, error = (points[name].to_numpy() for name in ("measurements", metric, f"{metric}_se"))
-    if not x[0] <= measurements <= x[-1]:
-        return np.nan, np.nan
-    right = int(np.searchsorted(x, measurements))
-    if x[right] == measurements:
-        return y[right], error[right]
-    pair = [right - 1, right]
-    share = (measurements - x[right - 1]) / (x[right] - x[right - 1])
-    weights = np.array([1 - share, share])
-    if (y[pair] > 0).all():
-        value = float(np.exp(weights @ np.log(y[pair])))
-        return value, value * float(weights @ (error[pair] / y[pair]))
-    return float(weights @ y[pair]), float(weights @ error[pair])
+    identical = are_identical(own, rival, loss)
+    tied = np.isclose(rival.mean(loss), own.mean(loss), rtol=1e-12, atol=0)  # sums over other blocks round differently
+    value = np.where(tied, 0, rival.mean(loss) - own.mean(loss))
+    error = np.linalg.norm(rival.batch_residuals("loss") - own.batch_residuals("loss"), axis=1)
+    mean = advantage(value, error, own.samples, own.reach(loss), rival.reach(loss), identical)
+    columns = replace(mean, batches=own.batches).columns("advantage", confidence)
+    estimator = estimator_of(own.conditional, rival.conditional)
+    return {"point": np.arange(own.points), **columns, "identical": identical, "estimator": estimator}
 
 
 def threshold_for(points: pd.DataFrame, target: float) -> dict[str, float]:

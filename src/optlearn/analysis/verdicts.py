@@ -1,83 +1,21 @@
 """How estimates turn into a verdict on a claim."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Annotated
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from optlearn.analysis.intervals import critical_value, wilson_interval
-from optlearn.errors import InputError, unknown
-from optlearn.spec import OneOrMany, Spec
+from optlearn.analysis.readings import band_multiplier
+from optlearn.compiler.arrays import Vector
+from optlearn.numerics.intervals import Mean
 
 REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"
 INCONCLUSIVE = "inconclusive at this size"
-_ENOUGH = 1000  # replications with one and the same result, to take it for certain
-Names = Annotated[list[str], OneOrMany()]
-
-
-@dataclass(frozen=True)
-class Results:
-    """A study's tables, with what is needed to read them."""
-
-    table: Callable[[str], pd.DataFrame]
-    labels: Mapping[str, Mapping[str, str]]
-    """Display names of the `problems`, `policies` and `checks`."""
-    loss: str
-    confidence: float
-
-    def rows(self, table: str, **wanted: object) -> pd.DataFrame:
-        """The rows that have the given value, or one of the given values, in each named column."""
-        rows = self.table(table)
-        for column, value in wanted.items():
-            rows = rows[rows[column].isin(value if isinstance(value, list) else [value])]
-        return rows
-
-
-@dataclass(frozen=True)
-class Measure:
-    """An estimate, and the open range in which the claim says that it lies."""
-
-    what: str
-    estimate: float
-    error: float
-    samples: int
-    above: float = -math.inf
-    below: float = math.inf
-    closed: bool = False
-    """Whether the claim also allows `above` itself."""
-    share: bool = False
-    """Whether it is a probability, which gets Wilson's interval."""
-
-    @property
-    def identical(self) -> bool:
-        """Whether this difference was exactly 0 in so many replications that more would not help."""
-        return self.estimate == self.error == self.above == 0 and self.samples >= _ENOUGH
-
-    @property
-    def unvaried(self) -> bool:
-        """Whether its error is 0 only for want of replications."""
-        return self.error == 0 and self.samples < _ENOUGH and not self.share
-
-    @property
-    def room(self) -> float:
-        """How many standard errors the estimate lies inside the range; negative outside."""
-        distance = min(self.estimate - self.above, self.below - self.estimate)
-        if self.identical:
-            return math.inf if self.closed else -math.inf
-        if math.isnan(distance) or distance == 0 or self.unvaried:
-            return 0.0
-        error = max(self.error, 2 / self.samples) if self.share else self.error  # Wilson's width at 0 and 1
-        return distance / error if error else math.copysign(math.inf, distance)
-
-    def interval(self, multiplier: float) -> tuple[float, float]:
-        if self.share:
-            low, high = wilson_interval(np.clip(self.estimate, 0, 1), multiplier, self.samples)
-            return float(low), float(high)
-        return self.estimate - multiplier * self.error, self.estimate + multiplier * self.error
+_MOST_STRETCHES = 6
 
 
 @dataclass(frozen=True)
@@ -87,11 +25,60 @@ class Finding:
     low: float
     high: float
     verdict: str
+    growth: float = math.nan
+    """If inconclusive, roughly by what factor the replications must grow to settle it."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An estimate, and the open range in which the claim says that it lies."""
+
+    what: str
+    mean: Mean
+    above: float = -math.inf
+    below: float = math.inf
+    identical: bool = False
+    """Whether it compares two policies that made the same decisions, which settles it."""
+    allows_identical: bool = False
+    group: str = ""
+    """For claims that treat their measures in groups, such as those along one curve."""
+    place: float = math.nan
+    """Where in its group it is: a step, or a parameter's value."""
+    residuals: Vector | None = None
+
+    def grown(self, factor: float) -> Self:
+        return replace(self, mean=self.mean.grown(factor))
+
+    def room(self, confidence: float) -> float:
+        """How far the estimate lies inside the range, where 1 is just enough; negative outside."""
+        if self.identical:
+            return math.inf if self.allows_identical else -math.inf
+        errors = min(-self.mean.errors_to(self.above), self.mean.errors_to(self.below))
+        return errors / float(self.mean.multiplier(confidence))
+
+    def judged(self, multiplier: float, remark: str = "") -> Finding:
+        estimate = float(self.mean.value)
+        low, high = map(float, self.mean.interval(multiplier))
+        what = self.what + remark
+        if self.identical:
+            verdict = REPRODUCED if self.allows_identical else NOT_REPRODUCED
+            return Finding(f"{what}: the same decisions in every replication", 0.0, 0.0, 0.0, verdict)
+        found = judge(what, estimate, low, high, self.above, self.below)
+        if found.verdict != INCONCLUSIVE:
+            return found
+        if math.isnan(estimate):
+            return replace(found, measure=f"{what}: outside the curve, or not defined")
+        if self.mean.bias > (high - low) / 4:
+            return replace(found, measure=f"{what}: the curve's points are too far apart to tell")
+        if high - low > 4 * multiplier * self.mean.error:
+            return replace(found, measure=f"{what}: too few losses to tell")
+        return found
 
 
 def judge(what: str, estimate: float, low: float, high: float, above: float, below: float) -> Finding:
     """Reproduced if the whole interval is inside the claimed range; not if all of it is outside."""
-    if above < low and high < below:
+    inside = (above < low or above == -math.inf) and (high < below or below == math.inf)
+    if inside and not math.isnan(estimate):
         verdict = REPRODUCED
     elif high < above or low > below:
         verdict = NOT_REPRODUCED
@@ -100,45 +87,40 @@ def judge(what: str, estimate: float, low: float, high: float, above: float, bel
     return Finding(what, estimate, low, high, verdict)
 
 
-def judge_all(measures: Iterable[Measure], confidence: float) -> Finding:
+def worst_of(findings: Iterable[Finding]) -> Finding:
+    return min(findings, key=lambda finding: (NOT_REPRODUCED, INCONCLUSIVE, REPRODUCED).index(finding.verdict))
+
+
+def judge_all(measures: list[Measure], confidence: float) -> Finding:
     """A claim about every one of several measures, reported by the weakest.
 
     To reproduce it each must pass, which needs no correction. To refute it one failure is enough, so
     that interval is widened for having been picked among many.
     """
-    listed = list(measures)
-    weakest = min(listed, key=lambda measure: measure.room)
-    comparisons = len(listed) if weakest.room < 0 else 1
-    low, high = weakest.interval(float(critical_value(confidence, weakest.samples, comparisons)))
-    what = f"{weakest.what} (the weakest of {len(listed)})" if len(listed) > 1 else weakest.what
-    never_varied = f"{what}: the same in every replication"
-    if weakest.unvaried:
-        return Finding(never_varied, weakest.estimate, low, high, INCONCLUSIVE)
-    if weakest.identical:
-        return Finding(never_varied, weakest.estimate, low, high, REPRODUCED if weakest.closed else NOT_REPRODUCED)
-    return judge(what, weakest.estimate, low, high, weakest.above, weakest.below)
+    weakest = min(measures, key=lambda measure: measure.room(confidence))
+    comparisons = len(measures) if weakest.room(confidence) < 0 else 1
+    remark = f" (the weakest of {len(measures)})" if len(measures) > 1 else ""
+    return weakest.judged(float(weakest.mean.multiplier(confidence, comparisons)), remark)
 
 
-class Claim(Spec):
-    """A statement from a paper, or a hypothesis of yours, with a way to test it."""
+def judge_band(measures: list[Measure], confidence: float) -> Finding:
+    """A claim about whole stretches of curves, by a band that holds for all their points at once."""
+    weakest = min(measures, key=lambda measure: measure.room(confidence))
+    known = [measure for measure in measures if not math.isnan(measure.mean.value)] or measures
+    residuals = [measure.residuals for measure in known if measure.residuals is not None]
+    if len(residuals) == len(known):
+        batches = int(min(measure.mean.batches for measure in known))
+        multiplier = band_multiplier(np.array(residuals), batches, confidence)
+    else:
+        multiplier = max(float(measure.mean.multiplier(confidence, len(known))) for measure in known)
+    along = [measure for measure in measures if measure.group == weakest.group]
+    return weakest.judged(multiplier, f" (the weakest point of a simultaneous band; {_stretches(along, multiplier)})")
 
-    says: str
-    """The claim in words."""
-    source: str = ""
-    """Where it is made."""
-    comment: str = ""
-    """Shown beside the verdict: for instance, how this set-up differs from the source's."""
 
-    def finding(self, results: Results) -> Finding:
-        raise NotImplementedError
-
-    def check_names(self, known: Mapping[str, Collection[str]]) -> None:
-        """Raise InputError if the claim names a policy, problem or check that the study lacks."""
-        nouns = {"policy": "policy", "rivals": "policy", "problem": "problem", "problems": "problem", "check": "check"}
-        for key, noun in nouns.items():
-            given = getattr(self, key, None) or []
-            for name in [given] if isinstance(given, str) else given:
-                if name not in known[noun]:
-                    raise InputError(unknown(noun, name, known[noun]), key)
-        if getattr(self, "policy", None) in getattr(self, "rivals", []):
-            raise InputError("a policy cannot be its own rival", "rivals")
+def _stretches(measures: list[Measure], multiplier: float) -> str:
+    words = {REPRODUCED: "holds", NOT_REPRODUCED: "fails", INCONCLUSIVE: "is open"}
+    parts = []
+    for verdict, run in groupby(measures, key=lambda measure: measure.judged(multiplier).verdict):
+        first, *rest = (f"{measure.place:.4g}" for measure in run)
+        parts.append(f"{words[verdict]} from {first} to {rest[-1]}" if rest else f"{words[verdict]} at {first}")
+    return f"it {', '.join(parts[:_MOST_STRETCHES])}" + (", …" if len(parts) > _MOST_STRETCHES else "")

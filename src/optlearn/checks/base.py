@@ -7,8 +7,10 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optlearn.numerics.intervals import Mean
 from optlearn.spec import Spec
 from optlearn.theory.allocations import Assumption
+from optlearn.theory.information import SAMPLING_ERRORS
 
 Relation = Literal["≤", "≥", "="]
 Mark = Literal["line", "dashed", "points"]
@@ -16,7 +18,7 @@ Mark = Literal["line", "dashed", "points"]
 
 def verdict(left: float, relation: Relation, right: float, error: float) -> str:
     """An equality can never be shown to hold beyond its error; at best it is "within error"."""
-    if math.isnan(left) or math.isnan(right):
+    if math.isnan(left) or math.isnan(right) or math.isnan(error):
         raise ValueError("a check compared NaN")
     if abs(left - right) <= error or left == right:
         return "holds" if error == 0 else "within error"
@@ -45,6 +47,19 @@ class CheckResult:
         sides = {"left": float(left), "relation": relation, "right": float(right), "error": float(error)}
         outcome = {"assumption": assumption, "verdict": verdict(left, relation, right, error), "note": note}
         self.rows.append({"statement": statement, "instance": instance, **sides, **outcome})
+
+    def compare_mean(
+        self, statement: str, instance: str, left: Mean, relation: Relation, right: float, note: str = ""
+    ) -> None:
+        """The error is that of the side of the interval that faces `right`."""
+        low, high = left.interval(SAMPLING_ERRORS)
+        error = left.value - low if right < left.value else high - left.value
+        self.compare(statement, instance, float(left.value), relation, right, float(error), note=note)
+
+    def plot_mean(self, chart: str, panel: str, series: str, x: float, y: Mean, mark: Mark = "line") -> None:
+        low, high = y.interval(SAMPLING_ERRORS)
+        place = {"x": float(x), "y": float(y.value), "low": float(low), "high": float(high)}
+        self.points.append({"chart": chart, "panel": panel, "series": series, "mark": mark, **place})
 
     def plot(
         self,

@@ -18,8 +18,8 @@ from optlearn.beliefs.space import Space
 from optlearn.checks.base import Check, CheckResult
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.data.measurements import statistics
+from optlearn.numerics.intervals import Mean
 from optlearn.problems.world import grid
-from optlearn.theory.information import SAMPLING_ERRORS
 
 Truth = Literal["additive", "smooth", "rough", "heavy_tailed", "skewed"]
 _NOISE = (0.05, 1.0)  # SDs, over that of the true values; each table's is log-uniform between them
@@ -138,25 +138,20 @@ class Calibration(Check):
             "measured ones": [one.covered_if_measured for one in trials],
         }
         for which, covered in shares.items():
-            mean, error = _mean_and_error(np.array(covered))
+            mean = Mean.of(covered, 0, 1)
             statement = f"95% intervals cover {which} often enough"
-            result.compare(statement, f"{name}, {size} measurements", mean, "≥", self.least_coverage, error)
-            result.plot("coverage", name, which, size, mean, error)
+            result.compare_mean(statement, f"{name}, {size} measurements", mean, "≥", self.least_coverage)
+            result.plot_mean("coverage", name, which, size, mean)
 
     def _reliability(self, result: CheckResult, name: str, trials: list[Trial]) -> None:
         stated = np.array([one.p_best for one in trials])
         hit = np.array([one.is_best for one in trials], dtype=float)
-        excess, error = _mean_and_error(stated - hit)
+        excess = Mean.of((stated - hit) * np.copysign(1, (stated - hit).mean()), -1, 1)
         note = f"stated {stated.mean():.3f}, hit {hit.mean():.3f}"
-        result.compare("P(best) is near its hit rate", name, abs(excess), "≤", self.tolerance, error, note=note)
+        result.compare_mean("P(best) is near its hit rate", name, excess, "≤", self.tolerance, note)
         bin_of = np.digitize(stated, _BINS)
         for number in np.flatnonzero(np.bincount(bin_of) >= _FEWEST_IN_BIN):
             inside = bin_of == number
-            shrunk = (hit[inside].sum() + 2) / (inside.sum() + 4)  # so that all hits, or none, still get an error
-            error = SAMPLING_ERRORS * math.sqrt(shrunk * (1 - shrunk) / inside.sum())
-            result.plot("reliability", name, "hit rate", stated[inside].mean(), hit[inside].mean(), error, "points")
+            rate = Mean.of(hit[inside], 0, 1)
+            result.plot_mean("reliability", name, "hit rate", stated[inside].mean(), rate, "points")
         result.plot("reliability", name, "as stated", [0, 1], [0, 1], mark="dashed")
-
-
-def _mean_and_error(values: Vector) -> tuple[float, float]:
-    return float(values.mean()), SAMPLING_ERRORS * float(values.std(ddof=1)) / math.sqrt(len(values))

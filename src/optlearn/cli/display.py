@@ -97,7 +97,7 @@ def show_estimate(config: "Config") -> None:
 
     seconds = {
         name: sum(
-            study.replications * jobs.seconds_per_replication(study, *key) + jobs.tuning_seconds(study, *key)
+            study.most_replications * jobs.seconds_per_replication(study, *key) + jobs.tuning_seconds(study, *key)
             for key in study.needs
         )
         for name, study in config.studies.items()
@@ -105,12 +105,14 @@ def show_estimate(config: "Config") -> None:
     rows = []
     for name, study in config.studies.items():
         counts = (len(study.problems), len(study.policies), len(study.checks), jobs.count_jobs(study))
-        rows.append((name, *map(str, counts), _duration(seconds[name])))
+        rows.append((name, *map(str, counts), ("at most " if study.precision else "") + _duration(seconds[name])))
     _table(["study", "problems", "policies", "checks", "jobs", "CPU time"], rows)
     for warning in config.warnings():
         _say(warning)
     total = sum(map(jobs.count_jobs, config.studies.values()))
     _say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
+    if any(study.precision for study in config.studies.values()):
+        _say("Studies with a precision are counted at their cap on replications; their pilots may ask for far fewer.")
     _say(
         "That is good to a factor of about three. It takes runs to use their whole budget, and leaves out "
         "checks, figures and compilation."

@@ -12,7 +12,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core.core_schema import WithDefaultSchema
 
 from optlearn.analysis import CLAIMS
-from optlearn.analysis.verdicts import Claim
+from optlearn.analysis.claims.base import Claim
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.models import BeliefModel
 from optlearn.checks import CHECKS

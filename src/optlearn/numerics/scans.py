@@ -84,6 +84,14 @@ def largest_of(values: Vector) -> float:
 
 
 @inlined
+def smallest_of(values: Vector) -> float:
+    bottom = repeated(np.inf)
+    for start in groups(len(values)):
+        bottom = minimum(load(values, start, np.inf), bottom)
+    return smallest(bottom)
+
+
+@inlined
 def max_except(values: Vector, skipped: int) -> float:
     """The largest value at any other index, or −inf if there is none."""
     top = repeated(-np.inf)

@@ -23,9 +23,11 @@ from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
 from optlearn.numerics.scans import groups, without_lowest_bit
 
 # Purposes. Their numbers are part of every stored result.
-TRUTH, OBSERVATION, PILOT, DESIGN, POLICY = range(5)
+TRUTH, OBSERVATION, PILOT, DESIGN, POLICY, EXPECTATION = range(6)
+# These are added to the instance in the key, so that tuning and sizing a run never meet the draws of the evaluation.
+EVALUATION = 0
 TUNING = 1 << 32
-"""Added to the instance in the key, so that tuning never meets the draws of the evaluation."""
+SIZING = 2 << 32
 
 _MULTIPLIERS = (np.uint64(0xD2E7470EE14C6C93), np.uint64(0xCA5A826395121157))
 _KEY_STEPS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBB67AE8584CAA73B))

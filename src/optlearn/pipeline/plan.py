@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from snakemake_interface_common.exceptions import WorkflowError
 
+from optlearn.analysis import CLAIMS
 from optlearn.code_hashes import source_hash
 from optlearn.errors import InputError
 from optlearn.pipeline import resources, workers
@@ -22,16 +23,17 @@ from optlearn.report.palette import Style, policy_styles
 from optlearn.report.tables import table_names
 from optlearn.study import jobs
 from optlearn.study.config import Config
-from optlearn.study.layout import JOB_TABLES, SUMMARIES, Layout
+from optlearn.study.layout import SUMMARIES, Layout
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
 
 if TYPE_CHECKING:  # Snakemake moves these between its versions
+    from snakemake.checkpoints import Checkpoint
     from snakemake.iocontainers import Log, OutputFiles, Wildcards
     from snakemake.workflow import Workflow
 
 T = TypeVar("T")
-_READ_BY_REPORTS = (*SUMMARIES, "tuning", "checks", "points")
+_READ_BY_REPORTS = (*SUMMARIES, "tuning", "sizes", "checks", "points")
 
 
 def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
@@ -71,14 +73,21 @@ class Plan:
         self.figures = {name: figure_plans(study) for name, study in config.studies.items()}
 
     def targets(self) -> list[str]:
-        """Every stored file is named, so that a deleted one is made again."""
-        stored = [path for name in self.studies for path in self.paths(name, *_READ_BY_REPORTS, "outcomes", "sums")]
+        """With `block_paths`, every stored file is named, so that a deleted one is made again."""
+        stored = self.evidence(*self.studies)
         shown = [str(self.reports / "index.html"), *self.figure_files("png", "pdf", "csv"), *self.table_files()]
         records = [str(self.logs / name / "retired.txt") for name in self.studies]
         return [*shown, *stored, *records]
 
     def paths(self, study: str, *tables: str) -> list[str]:
         return [str(file.path) for table in tables for file in self.studies[study].files(table)]
+
+    def block_paths(self, pilot: Checkpoint, *studies: str) -> list[str]:
+        """Snakemake asks again once the pilots have decided how many blocks there are."""
+        for study in studies:
+            for problem in self.studies[study].pilots:
+                pilot.get(study=study, problem=problem)
+        return [path for study in studies for path in self.paths(study, "outcomes", "sums")]
 
     def evidence(self, *studies: str) -> list[str]:
         return [path for study in studies for path in self.paths(study, *_READ_BY_REPORTS)]
@@ -96,13 +105,28 @@ class Plan:
     # Simulation, tuning and checks
 
     def block(self, job: Wildcards) -> jobs.Block:
-        return self.studies[job.study].blocks[job.problem, job.policy][int(job.block)]
+        return self.studies[job.study].blocks(job.problem, job.policy)[int(job.block)]
 
     def cell(self, job: Wildcards) -> jobs.Cell:
         return self.studies[job.study].cells[job.problem, job.policy]
 
     def tuning_input(self, job: Wildcards) -> list[str]:
         return [str(self.studies[job.study].tuning(job.problem, job.policy).path)] if self.cell(job).policy.tune else []
+
+    def pilot(self, job: Wildcards) -> jobs.Pilot:
+        return self.studies[job.study].pilots[job.problem]
+
+    def pilot_input(self, job: Wildcards) -> list[str]:
+        files = self.studies[job.study]
+        tuned = [cell.policy_name for cell in self.pilot(job).cells if cell.policy.tune]
+        return [str(files.tuning(job.problem, policy).path) for policy in tuned]
+
+    def pilot_seconds(self, job: Wildcards) -> float:
+        return self.pilot(job).longest * jobs.seconds_for_all(self.config.studies[job.study], job.problem)
+
+    def pilot_bytes(self, job: Wildcards) -> float:
+        study = self.config.studies[job.study]
+        return self.summary_bytes(job) + sum(study.needs[job.problem, policy].bytes for policy in study.policies)
 
     def block_seconds(self, job: Wildcards) -> float:
         block = self.block(job)
@@ -117,8 +141,8 @@ class Plan:
 
     def summary_seconds(self, job: Wildcards) -> float:
         study = self.config.studies[job.study]
-        rows = study.replications * len(study.policies) * sum(len(one.instances) for one in study.problems.values())
-        return 5e-7 * rows + 0.01 * len(self.studies[job.study].files("outcomes"))
+        rows = study.most_replications * sum(len(one.instances) for one in study.problems.values())
+        return 5e-7 * rows * len(study.policies) + 0.01 * jobs.count_jobs(study)
 
     def summary_bytes(self, job: Wildcards) -> float:
         return 3e7 * len(self.config.studies[job.study].policies)
@@ -144,6 +168,11 @@ class Plan:
     def tune(self, job: Wildcards, log: Log) -> None:
         _run("study.producing:run_tuning", log, self.cell(job), self.studies[job.study].tuning(job.problem, job.policy))
 
+    def size(self, job: Wildcards, log: Log) -> None:
+        files = self.studies[job.study]
+        tunings = [files.tuning(job.problem, policy) for policy in files.study.policies]
+        _run("study.sizing:run_pilot", log, self.pilot(job), files.size(job.problem), *tunings)
+
     def check(self, job: Wildcards, log: Log) -> None:
         files = self.studies[job.study]
         outputs = [files.check(table, job.check) for table in ("checks", "points")]
@@ -153,7 +182,8 @@ class Plan:
         _run("study.aggregation:summarize", log, self.studies[job.study])
 
     def job_files_fingerprint(self, job: Wildcards) -> str:
-        return jobs.digest(self.paths(job.study, *JOB_TABLES))
+        """Whatever decides which blocks there are also reruns `summarize`, which comes first."""
+        return jobs.digest(self.paths(job.study, "tuning", "sizes", "checks"))
 
     def retire(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
         _run("study.retiring:retire_leftovers", log, self.studies[job.study], Path(output.record))
@@ -183,7 +213,7 @@ class Plan:
     def text_fingerprint(self, *studies: str) -> str:
         """Covers all that tables and the page can show: every key of the studies, cosmetic ones too."""
         template = hashlib.sha256(Path(__file__).parents[1].joinpath("report", "page.html").read_bytes()).hexdigest()
-        code = source_hash("optlearn.report.page", "optlearn.analysis.claims")
+        code = source_hash("optlearn.report.page", *(claim.__module__ for claim in CLAIMS.classes.values()))
         return jobs.digest([[(name, repr(self.config.studies[name])) for name in studies], template, code])
 
     def draw(self, job: Wildcards, output: OutputFiles, log: Log) -> None:

@@ -36,6 +36,8 @@ class Policy(Spec):
 
     title: ClassVar[str] = ""
     """The policy's usual name."""
+    breaks_ties: ClassVar[bool] = True
+    """Whether `ties` matters to it. It does not if it draws its choices, or follows a plan or a user's code."""
     effort: ClassVar[float] = 0.3
     """Roughly the nanoseconds per alternative and decision, for sizing jobs."""
 

@@ -19,6 +19,8 @@ class Budget(Struct):
     cheapest: float
     total: float
     """It may be inf."""
+    limit: float = math.inf
+    """Where a stopping rule cuts the spending short. Plans ignore it."""
     spent: float
     horizon: int
     """The number of measurements that the total is sure to pay for."""
@@ -37,7 +39,7 @@ def new_budget(cost: Vector, total: float, discount: float = 1.0, parallel: int 
 
 @inlined
 def can_pay(budget: Budget, price: float) -> bool:
-    return budget.spent + price <= budget.total * SLACK
+    return budget.spent + price <= min(budget.total, budget.limit) * SLACK
 
 
 @inlined

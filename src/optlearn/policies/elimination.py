@@ -22,6 +22,7 @@ class SuccessiveRejects(Procedure):
 
     kind = "successive_rejects"
     title = "Successive rejects"
+    breaks_ties = False
 
     def check(self, situation: Situation) -> None:
         if situation.size > 1:
@@ -46,6 +47,7 @@ class SequentialHalving(Procedure):
 
     kind = "sequential_halving"
     title = "Sequential halving"
+    breaks_ties = False
 
     def check(self, situation: Situation) -> None:
         situation.require_budget(int(_halves(situation.size)[:-1].sum()), "one for each survivor of each round")

@@ -110,7 +110,8 @@ class Sko(Policy):
     c: NonNegative = 1.0
     """Caution in choosing the effective best point."""
     improvement_of: Literal["mean", "truth"] = "mean"
-    """Whether it is the next posterior mean that should improve, as Frazier writes, or the true value."""
+    """Whether it is the next posterior mean that should improve, as Frazier writes, or the true value, as Huang
+    does. With noise, the second is much the stronger."""
 
     def chooser(self, situation: Situation) -> Chooser:
         return _Augmented(situation, _sko, caution=self.c, of_truth=self.improvement_of == "truth")

@@ -41,6 +41,7 @@ class Rinott(_IndifferenceZone):
 
     kind = "rinott"
     title = "Rinott"
+    breaks_ties = False
 
     def chooser(self, situation: Situation) -> Chooser:
         h = rinott_constant(situation.size, self.first_stage, self.alpha)
@@ -53,6 +54,7 @@ class KimNelson(_IndifferenceZone):
 
     kind = "kn"
     title = "KN"
+    breaks_ties = False
     effort = 2.0
 
     def check(self, situation: Situation) -> None:

@@ -5,7 +5,7 @@ import math
 from optlearn.beliefs.offers import Gradients, Need
 from optlearn.compiler.kernels import kernel
 from optlearn.policies.base import AnyChoicePolicy, Policy
-from optlearn.policies.budget import affordable
+from optlearn.policies.budget import can_pay
 from optlearn.policies.chooser import Chooser, pick, pick_informative
 from optlearn.policies.kg_independent import independent_chooser
 from optlearn.policies.kg_joint import joint_chooser
@@ -91,5 +91,5 @@ def _choose_per_cost(self: _Exhaustive) -> int:
     self.gradients(self.score)
     for x in range(len(self.score)):
         worth = max(self.score[x] - math.log(self.budget.cost[x]), -1e308)  # worthless still beats unaffordable
-        self.score[x] = worth if affordable(self.budget, x) >= 1 else -math.inf
+        self.score[x] = worth if can_pay(self.budget, self.budget.cost[x]) else -math.inf
     return pick(self, self.score)

@@ -40,6 +40,7 @@ class RoundRobin(AnyChoicePolicy):
 
     kind = "round_robin"
     title = "Round robin"
+    breaks_ties = False
 
     def chooser(self, situation: Situation) -> Chooser:
         return Chooser(situation, _in_turn)
@@ -70,6 +71,7 @@ class RandomExploration(AnyChoicePolicy):
 
     kind = "random"
     title = "Random"
+    breaks_ties = False
 
     def chooser(self, situation: Situation) -> Chooser:
         return Chooser(situation, _at_random)
@@ -120,6 +122,7 @@ class Boltzmann(Policy):
 
     kind = "boltzmann"
     title = "Boltzmann"
+    breaks_ties = False
     temperature: Positive = 0.55
     """The temperature at the end of the budget."""
     decay: Annotated[float, Field(gt=0, le=1)] = 1.0

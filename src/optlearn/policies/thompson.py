@@ -19,6 +19,7 @@ class Thompson(Policy):
 
     kind = "thompson"
     title = "Thompson sampling"
+    breaks_ties = False
     effort = 10.0
 
     def chooser(self, situation: Situation) -> Chooser:
@@ -41,6 +42,7 @@ class TopTwoThompson(Policy):
 
     kind = "top_two_thompson"
     title = "Top-two Thompson"
+    breaks_ties = False
     effort = 100.0
     beta: Probability = 0.5
     """The share of measurements that go to the first draw's best."""

@@ -24,10 +24,15 @@ class Instance(Setting):
     """One member of a problem's family. Most problems have just one."""
 
     world: Callable[[], World]
-    bayesian: bool = False
-    """Whether truths are drawn from `prior`, as the theorems assume."""
+    truths: Literal["fixed", "shuffled", "drawn", "from_prior"] = "fixed"
+    """How the true values differ between replications."""
     budget: float | None = None
     """The budget to use if the problem is given none."""
+
+    @property
+    def bayesian(self) -> bool:
+        """Whether truths are drawn from `prior`, as the theorems assume."""
+        return self.truths == "from_prior"
 
     @classmethod
     def with_prior(cls, prior: Belief, world: Callable[[], World], **fields: Any) -> Self:
@@ -88,6 +93,11 @@ class Problem(Spec):
     def structure(self) -> list[str]:
         """Which of the keys "coordinates" and "features" the user has given, presumably for a belief to use."""
         return []
+
+    @property
+    def can_shuffle(self) -> bool:
+        """Whether it has the key `shuffle`, and nothing that belongs to a place in the list."""
+        return "shuffle" in type(self).model_fields and len(set(self.cost or [])) <= 1
 
     @cached_property
     def notes(self) -> list[str]:

@@ -10,13 +10,13 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_vector
 from optlearn.beliefs.bernoulli import BetaBernoulli, BetaPrior, Tallies
 from optlearn.beliefs.models import BeliefModel
-from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
-from optlearn.numerics.streams import shuffle, to_uniform
+from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Size
-from optlearn.problems.world import World
+from optlearn.problems.world import Shuffled, World
 from optlearn.spec import Probability
 
 # The chances of the other arms, beside the best at 1/2, and the budget.
@@ -36,28 +36,17 @@ def _succeeds(world: World, alternative: int, word: int) -> float:
     return 1.0 if to_uniform(word) < world.truth[alternative] else 0.0
 
 
-class _Shuffled(World):
-    chances: Vector
-    order: Indices
-
-
-@kernel
-def _deal(world: _Shuffled) -> None:
-    for x in range(len(world.order)):
-        world.order[x] = x
-    shuffle(world.random, world.order)
-    for x in range(len(world.order)):
-        world.truth[x] = world.chances[world.order[x]]
-
-
 def _with_chances(chances: Vector, shuffled: bool, budget: int | None = None) -> Instance:
-    def world() -> World:
-        if shuffled:
-            return _Shuffled(chances, chances=chances, order=indices(len(chances)), draw=_deal, observe=_succeeds)
-        return World(chances, observe=_succeeds)
-
+    world = partial(Shuffled if shuffled else World, chances, observe=_succeeds)
     noise = np.full(len(chances), 0.25) if shuffled else chances * (1 - chances)
-    return Instance(size=len(chances), noise_variance=noise, binary=True, world=world, budget=budget)
+    return Instance(
+        size=len(chances),
+        noise_variance=noise,
+        binary=True,
+        world=world,
+        budget=budget,
+        truths="shuffled" if shuffled else "fixed",
+    )
 
 
 class Bernoulli(Problem):
@@ -102,7 +91,7 @@ class DrawnBernoulli(Problem):
 
     def build(self) -> list[Instance]:
         prior = BetaBernoulli(as_vector("successes", self.successes, self.alternatives), self.failures)
-        return [Instance.with_prior(prior, partial(_drawn_world, prior), binary=True, bayesian=True)]
+        return [Instance.with_prior(prior, partial(_drawn_world, prior), binary=True, truths="from_prior")]
 
 
 class _Drawn(World):

@@ -41,7 +41,9 @@ def _world(prior: CorrelatedNormal, truth_seed: int | None) -> World:
 
 def _instance(prior: CorrelatedNormal, coordinates: Matrix | None = None, truth_seed: int | None = None) -> Instance:
     world = partial(_world, prior, truth_seed)
-    return Instance.with_prior(prior, world, coordinates=coordinates, bayesian=truth_seed is None)
+    return Instance.with_prior(
+        prior, world, coordinates=coordinates, truths="from_prior" if truth_seed is None else "fixed"
+    )
 
 
 class Correlated(Problem):

@@ -22,7 +22,7 @@ class _OnGraph(Problem):
 
     def _instances(self, prior: GraphNormal) -> list[Instance]:
         world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
-        return [Instance.with_prior(prior, world, choices=prior._choices)]
+        return [Instance.with_prior(prior, world, choices=prior._choices, truths="from_prior")]
 
 
 class Graph(FromFile, _OnGraph):

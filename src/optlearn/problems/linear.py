@@ -49,7 +49,7 @@ def _world(prior: LinearNormal) -> World:
 
 
 def _instances(prior: LinearNormal) -> list[Instance]:
-    return [Instance.with_prior(prior, partial(_world, prior), bayesian=True)]
+    return [Instance.with_prior(prior, partial(_world, prior), truths="from_prior")]
 
 
 def indicators(columns: IndexMatrix, count: int) -> sparse.csr_array:

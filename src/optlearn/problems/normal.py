@@ -1,5 +1,6 @@
 """Independent alternatives observed with normal noise."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -16,7 +17,7 @@ from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
 from optlearn.numerics.streams import fill_normals, uniform
 from optlearn.problems.base import Instance, Problem
-from optlearn.problems.world import World
+from optlearn.problems.world import Shuffled, World
 from optlearn.spec import NonNegative, OneOrMany, Positive, Seed
 
 Size = Annotated[int, Field(ge=1, le=limits.ALTERNATIVES)]
@@ -50,7 +51,7 @@ def drawn_world(mean: Vector, variance: Vector, noise_variance: Vector) -> World
 def drawn_from(prior: IndependentNormal, budget: float | None = None) -> Instance:
     """An instance whose truths come from the prior that policies start with."""
     world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
-    return Instance.with_prior(prior, world, bayesian=True, budget=budget)
+    return Instance.with_prior(prior, world, truths="from_prior", budget=budget)
 
 
 def fixed_at(truth: Vector, noise_variance: Vector | float, coordinates: Matrix | None = None) -> Instance:
@@ -87,11 +88,25 @@ class Fixed(Problem):
     """The true value of each alternative."""
     noise_sd: Deviations
     """One number, or one per alternative."""
+    shuffle: bool = False
+    """Whether each replication deals the true values out in a new order, so that no policy can profit from it."""
     belief: Annotated[BeliefModel, BELIEFS] = Noninformative()
+
+    @property
+    def can_shuffle(self) -> bool:
+        return len(set(self.noise_sd)) == 1 and super().can_shuffle
 
     def build(self) -> list[Instance]:
         truth = as_vector("truth", self.truth)
-        return [fixed_at(truth, as_variances("noise_sd", self.noise_sd, len(truth)))]
+        noise = as_variances("noise_sd", self.noise_sd, len(truth))
+        instance = fixed_at(truth, noise)
+        if not self.shuffle:
+            return [instance]
+        if not self.can_shuffle:
+            raise InputError(
+                "needs the same noise_sd and cost for all, or they would part from their values", "shuffle"
+            )
+        return [replace(instance, world=partial(Shuffled, truth, noise[0]), truths="shuffled")]
 
 
 class FrazierRandom(Problem):
@@ -169,4 +184,4 @@ class EqualPrior(Problem):
         mean = prior.mean
         noise = prior.noise_variance
         world = partial(_Spread, mean, noise, centre=mean, spread=mean, draw=_draw_uniform)
-        return [Instance(size=len(prior), prior=prior, noise_variance=noise, world=world)]
+        return [Instance(size=len(prior), prior=prior, noise_variance=noise, world=world, truths="drawn")]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated
 
 import numpy as np
@@ -72,12 +72,18 @@ class RandomNormalGamma(_UnknownNoise):
     family_seed: Seed = 0
     """Decides those fixed instances."""
 
+    @cached_property
+    def notes(self) -> list[str]:
+        if self.count is None and self.shape <= 1:
+            return ["With a shape of 1 or less the true values have no finite variance, so no interval can be trusted."]
+        return []
+
     def build(self) -> list[Instance]:
         size = self.alternatives
         prior = NormalGamma(np.zeros(size), self.weight, self.shape, self.rate)
         if self.count is None:
             world = partial(_Drawn, prior.mean, shape=self.shape, rate=self.rate, weight=self.weight, draw=_draw)
-            return [Instance(size=size, prior=prior, world=world, bayesian=True)]
+            return [Instance(size=size, prior=prior, world=world, truths="from_prior")]
         require_family_size(self.count, size)
         instances = []
         for index in range(self.count):

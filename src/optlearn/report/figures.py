@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from optlearn.analysis.intervals import critical_value
-from optlearn.analysis.verdicts import Results
+from optlearn.analysis.results import Results, advantage_in, level_in
+from optlearn.numerics.intervals import Mean
 from optlearn.report.catalogue import FigurePlan
 from optlearn.report.drawing import Chart, save
 from optlearn.report.layouts import LAYOUTS
 from optlearn.report.palette import Style
-from optlearn.report.text import with_error, write_csv
+from optlearn.report.text import span, with_ends, write_csv
 from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
 
@@ -64,7 +64,7 @@ class _Maker:
     @property
     def _size(self) -> str:
         family = any(len(self.study.problems[name].instances) > 1 for name in self.plan.problems)
-        size = f"{self.study.replications:,} replications"
+        size = f"{span(self.results.rows('summary', problem=list(self.plan.problems)).replications)} replications"
         return f"{size} of each instance" if family else size
 
     def _rows(self, table: str) -> pd.DataFrame:
@@ -107,8 +107,8 @@ class _Maker:
         reference = self.study.baseline
         rows = self.results.rows("histograms", problem=problem, rival=list(self.plan.policies))
         means = self.results.rows("differences", problem=problem, policy=reference).set_index("rival")
-        half = means.advantage_high - means.advantage
-        titles = {name: f"{labels[name]}\n{with_error(means.advantage[name], half[name])}" for name in means.index}
+        leads = means[["advantage", "advantage_low", "advantage_high"]]
+        titles = {name: f"{labels[name]}\n{with_ends(*lead)}" for name, *lead in leads.itertuples()}
         columns = {
             "panel": rows.rival.map(titles),
             "series": rows.rival.map(labels),
@@ -146,8 +146,8 @@ class _Maker:
         trials = trials.assign(x=[dict(values)[parameter] for values in trials["values"]])
         trials = trials.loc[trials.sort_values("chosen", ascending=False).groupby(["problem", "x"]).loss.idxmin()]
         trials = pd.concat(trials[trials.problem == problem] for problem in self.plan.problems)
-        half = trials.loss_se * critical_value(self.study.confidence, trials.samples)
-        data = self._tidy(trials.assign(loss_low=trials.loss - half, loss_high=trials.loss + half), "loss", x=trials.x)
+        loss = Mean.of_losses(trials.loss, trials.loss_se, trials.samples, trials.loss_reach)
+        data = self._tidy(trials.assign(**loss.columns("loss", self.study.confidence)), "loss", x=trials.x)
         data = pd.concat([data, data[trials.chosen].assign(series="chosen value", mark="points")])
         note = (
             f"{self.study.tuning_replications:,} replications per value, on random numbers apart from the "
@@ -162,15 +162,13 @@ class _Maker:
         loss = self.study.loss
         rows = self._rows("summary")
         scale = rows.groupby("problem")[loss].transform("max").replace(0, 1)
-        half = rows[f"{loss}_se"] * critical_value(self.study.confidence, rows.replications * rows.instances, len(rows))
-        share = {
-            "share": rows[loss] / scale,
-            "share_low": (rows[loss] - half) / scale,
-            "share_high": (rows[loss] + half) / scale,
-        }
+        means = level_in(rows, loss)
+        low, high = means.interval(means.multiplier(self.study.confidence, len(rows)))
+        share = {"share": rows[loss] / scale, "share_low": low / scale, "share_high": high / scale}
         pairs = self._rows("differences")
-        margin = pairs.advantage_se * critical_value(self.study.confidence, pairs.samples, max(len(pairs) // 2, 1))
-        beaten = set(pairs.loc[pairs.advantage + margin < 0, ["problem", "policy"]].itertuples(index=False, name=None))
+        leads = advantage_in(pairs)
+        _, best_case = leads.interval(leads.multiplier(self.study.confidence, max(len(pairs) // 2, 1)))
+        beaten = set(pairs.loc[best_case < 0, ["problem", "policy"]].itertuples(index=False, name=None))
         unbeaten = np.array([key not in beaten for key in zip(rows.problem, rows.policy, strict=True)])
         data = self._tidy(rows.assign(**share), "share", mark=np.where(unbeaten, "best", ""), unbeaten=unbeaten)
         order = data.groupby("series").y.transform("mean").to_numpy().argsort(kind="stable")

@@ -10,11 +10,12 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 import optlearn
-from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Results
+from optlearn.analysis.results import Results
 from optlearn.files import write_text
 from optlearn.report import tables
 from optlearn.report.catalogue import figure_plans
-from optlearn.report.text import number, with_interval, write_csv
+from optlearn.report.findings import findings, tally
+from optlearn.report.text import number, span, with_interval, write_csv
 from optlearn.spec import Spec
 from optlearn.study.results import StudyFiles
 
@@ -24,11 +25,10 @@ TEMPLATE = Path(__file__).with_name("page.html")
 def write_page(studies: Mapping[str, StudyFiles], page: Path, all_findings: Path) -> None:
     sections = [_section(name, files, page.parent / name) for name, files in studies.items()]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.globals.update(number=number, with_interval=with_interval)
+    environment.globals.update(number=number, with_interval=with_interval, tally=tally, is_known=pd.notna)
     template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
-    verdicts = (REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE)
-    write_text(page, template.render(sections=sections, verdicts=verdicts, version=optlearn.__version__))
     rows = pd.concat({section["name"]: section["findings"] for section in sections}, names=["study"])
+    write_text(page, template.render(sections=sections, totals=tally(rows), version=optlearn.__version__))
     write_csv(all_findings, rows.reset_index(level=0))
 
 
@@ -44,8 +44,10 @@ def _section(name: str, files: StudyFiles, folder: Path) -> dict[str, object]:
         "study": study,
         "figures": figures,
         "files": tables.table_names(study),
-        "findings": tables.findings(study, results),
+        "findings": findings(study, results),
         "summary": tables.readable_summary(study, results) if study.policies else None,
+        "replications": span(results.table("summary").replications) if study.policies else None,
+        "precision": tables.readable_precision(study, results) if study.precision else None,
         "targets": tables.readable_targets(study, results) if study.targets else None,
         "timing": tables.readable_timing(results) if study.policies else None,
         "checks": [_check(check, files, results) for check in study.checks],

@@ -2,20 +2,19 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
 from optlearn.analysis.curves import threshold_for
-from optlearn.analysis.verdicts import Results
+from optlearn.analysis.results import Results
 from optlearn.files import write_text
 from optlearn.policies.base import SelfStopping
-from optlearn.report.text import latex, number, with_error, with_interval, write_csv
+from optlearn.report.findings import findings
+from optlearn.report.text import latex, number, span, with_ends, with_interval, write_csv
 from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
-
-_FINDINGS = ["claim", "source", "measure", "estimate", "low", "high", "verdict", "comment"]
+from optlearn.study.sizing import aimed_at, rounded_up, widest
 
 
 def table_names(study: Study) -> list[str]:
@@ -24,6 +23,8 @@ def table_names(study: Study) -> list[str]:
         names += ["summary.csv", "summary.tex", "differences.csv", "timing.csv"]
     if study.targets:
         names.append("targets.csv")
+    if study.precision:
+        names.append("precision.csv")
     if study.checks:
         names.append("checks.csv")
     return names
@@ -33,18 +34,40 @@ def write_tables(files: StudyFiles, paths: Mapping[str, Path]) -> None:
     results = files.results()
     for name, path in paths.items():
         if name == "summary.tex":
-            write_text(path, _latex_table(readable_summary(files.study, results), files.study))
+            write_text(path, _latex_table(files.study, results))
         else:
-            derive = {"findings": findings, "targets": targets}.get(path.stem)
+            derive = {"findings": findings, "targets": targets, "precision": precision}.get(path.stem)
             write_csv(path, derive(files.study, results) if derive else results.table(path.stem))
 
 
-def findings(study: Study, results: Results) -> pd.DataFrame:
-    rows = [
-        {"claim": claim.says, "source": claim.source, "comment": claim.comment} | asdict(claim.finding(results))
-        for claim in study.claims
-    ]
-    return pd.DataFrame(rows, columns=_FINDINGS)
+def precision(study: Study, results: Results) -> pd.DataFrame:
+    """For each problem, what the pilot asked for, what was run, and the widest interval that came of it."""
+    sizes = results.table("sizes")
+    reached = []
+    for problem in sizes.problem:
+        summary, differences = (results.rows(name, problem=problem) for name in ("summary", "differences"))
+        reached.append(widest(aimed_at(summary, differences, study.loss), study.confidence))
+    return sizes.assign(wanted=study.precision, reached=reached, capped=sizes.needed > sizes.replications)
+
+
+def readable_precision(study: Study, results: Results) -> pd.DataFrame:
+    rows = precision(study, results)
+    outcomes = []
+    for row in rows.itertuples():
+        if row.reached <= row.wanted:
+            outcomes.append("reached")
+        elif row.capped:
+            needed = rounded_up(row.replications * (row.reached / row.wanted) ** 2)
+            outcomes.append(f"stopped short by the cap; about {min(needed, row.needed):,} replications would reach it")
+        else:
+            outcomes.append("missed: the pilot saw less variation than the run")
+    columns = {
+        "Problem": rows.problem.map(results.labels["problems"]),
+        "Replications": rows.replications.map("{:,}".format),
+        "Widest half-width": [number(float(f"{value:.3g}")) for value in rows.reached],
+        f"Precision of {study.precision:g}": outcomes,
+    }
+    return pd.DataFrame(columns)
 
 
 def targets(study: Study, results: Results) -> pd.DataFrame:
@@ -78,7 +101,7 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
     adaptive = any(policy.stop.sweep() or isinstance(policy, SelfStopping) for policy in study.policies.values())
 
     def means(name: str, rows: pd.DataFrame = summary) -> list[str]:
-        return [with_error(*pair) for pair in zip(rows[name], rows[f"{name}_high"] - rows[name], strict=True)]
+        return [with_ends(*row) for row in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
 
     def shares(name: str) -> list[str]:
         return [with_interval(*row) for row in summary[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
@@ -93,6 +116,8 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
         columns |= {"Regret": means("regret"), "Reward": means("reward")}
     else:
         columns["Opportunity cost"] = means("opportunity_cost")
+    if (summary.estimator != "realised").any():
+        columns["Estimator"] = summary.estimator
     if len(study.policies) > 1:
         columns[f"Minus {labels['policies'][study.baseline]}"] = means("advantage", leads)
     if not online and summary.opportunity_cost_ratio.notna().any():
@@ -117,11 +142,13 @@ def readable_timing(results: Results) -> pd.DataFrame:
     return pd.DataFrame({"Policy": totals.index.map(results.labels["policies"])} | seconds)
 
 
-def _latex_table(table: pd.DataFrame, study: Study) -> str:
+def _latex_table(study: Study, results: Results) -> str:
     def line(cells: Iterable[str]) -> str:
         return " & ".join(latex(cell) for cell in cells) + r" \\"
 
-    head = f"% {study.replications} replications; {100 * study.confidence:g}% intervals. Needs the booktabs package."
+    table = readable_summary(study, results)
+    size = span(results.table("summary").replications)
+    head = f"% {size} replications; {100 * study.confidence:g}% intervals. Needs the booktabs package."
     lines = [head, rf"\begin{{tabular}}{{ll{'r' * (table.shape[1] - 2)}}}", r"\toprule", line(table.columns)]
     for _, rows in table.groupby("Problem", sort=False):
         lines += [r"\midrule", *map(line, rows.itertuples(index=False))]

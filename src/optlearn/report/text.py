@@ -50,6 +50,17 @@ def with_interval(value: float, low: float, high: float) -> str:
     return f"{number(value, step)} [{number(low, step)}, {number(high, step)}]"
 
 
+def with_ends(value: float, low: float, high: float) -> str:
+    """With ± its longer side if the interval is nearly even, and else with both ends."""
+    shorter, longer = sorted((value - low, high - value))
+    return with_interval(value, low, high) if shorter < 0.75 * longer else with_error(value, longer)
+
+
+def span(counts: pd.Series) -> str:
+    """One count, or the smallest and the largest."""
+    return f"{counts.min():,}" if counts.min() == counts.max() else f"{counts.min():,} to {counts.max():,}"
+
+
 def latex(text: str) -> str:
     return "".join(_LATEX.get(symbol, symbol) for symbol in text)
 

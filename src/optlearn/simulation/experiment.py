@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,16 +10,19 @@ import numpy as np
 from optlearn import limits
 from optlearn.beliefs.history import new_history
 from optlearn.beliefs.models import BeliefModel
-from optlearn.compiler.arrays import Matrix, indices, zeros
+from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
 from optlearn.errors import InputError
 from optlearn.numerics import streams
 from optlearn.policies.base import Policy, SelfStopping
 from optlearn.policies.budget import SLACK, new_budget
 from optlearn.policies.situation import Situation
 from optlearn.problems.base import Instance, Problem
+from optlearn.simulation.expectation.base import Expectation, no_expectation
+from optlearn.simulation.expectation.methods import CHEAP_SECONDS, Method, method_for
 from optlearn.simulation.failures import explained
-from optlearn.simulation.loop import OUTCOMES, SUMS, Run, replicate
+from optlearn.simulation.loop import OUTCOMES, Run, replicate
 from optlearn.simulation.pairing import require_fit, require_whole_run
+from optlearn.simulation.sums import SUMS, Sums
 
 _CHUNK_VALUES = 2**21  # keeps a job's memory flat, whatever its replications
 _STEP_POINTS = 1000
@@ -51,16 +54,17 @@ class Experiment:
     problem: Problem
     policy: Policy
     seed: int = 0
-    tuning: bool = False
-    """Whether to use the random streams that are set aside for tuning."""
+    purpose: int = streams.EVALUATION
+    """Or TUNING or SIZING, which have random numbers of their own."""
+    conditional: bool = False
+    """Whether to work out the expected opportunity cost, where that can be done, and to sum it for the realised."""
     curves: bool = False
     traces: bool = False
     only: int | None = None
     """Run just this instance of a family."""
-    sums: dict[int, Matrix] = field(default_factory=dict)
-    """Per instance, the running sums at each point of the curve, over all replications run so far."""
     cpu_seconds: float = 0.0
-    """Time spent in those replications, compilation excluded."""
+    """Time spent in the replications run so far, compilation excluded."""
+    _replications: int = 0
 
     @property
     def belief(self) -> BeliefModel:
@@ -84,6 +88,29 @@ class Experiment:
         steps = min(self.longest, most) if len(budgets) == 1 else _FAMILY_POINTS
         return steps + 1 if self.curves else 1
 
+    @cached_property
+    def _methods(self) -> dict[int, Method]:
+        """By instance, for all or for none. A belief's pilot leaves no trace in the history, so it rules them out."""
+        methods = {index: method_for(self.problem.instances[index]) for index in self._indices if self.conditional}
+        found = {index: method for index, method in methods.items() if method}
+        if not found or len(found) < len(methods):
+            return {}
+        return {} if len(self.situation(self.problem.instances[0]).belief.opening.pilot) else found
+
+    @cached_property
+    def _expected_points(self) -> int:
+        """How many of the curve's last points get the expected cost."""
+        points = len(self.policy.stop.sweep()) or self.points
+        seconds = sum(method.seconds for method in self._methods.values())
+        return points if points * seconds <= CHEAP_SECONDS else 1
+
+    def _expectation(self, index: int, situation: Situation, points: int) -> Expectation:
+        if index not in self._methods:
+            return no_expectation()
+        expectation = self._methods[index].make(situation.choices)
+        expectation.first_point = points - self._expected_points
+        return expectation
+
     def situation(self, instance: Instance) -> Situation:
         try:
             belief = self.belief.live(instance)
@@ -94,6 +121,7 @@ class Experiment:
         history = new_history(instance.size, self.policy.results_kept(), logged)
         parallel = max(min(problem.parallel, self.longest), 1)
         budget = new_budget(problem.costs(instance), problem.budget_of(instance), problem.discount, parallel)
+        budget.limit = self.policy.stop.limit
         return Situation(belief, history, budget, instance.choices(), instance.space)
 
     def check(self) -> Needs:
@@ -111,6 +139,7 @@ class Experiment:
             seconds += self._seconds(situation.looking_ahead()[1])
             held = situation.belief.posterior.nbytes() + situation.history.nbytes()
             memory += 2 * held  # the truth and the policy may need as much again
+        seconds += self._expected_points * sum(method.seconds for method in self._methods.values())
         return Needs(seconds, memory)
 
     def _seconds(self, situation: Situation) -> float:
@@ -135,6 +164,7 @@ class Experiment:
             chooser=self.policy.prepare(ahead),
             rule=rule,
             outlook=outlook,
+            expectation=self._expectation(index, situation, len(rule.thresholds)),
             waiting=indices(situation.budget.parallel),
             sealed=zeros(situation.budget.parallel),
             design=streams.new_stream(streams.DESIGN),
@@ -143,16 +173,37 @@ class Experiment:
             blocks=indices(instance.size, 4),
             online=self.problem.objective == "online",
             self_stopping=isinstance(self.policy, SelfStopping),
-            sums=self.sums.setdefault(index, zeros(len(rule.thresholds), len(SUMS))),
+            sums=zeros(len(rule.thresholds), len(SUMS)),
         )
-        for stream in (run.world.random, run.chooser.random, run.design, run.observations, run.pilot_observations):
+        loop_streams = (run.design, run.observations, run.pilot_observations, run.expectation.random)
+        for stream in (run.world.random, run.chooser.random, *loop_streams):
             stream.seed = self.seed
-            stream.instance = index + streams.TUNING if self.tuning else index
+            stream.instance = index + self.purpose
         return run
+
+    @cached_property
+    def _runs(self) -> list[Run]:
+        return [self.assemble(index) for index in self._indices]
+
+    def sums(self) -> Sums:
+        """Over all replications run so far."""
+        sums = Sums(np.stack([run.sums for run in self._runs]), self._replications)
+        for place, (index, run) in enumerate(zip(self._indices, self._runs, strict=True)):
+            sums["conditional"][place, run.expectation.first_point :] = 1
+            if self.problem.instances[index].truths in ("fixed", "shuffled"):
+                largest = sums["largest_opportunity_cost"][place]
+                largest[:] = _next_possible(largest, run.world.truth)
+        return sums
+
+    def run(self, replications: int) -> Sums:
+        """For those who need no outcomes."""
+        for _ in self.chunks(0, replications):
+            pass
+        return self.sums()
 
     def chunks(self, first: int, stop: int) -> Iterator[Chunk]:
         """Run replications first, ..., stop − 1. The rows do not depend on how a range is split."""
-        runs = [self.assemble(index) for index in self._indices]
+        runs = self._runs
         nothing = np.zeros((0, 0))
         for run in runs:
             replicate(run, first, nothing, nothing, nothing)  # compiles and links, so that the clock does not see it
@@ -174,6 +225,7 @@ class Experiment:
             except InputError as error:
                 raise InputError(f"in replication {run.replication}, {error}") from None
         self.cpu_seconds += time.thread_time() - started
+        self._replications += size
 
         def by_replication(values: np.ndarray) -> np.ndarray:
             return values.swapaxes(0, 1).reshape(size * len(runs), *values.shape[2:])
@@ -182,3 +234,9 @@ class Experiment:
         columns["replication"] = np.arange(first, first + size).repeat(len(runs))
         columns["instance"] = np.tile(self._indices, size)
         return Chunk(columns, by_replication(measured), by_replication(observed))
+
+
+def _next_possible(costs: Vector, truth: Vector) -> Vector:
+    """The next larger cost that a choice can have. It may be far larger, and merely not have come up yet."""
+    possible = np.unique(truth.max() - truth)
+    return possible[np.minimum(np.searchsorted(possible, costs, side="right"), len(possible) - 1)]

@@ -39,7 +39,7 @@ def simulate(
     """Run a policy on a problem many times.
 
     With one seed, all policies face the same truths and observations, so their rows pair up. The rows
-    equal those that the workflow stores for that seed, in this release and in later ones.
+    equal the realised outcomes that the workflow stores for that seed, in this release and later ones.
 
     Parameters
     ----------

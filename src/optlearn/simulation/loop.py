@@ -11,29 +11,21 @@ from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.structs import Struct
 from optlearn.errors import InputError
-from optlearn.numerics.scans import largest_of
+from optlearn.numerics.scans import largest_of, smallest_of
 from optlearn.numerics.streams import Stream, restart, word_at
 from optlearn.policies.budget import Budget, can_pay
 from optlearn.policies.chooser import STOP, Chooser, begin, decide
 from optlearn.policies.stopping.base import Rule
 from optlearn.problems.world import World
+from optlearn.simulation.expectation.base import Expectation
+from optlearn.simulation.sums import QUANTITIES, add_decisions, add_quantities, mixed_in
 
-QUANTITIES = ("opportunity_cost", "best_value", "correct", "measurements", "spent", "capped", "regret", "reward")
-"""What is summed over replications at each point of the curve, and kept at the last point."""
-OUTCOMES = (*QUANTITIES, "choice", "estimate")
-BATCHES = 32
-"""Replication r also adds its loss to batch r mod 32. Two policies' batches pair up at every point of the curve."""
-SUMS = (
-    *QUANTITIES,
-    *(f"{name}_squared" for name in QUANTITIES),
-    "opportunity_cost_times_best_value",
-    *(f"loss_in_batch_{batch}" for batch in range(BATCHES)),
-)
+OUTCOMES = (*QUANTITIES, "choice", "estimate", "expected_opportunity_cost")
+"""What is kept of each replication's last point. Here the opportunity cost is the realised one."""
+_COST = OUTCOMES.index("opportunity_cost")
 _CHOICE = OUTCOMES.index("choice")
 _ESTIMATE = OUTCOMES.index("estimate")
-_SQUARES = SUMS.index("opportunity_cost_squared")
-_PRODUCT = SUMS.index("opportunity_cost_times_best_value")
-_FIRST_BATCH = SUMS.index("loss_in_batch_0")
+_EXPECTED = OUTCOMES.index("expected_opportunity_cost")
 
 
 class Run(Struct):
@@ -46,6 +38,7 @@ class Run(Struct):
     chooser: Chooser
     rule: Rule
     outlook: Outlook
+    expectation: Expectation
     waiting: Indices
     """The alternatives of the round so far."""
     sealed: Vector
@@ -70,6 +63,10 @@ class Run(Struct):
     """Of the best final choice."""
     best_reward: float = 0.0
     """Of the best alternative to measure."""
+    spread: float = 0.0
+    """The range of the true values."""
+    trail: int = 0
+    """A hash of the measurements so far."""
     regret: float = 0.0
     reward: float = 0.0
     weight: float = 1.0
@@ -99,6 +96,8 @@ def begin_replication(run: Run, replication: int) -> None:
     run.world.draw()
     run.best_value = run.choices.best_value(run.world.truth)
     run.best_reward = largest_of(run.world.truth)
+    run.spread = run.best_reward - smallest_of(run.world.truth)
+    run.trail = mixed_in(0, replication)
     run.regret = 0.0
     run.reward = 0.0
     run.weight = 1.0
@@ -122,16 +121,20 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
     """Score the present recommendation, and add it to one point of the curve."""
     choice = run.chooser.recommend(run.posterior)
     cost = run.best_value - run.choices.value(choice, run.world.truth)
+    expected = math.nan
+    if point >= run.expectation.first_point:
+        restart(run.expectation.random, run.replication)
+        expected = run.expectation.cost(run.history, choice)
+    scored = cost if math.isnan(expected) else expected
     correct = 1.0 if cost <= 0 else 0.0
     steps = float(run.history.step)
-    quantities = (cost, run.best_value, correct, steps, run.budget.spent, 1.0 * capped, run.regret, run.reward)
-    sums = run.sums[point]
+    quantities = (scored, run.best_value, correct, steps, run.budget.spent, 1.0 * capped, run.regret, run.reward)
+    add_quantities(run.sums[point], quantities, run.replication, run.online, run.spread)
+    add_decisions(run.sums[point], run.trail, choice, cost)
     for place, quantity in enumerate(quantities):
         outcome[place] = quantity
-        sums[place] += quantity
-        sums[_SQUARES + place] += quantity * quantity
-    sums[_PRODUCT] += cost * run.best_value
-    sums[_FIRST_BATCH + run.replication % BATCHES] += run.regret if run.online else cost
+    outcome[_COST] = cost
+    outcome[_EXPECTED] = expected
     outcome[_CHOICE] = choice
     outcome[_ESTIMATE] = run.posterior.mean[choice]
 
@@ -188,6 +191,7 @@ def _add_to_round(run: Run, alternative: int) -> None:
     place = run.history.step - run.history.received
     _pay_and_earn(run, alternative)
     run.waiting[place] = alternative
+    run.trail = mixed_in(run.trail, alternative)
     run.sealed[place] = measure(run, run.observations, alternative)
     if place + 1 == run.budget.parallel:
         _end_round(run)

@@ -21,6 +21,7 @@ SCHEMA = pa.schema(
         "reward": pa.float64(),
         "measured": pa.list_(pa.int32()),
         "observed": pa.list_(pa.float64()),
+        "expected_opportunity_cost": pa.float64(),
     }
 )
 
@@ -33,6 +34,8 @@ def unused_columns(experiment: Experiment) -> list[str]:
         unused += ["regret", "reward"]
     if not experiment.traces:
         unused += ["measured", "observed"]
+    if not experiment.conditional:
+        unused.append("expected_opportunity_cost")
     return unused
 
 
@@ -50,6 +53,6 @@ def outcome_table(experiment: Experiment, chunk: Chunk) -> pa.Table:
             arrays.append(pa.ListArray.from_arrays(np.r_[0, lengths.cumsum()], values.cast(column.type.value_type)))
         else:
             values = chunk.columns[column.name]
-            missing = np.isinf(values) if column.name == "estimate" else None
+            missing = ~np.isfinite(values) if column.name in ("estimate", "expected_opportunity_cost") else None
             arrays.append(pa.array(values.astype(column.type.to_pandas_dtype(), copy=False), mask=missing))
     return pa.Table.from_arrays(arrays, schema=SCHEMA)

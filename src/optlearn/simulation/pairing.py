@@ -5,6 +5,7 @@ from optlearn.policies.base import Policy, Procedure
 from optlearn.policies.situation import Situation
 from optlearn.policies.stopping.base import FixedBudget
 from optlearn.problems.base import Problem
+from optlearn.simulation.order import order_warning
 
 
 def require_fit(policy: Policy, situation: Situation) -> None:
@@ -33,9 +34,9 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
 
 def warnings_for(problem: Problem, policy: Policy) -> list[str]:
     """What is allowed, but may not be what the user meant."""
-    ignored = _ignored_structure(problem, policy)
     notes = [note.removeprefix("Warning: ") for note in problem.notes]
-    return [*notes, f"{ignored}."] if ignored else notes
+    warnings = (_ignored_structure(problem, policy), order_warning(problem, policy))
+    return notes + [f"{warning}." for warning in warnings if warning]
 
 
 def _ignored_structure(problem: Problem, policy: Policy) -> str | None:

@@ -6,10 +6,11 @@ from typing import TypedDict
 
 import numpy as np
 
+from optlearn.compiler.arrays import Matrix
+from optlearn.numerics.streams import TUNING
 from optlearn.policies.base import Policy
 from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.moments import Moments
 
 DEFAULT_REPLICATIONS = 1000
 
@@ -20,6 +21,9 @@ class Trial(TypedDict):
     """The mean."""
     loss_se: float
     chosen: bool
+    loss_reach: float
+    excess_se: float
+    """Of the loss minus the chosen trial's, paired by batch means."""
 
 
 def loss_name(problem: Problem) -> str:
@@ -29,34 +33,35 @@ def loss_name(problem: Problem) -> str:
 
 def tune(problem: Problem, policy: Policy, replications: int, seed: int) -> list[Trial]:
     """Try the grid, then a finer one around its best point. All points share their random numbers."""
-    losses: dict[tuple[float, ...], tuple[float, float]] = {}
+    loss = loss_name(problem)
+    trials: dict[tuple[float, ...], Trial] = {}
+    residuals: dict[tuple[float, ...], Matrix] = {}
 
     def best_after(grids: Iterable[list[float]]) -> tuple[float, ...]:
         for raw in product(*grids):
             point = tuple(policy.nearest(name, value) for name, value in zip(policy.tune, raw, strict=True))
-            if point not in losses:
-                candidate = policy.with_values(dict(zip(policy.tune, point, strict=True)))
-                losses[point] = mean_loss(Experiment(problem, candidate, seed, tuning=True), replications)
-        return min(losses, key=lambda point: losses[point][0])
+            if point not in trials:
+                values = dict(zip(policy.tune, point, strict=True))
+                sums = Experiment(problem, policy.with_values(values), seed, purpose=TUNING).run(replications).end()
+                residuals[point] = sums.batch_residuals("loss")
+                trials[point] = Trial(
+                    values=values,
+                    loss=sums.mean(loss).item(),
+                    loss_se=sums.error(loss).item(),
+                    loss_reach=sums.reach(loss).item(),
+                    chosen=False,
+                    excess_se=0.0,
+                )
+        return min(trials, key=lambda point: trials[point]["loss"])
 
     sweeps = policy.tune.values()
     coarse = best_after(sweep.grid() for sweep in sweeps)
     best = best_after(sweep.grid(around=value) for sweep, value in zip(sweeps, coarse, strict=True))
-    return [
-        {"values": dict(zip(policy.tune, point, strict=True)), "loss": loss, "loss_se": error, "chosen": point == best}
-        for point, (loss, error) in sorted(losses.items())
-    ]
+    trials[best]["chosen"] = True
+    for point, trial in trials.items():
+        trial["excess_se"] = float(np.linalg.norm(residuals[point] - residuals[best]))
+    return [trials[point] for point in sorted(trials)]
 
 
 def chosen_values(trials: list[Trial]) -> dict[str, float]:
     return next(dict(trial["values"]) for trial in trials if trial["chosen"])
-
-
-def mean_loss(experiment: Experiment, replications: int) -> tuple[float, float]:
-    """With its standard error."""
-    moments = Moments()
-    instances = len(experiment.problem.instances)
-    for chunk in experiment.chunks(0, replications):
-        moments.add(chunk.columns[loss_name(experiment.problem)].reshape(1, -1, instances))
-    mean, error = np.ravel(moments.overall())
-    return float(mean), float(error)

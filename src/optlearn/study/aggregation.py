@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from optlearn.analysis.comparison import COLUMNS, Comparison, Outcomes
-from optlearn.analysis.curves import batch_losses, curve, lead
-from optlearn.simulation.loop import SUMS
+from optlearn.analysis.curves import curve, lead
+from optlearn.simulation.sums import Sums
 from optlearn.simulation.tuning import chosen_values
 from optlearn.study.layout import SUMMARIES
 
@@ -39,19 +39,15 @@ def _problem_tables(files: "StudyFiles", problem: str) -> dict[str, pd.DataFrame
     for pieces in zip(*(_pieces(files, problem, policy) for policy in policies), strict=True):
         comparison.add(list(pieces))
     chosen = [json.dumps(_tuned_values(files, problem, policy)) for policy in policies]
-    curves = {}
-    batches = {}
-    for policy in policies:
-        sums = _sums(files, problem, policy)
-        curves[policy] = _curve(study, policy, sums)
-        batches[policy] = batch_losses(sums)
+    sums = {policy: files.sums(problem, policy) for policy in policies}
+    listed = list(sums.values())
     return {
-        "summary": comparison.summary().assign(tuned=chosen),
-        "differences": comparison.differences(),
-        "instances": comparison.instances(),
+        "summary": comparison.summary(listed).assign(tuned=chosen),
+        "differences": comparison.differences(listed),
+        "instances": comparison.instances(listed),
         "histograms": comparison.histograms(),
-        "curves": pd.concat(curves.values()),
-        "leads": _leads(study, batches),
+        "curves": pd.concat(_curve(study, policy, own) for policy, own in sums.items()),
+        "leads": _leads(study, sums),
         "timing": pd.DataFrame([_timing(files, problem, policy) for policy in policies]),
     }
 
@@ -65,7 +61,7 @@ def _pieces(files: "StudyFiles", problem: str, policy: str) -> Iterator[Outcomes
     def columns(table: pa.Table) -> Outcomes:
         return {name: table[name].to_numpy().astype(float).reshape(-1, instances) for name in COLUMNS}
 
-    for block, file in zip(files.blocks[problem, policy], files.block_files("outcomes", problem, policy), strict=True):
+    for block, file in zip(files.blocks(problem, policy), files.block_files("outcomes", problem, policy), strict=True):
         for batch in file.batches(COLUMNS, (block.stop - block.first) * instances):
             waiting.append(batch)
             while sum(map(len, waiting)) >= rows:
@@ -76,28 +72,19 @@ def _pieces(files: "StudyFiles", problem: str, policy: str) -> Iterator[Outcomes
         yield columns(pa.concat_tables(waiting))
 
 
-def _sums(files: "StudyFiles", problem: str, policy: str) -> np.ndarray:
-    sums = np.zeros(1)
-    for file in files.block_files("sums", problem, policy):
-        table = file.read()
-        sums = sums + np.column_stack([table[name] for name in SUMS])
-    return sums.reshape(len(files.study.problems[problem].instances), -1, len(SUMS))
-
-
-def _leads(study: "Study", batches: dict[str, np.ndarray]) -> pd.DataFrame:
+def _leads(study: "Study", sums: dict[str, Sums]) -> pd.DataFrame:
     """Points of two curves match only under the same stopping rule."""
     stop = study.policies[study.baseline].stop
-    own = batches[study.baseline]
     tables = []
     for name, rival in study.policies.items():
         if rival.stop == stop:
-            table = lead(own, batches[name], study.replications, study.confidence)
+            table = lead(sums[study.baseline], sums[name], study.loss, study.confidence)
             tables.append(pd.DataFrame({"policy": study.baseline, "rival": name} | table))
     return pd.concat(tables).query("policy != rival")
 
 
-def _curve(study: "Study", policy: str, sums: np.ndarray) -> pd.DataFrame:
-    points = curve(sums, study.replications, study.confidence)
+def _curve(study: "Study", policy: str, sums: Sums) -> pd.DataFrame:
+    points = curve(sums, study.confidence)
     points.insert(0, "policy", policy)
     points.insert(2, "threshold", study.policies[policy].stop.sweep() or np.nan)
     if study.loss != "regret":

@@ -8,8 +8,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from optlearn import limits
 from optlearn.analysis import CLAIMS
-from optlearn.analysis.claims import AcrossInstances, Holds, TunedNear
-from optlearn.analysis.verdicts import Claim
+from optlearn.analysis.claims.base import Claim
+from optlearn.analysis.claims.holds import Holds
+from optlearn.analysis.claims.patterns import AcrossInstances, TunedNear
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
 from optlearn.errors import InputError, unknown
@@ -23,6 +24,7 @@ from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
+_MOST_BY_DEFAULT = 1_000_000
 _RESERVED = ("index.html", "findings.csv", "published", "readme.md")
 Replications = Annotated[int, Field(ge=2, le=limits.REPLICATIONS)]
 FigureKind = Literal["curves", "ratio", "reward", "difference", "histograms", "bars", "league"]
@@ -60,7 +62,14 @@ class Study(Spec):
     seed: Seed = 1
     """Decides all truths, observations and coin flips."""
     replications: Replications = 1000
-    """For each policy and each instance of each problem. Four times as many halve the intervals."""
+    """For each policy and each instance of each problem. Four times as many halve the intervals. With `precision`
+    it is the most to spend, and by default a million."""
+    precision: Positive | None = None
+    """The half-width wanted for the intervals of all paired differences, or of a lone policy's loss. A pilot run
+    finds the replications that each problem needs for it."""
+    estimator: Literal["conditional", "realised"] = "conditional"
+    """Whether to average the opportunity cost that each run's data lead one to expect, where truths are drawn from a
+    known prior, or the realised cost. They have the same mean, and the first needs fewer replications."""
     blocks: Annotated[int, Field(ge=1, le=limits.JOBS)] | None = None
     """Jobs per policy and problem. By default a job takes about a minute at most."""
     block_size: Count | None = None
@@ -95,6 +104,15 @@ class Study(Spec):
         return self.reference or next(iter(self.policies))
 
     @property
+    def most_replications(self) -> int:
+        is_open = self.precision and "replications" not in self.model_fields_set
+        return _MOST_BY_DEFAULT if is_open else self.replications
+
+    @property
+    def conditional(self) -> bool:
+        return self.estimator == "conditional" and self.loss == "opportunity_cost"
+
+    @property
     def loss(self) -> str:
         return next(map(loss_name, self.problems.values()), "opportunity_cost")
 
@@ -116,10 +134,11 @@ class Study(Spec):
     def needs(self) -> dict[tuple[str, str], Needs]:
         """By problem and policy."""
         needs = {}
+        options = {"conditional": self.conditional, "curves": True, "traces": self.traces}
         for problem in self.problems:
             for policy in self.policies:
                 try:
-                    experiment = Experiment(self.problems[problem], self.policies[policy], traces=self.traces)
+                    experiment = Experiment(self.problems[problem], self.policies[policy], **options)
                     needs[problem, policy] = experiment.check()
                 except InputError as error:
                     raise InputError(f"on problem {problem!r}: {error}", "policies", policy) from None
@@ -131,6 +150,8 @@ class Study(Spec):
             raise InputError("a study needs problems and policies, or checks")
         if self.targets and not any(len(policy.stop.sweep()) > 1 for policy in self.policies.values()):
             raise InputError("needs a policy whose stopping rule has a list of thresholds", "targets")
+        if self.precision and not self.policies:
+            raise InputError("applies to policies, and this study has only checks", "precision")
         if self.blocks and self.block_size:
             raise InputError("give blocks or block_size, not both", "block_size")
         if self.reference is not None and self.reference not in self.policies:
@@ -151,6 +172,8 @@ class Study(Spec):
         claim.check_names({"policy": self.policies, "problem": self.problems, "check": self.checks})
         if not self.policies and not isinstance(claim, Holds):
             raise InputError("the study has no policies")
+        if getattr(claim, "metric", None) == "regret" and self.loss != "regret":
+            raise InputError("there is no regret unless the problems have objective: online", "metric")
         if isinstance(claim, TunedNear) and len(self.policies[claim.policy].tune) != 1:
             raise InputError("should have exactly one tuned parameter", "policy")
         if isinstance(claim, AcrossInstances) and self.baseline in claim.rivals:

@@ -15,6 +15,7 @@ from optlearn.spec import Spec
 from optlearn.study.config import Study
 
 _JOB_SECONDS = 60
+_PILOT_SECONDS = 600
 _ROW_SECONDS = 3e-7  # converting and writing one outcome
 _WRITER = "optlearn.study.producing"
 
@@ -39,6 +40,7 @@ class Cell:
     seed: int
     traces: bool
     tuning_replications: int
+    conditional: bool
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -67,7 +69,25 @@ class Block:
 
     @property
     def fingerprint(self) -> str:
-        return digest([self.cell.fingerprint, self.first, self.stop, self.cell.traces])
+        return digest([self.cell.fingerprint, self.first, self.stop, self.cell.traces, self.cell.conditional])
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """A short run of every policy on one problem, to find the replications that a precision needs."""
+
+    cells: tuple[Cell, ...]
+    precision: float
+    confidence: float
+    most: int
+    """The cap on the run that follows."""
+    longest: int
+    """The cap on the pilot itself."""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        cells = [(cell.fingerprint, cell.conditional) for cell in self.cells]
+        return digest([cells, self.precision, self.confidence, self.most, source_hash("optlearn.study.sizing")])
 
 
 @dataclass(frozen=True)
@@ -90,11 +110,24 @@ class CheckJob:
 
 
 def cells(study: Study) -> dict[tuple[str, str], Cell]:
-    shared = (study.seed, study.traces, study.tuning_replications)
+    shared = (study.seed, study.traces, study.tuning_replications, study.conditional)
     return {
         (problem, policy): Cell(problem, policy, study.problems[problem], study.policies[policy], *shared)
         for problem, policy in study.needs
     }
+
+
+def pilots(study: Study, cells: dict[tuple[str, str], Cell]) -> dict[str, Pilot]:
+    """By problem; none without a precision."""
+    if study.precision is None:
+        return {}
+    found = {}
+    for problem in study.problems:
+        own = tuple(cells[problem, policy] for policy in study.policies)
+        affordable = int(_PILOT_SECONDS / seconds_for_all(study, problem))
+        longest = max(min(affordable, study.most_replications), 2)
+        found[problem] = Pilot(own, study.precision, study.confidence, study.most_replications, longest)
+    return found
 
 
 def check_jobs(study: Study) -> dict[str, CheckJob]:
@@ -103,6 +136,11 @@ def check_jobs(study: Study) -> dict[str, CheckJob]:
 
 def seconds_per_replication(study: Study, problem: str, policy: str) -> float:
     return study.needs[problem, policy].seconds + _ROW_SECONDS * len(study.problems[problem].instances)
+
+
+def seconds_for_all(study: Study, problem: str) -> float:
+    """Of one replication of every policy."""
+    return sum(seconds_per_replication(study, problem, policy) for policy in study.policies)
 
 
 def tuning_seconds(study: Study, problem: str, policy: str) -> float:
@@ -119,24 +157,24 @@ def _block_size(study: Study, problem: str, policy: str) -> int:
     return study.block_size or max(digit * power for digit in (1, 2, 5) if digit * power <= fits * 1.001)
 
 
-def block_count(study: Study, problem: str, policy: str) -> int:
+def block_count(study: Study, problem: str, policy: str, replications: int) -> int:
     if study.blocks:
-        return min(study.blocks, study.replications)
-    return math.ceil(study.replications / _block_size(study, problem, policy))
+        return min(study.blocks, replications)
+    return math.ceil(replications / _block_size(study, problem, policy))
 
 
-def blocks(study: Study, cell: Cell) -> list[Block]:
-    count = block_count(study, cell.problem_name, cell.policy_name)
+def blocks(study: Study, cell: Cell, replications: int) -> list[Block]:
+    count = block_count(study, cell.problem_name, cell.policy_name, replications)
     size = _block_size(study, cell.problem_name, cell.policy_name)
     if study.blocks:
-        edges = [k * study.replications // count for k in range(count + 1)]
+        edges = [k * replications // count for k in range(count + 1)]
     else:
-        edges = [min(k * size, study.replications) for k in range(count + 1)]
+        edges = [min(k * size, replications) for k in range(count + 1)]
     return [Block(cell, edges[k], edges[k + 1]) for k in range(count)]
 
 
 def count_jobs(study: Study) -> int:
-    """Simulation, tuning and check jobs; the few that follow them are not counted."""
-    simulations = sum(block_count(study, problem, policy) for problem, policy in study.needs)
+    """Simulation, tuning, pilot and check jobs, at the most; the few that follow them are not counted."""
+    simulations = sum(block_count(study, *key, study.most_replications) for key in study.needs)
     tunings = sum(1 for _, policy in study.needs if study.policies[policy].tune)
-    return simulations + tunings + len(study.checks)
+    return simulations + tunings + (len(study.problems) if study.precision else 0) + len(study.checks)

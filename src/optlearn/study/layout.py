@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-JOB_TABLES = ("outcomes", "sums", "tuning", "checks", "points")
+JOB_TABLES = ("outcomes", "sums", "tuning", "sizes", "checks", "points")
 """The tables that have a file for each job."""
 SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "leads", "timing")
 """The tables that aggregation writes."""
@@ -20,6 +20,9 @@ class Layout:
 
     def tuning(self, problem: str, policy: str) -> Path:
         return self.folder / "tuning" / problem / f"{policy}.parquet"
+
+    def size(self, problem: str) -> Path:
+        return self.folder / "sizes" / f"{problem}.parquet"
 
     def check(self, table: str, check: str) -> Path:
         """`checks` or `points` of one check."""

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from optlearn.policies.base import Policy
 from optlearn.simulation import outcomes, tuning
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.loop import SUMS
+from optlearn.simulation.sums import SUMS
 from optlearn.study.storage import Stored
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ _TEXT = pa.string()
 _FLOAT = pa.float64()
 _TRIALS = pa.schema(
     {"values": pa.map_(_TEXT, _FLOAT), "loss": _FLOAT, "loss_se": _FLOAT, "chosen": pa.bool_(), "samples": pa.int64()}
+    | {"replications": pa.int64(), "loss_reach": _FLOAT, "excess_se": _FLOAT}
 )
 _ROWS = pa.schema(
     dict.fromkeys(("statement", "instance"), _TEXT)
@@ -43,20 +45,25 @@ def _write(file: Stored, table: pa.Table, **details: object) -> None:
 def run_tuning(cell: "Cell", file: Stored) -> None:
     started = time.process_time()
     trials = tuning.tune(cell.problem, cell.policy, cell.tuning_replications, cell.seed)
-    samples = cell.tuning_replications * len(cell.problem.instances)
-    table = pa.Table.from_pylist([{**trial, "samples": samples} for trial in trials], _TRIALS)
+    size = {"replications": cell.tuning_replications, "samples": cell.tuning_replications * len(cell.problem.instances)}
+    table = pa.Table.from_pylist([{**trial, **size} for trial in trials], _TRIALS)
     table = _named(table, problem=cell.problem_name, policy=cell.policy_name)
     _write(file, table, settings=cell.settings, code=cell.code, cpu_seconds=time.process_time() - started)
 
 
+def tuned_policy(cell: "Cell", tuning_file: Stored) -> Policy:
+    if not cell.policy.tune:
+        return cell.policy
+    return cell.policy.with_values(tuning.chosen_values(tuning_file.read().to_pylist()))
+
+
 def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_file: Stored) -> None:
     cell = block.cell
-    policy = block.cell.policy
-    if policy.tune:
-        policy = policy.with_values(tuning.chosen_values(tuning_file.read().to_pylist()))
-    experiment = Experiment(cell.problem, policy, cell.seed, curves=True, traces=cell.traces)
+    policy = tuned_policy(cell, tuning_file)
+    options = {"conditional": cell.conditional, "traces": cell.traces}
+    experiment = Experiment(cell.problem, policy, cell.seed, curves=True, **options)
     names = {"problem": cell.problem_name, "policy": cell.policy_name}
-    span = {"first": block.first, "stop": block.stop, "traces": cell.traces}
+    span = {"first": block.first, "stop": block.stop} | options
     details = {"settings": cell.settings | {"policy": policy.settings()} | span, "code": cell.code}
 
     pieces = (
@@ -65,7 +72,7 @@ def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_fil
     )
     outcome_file.write(pieces, _named(outcomes.SCHEMA.empty_table(), **names).schema, **details)
 
-    sums = np.stack(list(experiment.sums.values()))
+    sums = experiment.sums().values
     instance, point = np.indices(sums.shape[:2]).reshape(2, -1)
     columns = {"instance": instance, "point": point, "replications": np.full(len(point), block.stop - block.first)}
     columns |= dict(zip(SUMS, sums.reshape(len(point), -1).T, strict=True))

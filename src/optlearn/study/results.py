@@ -1,12 +1,15 @@
 """A study bound to its folder: which files it should have, and what they hold."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+import operator
+from dataclasses import dataclass, field
+from functools import cache, cached_property, reduce
 
+import numpy as np
 import pandas as pd
 
-from optlearn.analysis.verdicts import Results
+from optlearn.analysis.results import Results
 from optlearn.code_hashes import source_hash
+from optlearn.simulation.sums import SUMS, Sums
 from optlearn.study import jobs
 from optlearn.study.config import Study
 from optlearn.study.layout import SUMMARIES, Layout
@@ -17,28 +20,44 @@ from optlearn.study.storage import Stored
 class StudyFiles:
     study: Study
     layout: Layout
+    _blocks: dict[tuple[str, str], list[jobs.Block]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], jobs.Cell]:
         return jobs.cells(self.study)
 
     @cached_property
-    def blocks(self) -> dict[tuple[str, str], list[jobs.Block]]:
-        return {key: jobs.blocks(self.study, cell) for key, cell in self.cells.items()}
+    def pilots(self) -> dict[str, jobs.Pilot]:
+        return jobs.pilots(self.study, self.cells)
+
+    def replications(self, problem: str) -> int:
+        """With a precision, this and all that follows from it are known only once the problem's pilot has run."""
+        if problem in self.pilots:
+            return self.size(problem).read()["replications"][0].as_py()
+        return self.study.replications
+
+    def blocks(self, problem: str, policy: str) -> list[jobs.Block]:
+        key = (problem, policy)
+        if key not in self._blocks:
+            self._blocks[key] = jobs.blocks(self.study, self.cells[key], self.replications(problem))
+        return self._blocks[key]
 
     @cached_property
     def check_jobs(self) -> dict[str, jobs.CheckJob]:
         return jobs.check_jobs(self.study)
 
     def block(self, table: str, problem: str, policy: str, number: int) -> Stored:
-        fingerprint = self.blocks[problem, policy][number].fingerprint
+        fingerprint = self.blocks(problem, policy)[number].fingerprint
         return Stored(self.layout.block(table, problem, policy, number), table, fingerprint)
 
     def block_files(self, table: str, problem: str, policy: str) -> list[Stored]:
-        return [self.block(table, problem, policy, number) for number in range(len(self.blocks[problem, policy]))]
+        return [self.block(table, problem, policy, number) for number in range(len(self.blocks(problem, policy)))]
 
     def tuning(self, problem: str, policy: str) -> Stored:
         return Stored(self.layout.tuning(problem, policy), "tuning", self.cells[problem, policy].fingerprint)
+
+    def size(self, problem: str) -> Stored:
+        return Stored(self.layout.size(problem), "sizes", self.pilots[problem].fingerprint)
 
     def check(self, table: str, name: str) -> Stored:
         return Stored(self.layout.check(table, name), table, self.check_jobs[name].fingerprint)
@@ -47,10 +66,10 @@ class StudyFiles:
     def summary_fingerprint(self) -> str:
         study = self.study
         deltas = [study.delta, *(problem.delta for problem in study.problems.values())]
-        inputs = [block.fingerprint for blocks in self.blocks.values() for block in blocks]
-        return jobs.digest(
-            [inputs, deltas, study.confidence, study.reference, source_hash("optlearn.study.aggregation")]
-        )
+        cells = [cell.fingerprint for cell in self.cells.values()]
+        sizes = [pilot.fingerprint for pilot in self.pilots.values()] or study.replications
+        settings = [deltas, study.confidence, study.reference, study.conditional]
+        return jobs.digest([cells, sizes, settings, source_hash("optlearn.study.aggregation")])
 
     def files(self, table: str) -> list[Stored]:
         """All the files of one table that the study, as it is configured now, should have."""
@@ -58,13 +77,26 @@ class StudyFiles:
             return [Stored(self.layout.summary(table), table, self.summary_fingerprint)] if self.cells else []
         if table == "tuning":
             return [self.tuning(*key) for key, cell in self.cells.items() if cell.policy.tune]
+        if table == "sizes":
+            return [self.size(problem) for problem in self.pilots]
         if table in ("checks", "points"):
             return [self.check(table, name) for name in self.check_jobs]
         return [file for key in self.cells for file in self.block_files(table, *key)]
+
+    def sums(self, problem: str, policy: str) -> Sums:
+        """Over all the blocks."""
+        instances = len(self.study.problems[problem].instances)
+
+        def of_block(file: Stored) -> Sums:
+            table = file.read()
+            values = np.column_stack([table[name] for name in SUMS]).reshape(instances, -1, len(SUMS))
+            return Sums(values, table["replications"][0].as_py())
+
+        return reduce(operator.add, map(of_block, self.block_files("sums", problem, policy)))
 
     def results(self) -> Results:
         @cache
         def table(name: str) -> pd.DataFrame:
             return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)
 
-        return Results(table, self.study.labels, self.study.loss, self.study.confidence)
+        return Results(table, self.sums, self.study.labels, self.study.loss, self.study.confidence)

@@ -14,10 +14,11 @@ import optlearn
 from optlearn.errors import InputError
 from optlearn.files import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KEY = b"optlearn"
 _REDO = "Delete it and run again."
-_VARIED = ("best_value", "estimate", "opportunity_cost", "regret", "reward")  # dictionaries only slow these
+# Dictionaries only slow these.
+_VARIED = ("best_value", "estimate", "opportunity_cost", "expected_opportunity_cost", "regret", "reward")
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from optlearn.beliefs.base import Belief
 from optlearn.checks.base import CheckResult
 from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.errors import InputError
+from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy, Procedure
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.decisions import knowledge_gradient, next_measurement
 from optlearn.simulation.experiment import Experiment
-from optlearn.theory.information import SAMPLING_ERRORS, improvement
+from optlearn.theory.information import improvement
 
 _NEAR = 0.05  # of the domain
 
@@ -102,10 +103,7 @@ class Walkthrough(PriorCheck):
             runs = [run for chunk in chunks for run in zip(chunk.measured.astype(int), chunk.observed, strict=True)]
             self._draw(result, case, axis, *runs[0])
             for statement, shares, least in self._shares(case, (axis - axis.min()) / np.ptp(axis), runs):
-                error = SAMPLING_ERRORS * (np.std(shares, ddof=1) / math.sqrt(len(runs)) + 1 / len(runs))
-                result.compare(
-                    statement, case.name, float(np.mean(shares)), "≥", least, error, note=f"{len(runs)} runs"
-                )
+                result.compare_mean(statement, case.name, Mean.of(shares, 0, 1), "≥", least, f"{len(runs)} runs")
         return result
 
     def _shares(

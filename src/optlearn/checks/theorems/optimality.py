@@ -15,7 +15,6 @@ from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.tuning import mean_loss
 from optlearn.theory.information import SAMPLING_ERRORS, Estimate, expected_maxima, perfect_information
 from optlearn.theory.optimal import exact_gains, require_solvable
 
@@ -136,5 +135,6 @@ class Convergence(PriorCheck):
         return result
 
     def _cost(self, case: Case, policy: Policy, budget: int, seed: int) -> tuple[float, float]:
-        cost, error = mean_loss(Experiment(case.problem.replace(budget=budget), policy, seed), self.replications)
-        return cost, SAMPLING_ERRORS * error
+        experiment = Experiment(case.problem.replace(budget=budget), policy, seed)
+        cost = experiment.run(self.replications).loss("opportunity_cost")
+        return np.asarray(cost.value).item(), np.asarray(cost.half_width(SAMPLING_ERRORS)).item()

@@ -25,6 +25,7 @@ class CustomPolicy(UserCode, AnyChoicePolicy):
     coordinates, features, measured, observed, pending and batch."""
 
     kind = "custom"
+    breaks_ties = False
     recommend: str | None = None
     """Another function in the file, which returns the final choice. By default that is the highest posterior mean."""
     seconds: Positive | None = None

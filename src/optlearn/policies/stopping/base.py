@@ -4,6 +4,7 @@ A rule watches a statistic and stops once it is at or below a threshold. Given s
 one run passes through all the stops in turn, so a whole sweep costs no more than its last point.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -38,6 +39,11 @@ class StoppingRule(Spec):
         """`points` is the length of the curve, for rules that have no sweep of their own."""
         raise NotImplementedError
 
+    @property
+    def limit(self) -> float:
+        """The most that the rule lets a policy spend."""
+        return math.inf
+
     def needs(self) -> list[Need]:
         """What the belief must offer."""
         return []
@@ -56,11 +62,15 @@ class FixedBudget(StoppingRule):
 
     kind = "fixed"
     spend: NonNegative | None = None
-    """A smaller budget for this policy. Policies that plan ahead still plan for the problem's."""
+    """The most that this policy may spend. Policies that plan ahead still plan for the problem's budget."""
+
+    @property
+    def limit(self) -> float:
+        return math.inf if self.spend is None else self.spend
 
     def rule(self, situation: Situation, points: int) -> Rule:
         budget = situation.budget
-        total = budget.total if self.spend is None else min(budget.total, self.spend)
+        total = min(budget.total, self.limit)
         levels = np.linspace(total, 0, points)[::-1]  # a single point is then the total
         counts_measurements = (budget.cost == 1).all()
         levels = levels.round() if counts_measurements else levels / SLACK

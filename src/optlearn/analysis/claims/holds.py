@@ -1,0 +1,59 @@
+"""The claim that a check finds nothing wrong."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from optlearn.analysis.claims.base import POWER, Claim
+from optlearn.analysis.results import Results
+from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding
+
+_ROUNDING = 1e-6  # of the largest number in the rows meant, or in those of the same instance
+
+
+class Holds(Claim):
+    """No row of a check is violated on an instance that meets the statement's assumption."""
+
+    kind = "holds"
+    check: str
+    """The name of a check of this study."""
+    statement: str = ""
+    """Only rows whose statement contains this text."""
+    strict: bool = False
+    """Whether a row that is only within error leaves the claim open. That suits an empirical statement;
+    a theorem's bound may well be met with equality."""
+    tolerance: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    """Otherwise such a row leaves it open only if its error could hide a violation by this share of its sides."""
+
+    def finding(self, results: Results) -> Finding:
+        every = results.rows("checks", check=self.check)
+        sizes = every[["left", "right"]].abs().replace(math.inf, 0).max(axis=1)
+        meant = every.assumption.isin(["holds", "none"]) & every.statement.str.contains(self.statement, regex=False)
+        rows = every[meant]
+        if rows.empty:
+            return Finding("no row meets the assumption", math.nan, math.nan, math.nan, INCONCLUSIVE)
+
+        margin = ((rows.left - rows.right) * np.where(rows.relation == "≤", -1, 1)).to_numpy()
+        room = np.where(rows.relation == "=", -abs(margin), margin)
+        error = rows.error.to_numpy()
+        rounding = _ROUNDING * sizes.groupby(every.instance).transform("max")[meant].clip(lower=sizes[meant].max())
+        allowed = 0.0 if self.strict else np.maximum(self.tolerance * sizes[meant], rounding).to_numpy()
+        violated = (rows.verdict == "violated").to_numpy()
+        undecided = (rows.verdict == "within error").to_numpy() & (error - room >= allowed)
+        with np.errstate(all="ignore"):
+            growths = np.where(undecided, (error / np.maximum(room + allowed, -room)) ** 2, 0)
+
+        what = f"{violated.sum()} of {len(rows)} rows violated"
+        verdict = NOT_REPRODUCED if violated.any() else REPRODUCED
+        place = int(np.argmin(room + error))
+        growth = math.nan
+        if undecided.any() and not violated.any():
+            what += f", {undecided.sum()} with too large an error to tell"
+            verdict = INCONCLUSIVE
+            place = int(growths.argmax())
+            growth = POWER * max(growths[place], 1)
+        what += f"; margin of the tightest, {rows.instance.iloc[place]}"
+        at = float(margin[place])
+        return Finding(what, at, at - error[place], at + error[place], verdict, growth)

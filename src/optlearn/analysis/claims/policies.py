@@ -1,0 +1,219 @@
+"""Claims about one policy, alone or against its rivals, at the end of the run or along its curve."""
+
+import math
+import sys
+from dataclasses import replace
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from optlearn.analysis.claims.base import Claim, Names, in_words
+from optlearn.analysis.readings import Curve, combined
+from optlearn.analysis.results import Results, are_identical, level_in
+from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_band
+from optlearn.errors import InputError
+from optlearn.numerics.intervals import weighted_sum
+from optlearn.spec import NonNegative, OneOrMany, Positive
+
+Steps = Annotated[list[NonNegative], OneOrMany()]
+
+
+class _AboutPolicy(Claim):
+    policy: str
+    """The policy that the claim is about."""
+    problems: Names | None = None
+    """By default all of the study's."""
+
+    def _problems(self, results: Results) -> list[str]:
+        return self.problems or list(results.labels["problems"])
+
+
+def _where(results: Results, problem: str, step: float | None = None) -> str:
+    labels = results.labels["problems"]
+    place = f" on {labels[problem]}" if len(labels) > 1 else ""
+    return place if step is None else f"{place} at {step:.6g} measurements"
+
+
+class _Anywhere(_AboutPolicy):
+    at: Steps | None = None
+    """Mean numbers of measurements at which to read the curves; by default the end of the run."""
+    over: tuple[NonNegative, NonNegative] | None = None
+    """Instead, the first and last of a range of them. The claim is then about every point in it, and is judged by a
+    band that holds for all at once."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if self.over and self.at:
+            raise InputError("give at or over, not both", "over")
+        if self.over and self.over[0] >= self.over[1]:
+            raise InputError("should be a smaller and a larger number of measurements", "over")
+        return self
+
+    @property
+    def _on_curves(self) -> bool:
+        return bool(self.at or self.over)
+
+    def _steps(self, *curves: Curve) -> list[float]:
+        if self.over is None:
+            return self.at or []
+        points = np.concatenate([self.over, *(curve.steps for curve in curves)])
+        return np.unique(points.clip(*self.over)).tolist()
+
+    def judge(self, measures: list[Measure], confidence: float) -> Finding:
+        return (judge_band if self.over else judge_all)(measures, confidence)
+
+
+class _AboutRivals(_Anywhere):
+    rivals: Names
+    """One policy, or a list."""
+
+    def _margins(
+        self, results: Results, problem: str, larger: tuple[float, str], smaller: tuple[float, str]
+    ) -> list[Measure]:
+        """A multiple of one policy's loss minus a multiple of another's, which should be positive."""
+        labels = results.labels["policies"]
+        weights = (larger[0], -smaller[0])
+        names = (larger[1], smaller[1])
+        first, second = ("" if abs(weight) == 1 else f"{abs(weight):.4g} × " for weight in weights)
+        what = f"{first}{in_words(results.loss)} of {labels[names[0]]} minus {second}{labels[names[1]]}"
+        total = sum(weights)
+
+        if not self._on_curves:
+            ends = [level_in(results.rows("summary", problem=problem, policy=n).iloc[0], results.loss) for n in names]
+            pair = results.rows("differences", problem=problem, policy=names[1], rival=names[0]).iloc[0]
+            own = sum(weight * end.error**2 for weight, end in zip(weights, ends, strict=True))
+            variance = total * own - math.prod(weights) * pair.advantage_se**2
+            mean = weighted_sum(list(zip(weights, ends, strict=True)), math.sqrt(max(variance, 0)))
+            return [Measure(what + _where(results, problem), mean, above=0, identical=total == 0 and pair.identical)]
+
+        curves = [Curve(results.sums(problem, name), results.loss, results.loss) for name in names]
+        group = what + _where(results, problem)
+        measures = []
+        for step in self._steps(*curves):
+            readings = [curve.at(step) for curve in curves]
+            margin = combined(list(zip(weights, readings, strict=True)))
+            points = [curve.sums.at(r.point) for curve, r in zip(curves, readings, strict=True) if r.point is not None]
+            identical = total == 0 and len(points) == 2 and are_identical(points[0], points[1], results.loss).item()
+            measure = Measure(what + _where(results, problem, step), margin.mean, above=0, identical=identical)
+            measures.append(replace(measure, group=group, place=step, residuals=margin.residuals))
+        return measures
+
+
+class Beats(_AboutRivals):
+    """`policy` has a lower loss than each of `rivals`."""
+
+    kind = "beats"
+    slack: NonNegative = 0.0
+    """It may be worse by this share of the rival's loss: for "as good as or better"."""
+
+    def measures(self, results: Results) -> list[Measure]:
+        return [
+            measure
+            for problem in self._problems(results)
+            for rival in self.rivals
+            for measure in self._margins(results, problem, (1 + self.slack, rival), (1, self.policy))
+        ]
+
+
+class Similar(_AboutRivals):
+    """The loss of `policy` is within a factor of each rival's, or of a stated multiple of it."""
+
+    kind = "similar"
+    factor: Annotated[float, Field(gt=1)] = 1.25
+    """The largest ratio of losses, either way."""
+    ratio: Annotated[list[Positive], OneOrMany()] = [1.0]
+    """The claimed loss of `policy` over the rival's: one number, or one for each of `problems`."""
+
+    @model_validator(mode="after")
+    def _has_a_ratio_for_each(self) -> Self:
+        if len(self.ratio) not in (1, len(self.problems or [])):
+            raise InputError("should be one number, or one for each of `problems`", "ratio")
+        return self
+
+    def measures(self, results: Results) -> list[Measure]:
+        problems = self._problems(results)
+        measures = []
+        for problem, ratio in zip(problems, np.broadcast_to(self.ratio, len(problems)).tolist(), strict=True):
+            for rival in self.rivals:
+                measures += self._margins(results, problem, (self.factor * ratio, rival), (1, self.policy))
+                measures += self._margins(results, problem, (self.factor, self.policy), (ratio, rival))
+        return measures
+
+
+class Level(_Anywhere):
+    """An estimate for `policy` lies above or below a value."""
+
+    kind = "level"
+    metric: Literal["opportunity_cost", "opportunity_cost_ratio", "p_correct", "regret"] = "opportunity_cost"
+    """`opportunity_cost`, `opportunity_cost_ratio`, `p_correct` or `regret`."""
+    above: float | None = None
+    """The claimed lower limit."""
+    below: float | None = None
+    """The claimed upper limit. At least one of the two is needed."""
+    average: bool = False
+    """Whether the claim is about the final loss averaged over the problems, and not about each of them."""
+
+    @property
+    def _range(self) -> tuple[float, float]:
+        return -math.inf if self.above is None else self.above, math.inf if self.below is None else self.below
+
+    @model_validator(mode="after")
+    def _can_fail(self) -> Self:
+        above, below = self._range
+        if above >= below:
+            raise InputError("should be greater than `above`", "below")
+        if above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
+            raise InputError(f"any {in_words(self.metric)} would do; give a limit as `above` or `below`")
+        if self.average and (self._on_curves or self.metric not in ("opportunity_cost", "regret")):
+            raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
+        return self
+
+    def measures(self, results: Results) -> list[Measure]:
+        what = f"{in_words(self.metric)} of {results.labels['policies'][self.policy]}"
+        problems = self._problems(results)
+        if not (self.average or self._on_curves):
+            rows = (results.rows("summary", problem=problem, policy=self.policy).iloc[0] for problem in problems)
+            return [Measure(what + _where(results, r.problem), level_in(r, self.metric), *self._range) for r in rows]
+
+        curves = {problem: Curve(results.sums(problem, self.policy), self.metric, results.loss) for problem in problems}
+        if self.average:  # problems share their random numbers, so they are paired
+            mean = combined([(1 / len(curves), curve.end()) for curve in curves.values()]).mean
+            return [Measure(f"{what}, averaged over the problems", replace(mean, limits=(0, math.inf)), *self._range)]
+        measures = []
+        for problem, curve in curves.items():
+            for step in self._steps(curve):
+                reading = curve.at(step)
+                measure = Measure(what + _where(results, problem, step), reading.mean, *self._range)
+                measures.append(replace(measure, group=problem, place=step, residuals=reading.residuals))
+        return measures
+
+
+class Falls(_AboutPolicy):
+    """The opportunity cost of `policy` falls, by at least a factor, from each step of `at` to the next."""
+
+    kind = "falls"
+    at: Annotated[list[NonNegative], Field(min_length=2)]
+    """Increasing numbers of measurements."""
+    factor: Annotated[float, Field(ge=1)] = 1.0
+    """By how much it must fall each time."""
+
+    @field_validator("at")
+    @classmethod
+    def _increasing(cls, steps: list[float]) -> list[float]:
+        if steps != sorted(set(steps)):
+            raise InputError("should increase")
+        return steps
+
+    def measures(self, results: Results) -> list[Measure]:
+        name = results.labels["policies"][self.policy]
+        share = "" if self.factor == 1 else f"1/{self.factor:g} of "
+        measures = []
+        for problem in self._problems(results):
+            curve = Curve(results.sums(problem, self.policy), "opportunity_cost", results.loss)
+            for start, step in pairwise(self.at):
+                what = f"{name}: {share}the cost at {start:g} minus the cost{_where(results, problem, step)}"
+                gain = combined([(1 / self.factor, curve.at(start)), (-1, curve.at(step))])
+                measures.append(Measure(what, gain.mean, above=0))
+        return measures

@@ -1,0 +1,93 @@
+"""Finding, by a pilot on random numbers of its own, how many replications a precision needs."""
+
+import math
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from optlearn import limits
+from optlearn.analysis.comparison import Comparison
+from optlearn.analysis.results import advantage_in, level_in
+from optlearn.numerics.intervals import Mean
+from optlearn.numerics.streams import SIZING
+from optlearn.simulation.experiment import Experiment
+from optlearn.simulation.tuning import loss_name
+from optlearn.study.producing import tuned_policy
+from optlearn.study.storage import Stored
+
+if TYPE_CHECKING:
+    from optlearn.study.jobs import Pilot
+
+_FIRST = 32
+_FEWEST = 50
+
+
+def aimed_at(summary: pd.DataFrame, differences: pd.DataFrame, loss: str) -> Mean:
+    """The estimates that a precision is about, from one problem's rows."""
+    return advantage_in(differences) if len(differences) else level_in(summary, loss)
+
+
+def widest(means: Mean, confidence: float) -> float:
+    return float(np.max(means.half_width(means.multiplier(confidence))))
+
+
+def rounded_up(count: float) -> int:
+    """To two significant digits."""
+    unit = 10 ** max(int(math.log10(count)) - 1, 0)
+    return math.ceil(count / unit) * unit
+
+
+def run_pilot(pilot: "Pilot", file: Stored, *tuning_files: Stored) -> None:
+    """The pilot's variances are uncertain, so the run is sized for the high end. The pilot doubles for as long as
+    that saves more replications than it takes."""
+    started = time.process_time()
+    problem = pilot.cells[0].problem
+    names = [cell.policy_name for cell in pilot.cells]
+    loss = loss_name(problem)
+    comparison = Comparison(names, names[0], loss, 0.0, pilot.confidence)
+    experiments = [
+        Experiment(problem, tuned_policy(cell, tuning), cell.seed, SIZING, cell.conditional)
+        for cell, tuning in zip(pilot.cells, tuning_files, strict=True)
+    ]
+    done = 0
+    while True:
+        stop = min(max(2 * done, _FIRST), pilot.longest)
+        _extend(comparison, experiments, done, stop)
+        done = stop
+        sums = [experiment.sums() for experiment in experiments]
+        differences = comparison.differences(sums).assign(identical=False)  # a shorter run might not show it
+        means = aimed_at(comparison.summary(sums), differences, loss)
+        likely = _needed(means, done, pilot)
+        needed = _needed(_cautious(means), done, pilot)
+        saving = (1 - math.sqrt(0.5)) * (min(needed, pilot.most) - likely)  # the margin shrinks as 1/√n
+        if done == pilot.longest or saving <= done:
+            break
+
+    row = {"problem": pilot.cells[0].problem_name, "pilot": done, "needed": needed}
+    table = pa.Table.from_pylist([row | {"replications": min(needed, pilot.most)}])
+    file.write([table], table.schema, cpu_seconds=time.process_time() - started)
+
+
+def _extend(comparison: Comparison, experiments: list[Experiment], first: int, stop: int) -> None:
+    instances = len(experiments[0].problem.instances)
+    for chunks in zip(*(experiment.chunks(first, stop) for experiment in experiments), strict=True):
+        comparison.add([{key: rows.reshape(-1, instances) for key, rows in one.columns.items()} for one in chunks])
+
+
+def _cautious(means: Mean) -> Mean:
+    """Two standard errors up. That of an SD is about the size of a large value over 2√n."""
+    large = np.maximum(means.highest - means.value, means.value - means.lowest)
+    return replace(means, error=means.error + large / means.samples)
+
+
+def _needed(means: Mean, replications: int, pilot: "Pilot") -> int:
+    needed = _FEWEST
+    while (
+        needed < limits.REPLICATIONS and widest(means.grown(needed / replications), pilot.confidence) > pilot.precision
+    ):
+        needed = rounded_up(1.03 * needed)
+    return needed

@@ -1,0 +1,63 @@
+"""Where the order of the alternatives would decide a result, there is a warning, and its remedy works."""
+
+import math
+import warnings
+
+import pytest
+
+import optlearn as ol
+from optlearn import bundle
+from optlearn.study.loading import load_config
+
+NEEDLE = {"type": "fixed", "truth": [1] + [0] * 19, "noise_sd": 1, "budget": 10}
+LEVEL = NEEDLE | {"belief": {"type": "normal", "mean": 0, "sd": 1}}
+COINS = {"type": "bernoulli", "truth": [0.7, 0.5, 0.5, 0.3], "budget": 12}
+BATTERS = {"type": "beta_bernoulli", "successes": [36, 33, 30], "failures": [64, 67, 70], "budget": 300}
+
+
+def reversed_order(problem):
+    return problem | {key: problem[key][::-1] for key in ("truth", "successes", "failures") if key in problem}
+
+
+def errors_apart(problem, policy):
+    first, second = (ol.simulate(one, policy, 4000).opportunity_cost for one in (problem, reversed_order(problem)))
+    return abs(first.mean() - second.mean()) / math.hypot(first.sem(), second.sem())
+
+
+@pytest.mark.parametrize(
+    ("problem", "advice", "to_problem", "to_policy"),
+    [
+        (NEEDLE, "noninformative, shuffle: true", {"belief": {"type": "noninformative", "shuffle": True}}, {}),
+        (LEVEL, "`shuffle: true` on the problem", {"shuffle": True}, {}),
+        (COINS, "`shuffle: true` on the problem", {"shuffle": True}, {}),
+        (BATTERS, "`ties: random`", {}, {"ties": "random"}),
+    ],
+)
+def test_the_warning_names_a_setting_that_takes_the_effect_away(problem, advice, to_problem, to_policy):
+    with pytest.warns(UserWarning, match=f"The order .* decides the result.*{advice}"):
+        assert errors_apart(problem, "kg") > 4
+    with warnings.catch_warnings(action="error"):
+        assert errors_apart(problem | to_problem, {"type": "kg"} | to_policy) < 4
+
+
+@pytest.mark.parametrize(
+    ("problem", "policy"),
+    [
+        (NEEDLE | {"budget": 20}, "kg"),
+        (BATTERS, "thompson"),
+        ({"type": "beta_bernoulli", "alternatives": 3, "budget": 2}, "kg"),
+        ({"type": "normal", "alternatives": 9, "mean": 0, "sd": 1, "noise_sd": 1, "budget": 2}, "kg"),
+    ],
+)
+def test_there_is_no_warning_where_the_order_is_immaterial(problem, policy):
+    with warnings.catch_warnings(action="error"):
+        assert len(ol.simulate(problem, policy, 1)) == 1
+
+
+def test_values_are_not_shuffled_away_from_their_noise():
+    with pytest.raises(ol.InputError, match="shuffle: needs the same noise_sd"):
+        ol.simulate({"type": "fixed", "truth": [0, 1], "noise_sd": [1, 2], "budget": 4, "shuffle": True}, "kg")
+
+
+def test_no_bundled_study_is_warned_of():
+    assert load_config([bundle.ROOT / "config/paper.yaml"]).warnings() == []
