@@ -17,7 +17,7 @@ studies:
         cost: [10, 10, 10, 10, 10, 1, 1, 1, 1, 1]
         budget: 100
     policies:
-      kg_per_cost: {type: kg_per_cost}
+      kg_per_cost: {type: kg_per_cost, ties: random}
       kg: {type: kg, ties: random}
       equal_allocation: {type: equal_allocation, ties: random}
     claims:

@@ -28,7 +28,7 @@ studies:
     policies:
       kg: {type: kg, label: Correlated KG}
       sko: &sko {type: sko, improvement_of: truth, label: SKO}
-      independent_kg: {type: kg, label: Independent KG, belief: {type: noninformative, shuffle: true}}
+      independent_kg: {type: kg, ties: random, label: Independent KG, belief: {type: noninformative, shuffle: true}}
     claims:
       - type: beats
         says: After 200 measurements, correlated KG beats SKO in all six settings.

@@ -69,7 +69,7 @@ def factorial(tmp_path):
 
 def test_kg_profits_from_features_and_a_belief_that_ignores_them_is_pointed_out(factorial, recwarn):
     learnt = ol.simulate(factorial | {"belief": {"type": "auto", "first_stage": 4}}, "kg", 5).opportunity_cost
-    ol.simulate(factorial, {"type": "kg", "belief": "noninformative"}, 1)
+    ol.simulate(factorial, {"type": "kg", "belief": {"type": "noninformative", "shuffle": True}}, 1)
     assert not recwarn
     with pytest.warns(UserWarning, match="ignores the features.*belief: auto"):
         blind = ol.simulate(factorial, "equal_allocation", 1000).opportunity_cost
