@@ -21,5 +21,5 @@ studies:
     title: Replaying a table of measurements
     replications: 2000
     problems:
-      catalysts: {type: table, file: synthetic_yields.csv, alternative: catalyst, value: yield, budget: 20}
+      catalysts: {type: table, file: synthetic_yields.csv, alternative: catalyst, value: yield, budget: {per_alternative: 3}}
     policies: *policies

@@ -84,9 +84,9 @@ def test_similar_looks_both_ways_around_its_ratio(ratio, verdict):
     ("replications", "losses", "same_decisions", "verdict", "words"),
     [
         (1000, 100, True, NOT_REPRODUCED, "the same decisions in every replication"),
-        (999, 100, True, INCONCLUSIVE, "too few losses to tell"),
-        (5000, 3, True, INCONCLUSIVE, "too few losses to tell"),
-        (5000, 100, False, INCONCLUSIVE, "too few losses to tell"),
+        (999, 100, True, INCONCLUSIVE, "too few to tell"),
+        (5000, 3, True, INCONCLUSIVE, "too few to tell"),
+        (5000, 100, False, INCONCLUSIVE, "too few to tell"),
     ],
 )
 def test_equal_losses_are_a_tie_only_with_equal_decisions_and_ample_data(
@@ -143,8 +143,8 @@ def test_an_average_over_problems_pairs_their_replications():
     ("claim", "message"),
     [
         ({"type": "level"}, "give a limit"),
-        ({"type": "level", "above": -1}, "any opportunity cost would do"),
-        ({"type": "level", "metric": "p_correct", "below": 2}, "any p correct would do"),
+        ({"type": "level", "above": -1}, "any opportunity_cost would pass"),
+        ({"type": "level", "metric": "p_correct", "below": 2}, "give a limit from 0 to 1"),
         ({"type": "level", "above": 2, "below": 1}, "below: should be greater"),
         ({"type": "level", "below": 1, "average": True, "at": 3}, "average: applies only"),
         ({"type": "level", "below": 1, "metric": "regret"}, "metric: there is no regret"),

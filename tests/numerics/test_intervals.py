@@ -47,3 +47,9 @@ def test_a_ratio_needs_a_clearly_positive_denominator():
     share = ratio(losses, Mean(5.0, 1.0, 100), 0.0)
     assert (share.value, share.error, share.highest) == pytest.approx((0.2, np.hypot(0.3, 0.2) / 5, 2))
     assert np.isnan(ratio(losses, Mean(3.0, 1.0, 100), 0.0).interval(2)).all()
+
+
+def test_a_term_with_many_samples_is_not_doubted_as_if_it_had_few():
+    ample, few = Mean.of_losses(1.5, 0.01, 14_000, 6), Mean.of_losses(0.0015, 0.0002, 50, 0.003)
+    average = weighted_sum([(0.5, ample), (0.5, few)])
+    assert average.half_width(2) < 1.1 * (ample.half_width(2) + few.half_width(2)) / 2

@@ -70,6 +70,10 @@ class Measure:
             return replace(found, measure=f"{what}: outside the curve, or not defined")
         if self.mean.bias > (high - low) / 4:
             return replace(found, measure=f"{what}: the curve's points are too far apart to tell")
+        if low == high:
+            return replace(found, measure=f"{what}: no loss is possible")
+        if estimate == self.mean.error == 0 and low < 0:
+            return replace(found, measure=f"{what}: the losses never differed, but there are too few to tell")
         if high - low > 4 * multiplier * self.mean.error:
             return replace(found, measure=f"{what}: too few losses to tell")
         return found

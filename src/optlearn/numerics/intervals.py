@@ -116,9 +116,13 @@ def weighted_sum(terms: Sequence[tuple[float, Mean]], error: Numbers | None = No
     value = sum(weight * mean.value for weight, mean in terms)
     if error is None:
         error = sum(abs(weight) * mean.error for weight, mean in terms)
-    lowest = sum(weight * (mean.lowest if weight > 0 else mean.highest) for weight, mean in terms)
-    highest = sum(weight * (mean.highest if weight > 0 else mean.lowest) for weight, mean in terms)
     samples = min((mean.samples for _, mean in terms), key=np.min)
+    lowest = highest = value
+    for weight, mean in terms:
+        share = samples / mean.samples  # one value moves a mean of more samples less
+        down, up = (weight * share * (extreme - mean.value) for extreme in (mean.lowest, mean.highest))
+        lowest = lowest + (down if weight > 0 else up)
+        highest = highest + (up if weight > 0 else down)
     batches = min(mean.batches for _, mean in terms)
     bias = sum(abs(weight) * mean.bias for weight, mean in terms)
     return Mean(value, error, samples, lowest, highest, batches=batches, bias=bias)

@@ -38,6 +38,8 @@ class Policy(Spec):
     """The policy's usual name."""
     breaks_ties: ClassVar[bool] = True
     """Whether `ties` matters to it. It does not if it draws its choices, or follows a plan or a user's code."""
+    takes_turns: ClassVar[bool] = False
+    """Whether it goes round equal alternatives, measuring each in turn."""
     effort: ClassVar[float] = 0.3
     """Roughly the nanoseconds per alternative and decision, for sizing jobs."""
 

@@ -25,6 +25,7 @@ class EqualAllocation(AnyChoicePolicy):
 
     kind = "equal_allocation"
     title = "Equal allocation"
+    takes_turns = True
 
     def chooser(self, situation: Situation) -> Chooser:
         return Chooser(situation, _least_known)
@@ -40,6 +41,7 @@ class RoundRobin(AnyChoicePolicy):
 
     kind = "round_robin"
     title = "Round robin"
+    takes_turns = True
     breaks_ties = False
 
     def chooser(self, situation: Situation) -> Chooser:

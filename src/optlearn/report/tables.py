@@ -1,6 +1,7 @@
 """A study's tables: for programs as CSV, and for people as text."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from optlearn.report.findings import findings
 from optlearn.report.text import latex, number, span, with_ends, with_interval, write_csv
 from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
-from optlearn.study.sizing import aimed_at, rounded_up, widest
+from optlearn.study.sizing import aimed_at, needed_for, widest
 
 
 def table_names(study: Study) -> list[str]:
@@ -42,12 +43,18 @@ def write_tables(files: StudyFiles, paths: Mapping[str, Path]) -> None:
 
 def precision(study: Study, results: Results) -> pd.DataFrame:
     """For each problem, what the pilot asked for, what was run, and the widest interval that came of it."""
-    sizes = results.table("sizes")
-    reached = []
-    for problem in sizes.problem:
-        summary, differences = (results.rows(name, problem=problem) for name in ("summary", "differences"))
-        reached.append(widest(aimed_at(summary, differences, study.loss), study.confidence))
-    return sizes.assign(wanted=study.precision, reached=reached, capped=sizes.needed > sizes.replications)
+    wanted = study.precision or math.inf
+    rows = []
+    for size in results.table("sizes").rename(columns={"needed": "asked"}).to_dict("records"):
+        summary, differences = (results.rows(name, problem=size["problem"]) for name in ("summary", "differences"))
+        means = aimed_at(summary, differences, study.loss)
+        found = {
+            "reached": widest(means, study.confidence),
+            "capped": size["asked"] > size["replications"],
+            "needed": needed_for(wanted, means, size["replications"], study.confidence),
+        }
+        rows.append(size | {"wanted": wanted} | found)
+    return pd.DataFrame(rows)
 
 
 def readable_precision(study: Study, results: Results) -> pd.DataFrame:
@@ -56,11 +63,9 @@ def readable_precision(study: Study, results: Results) -> pd.DataFrame:
     for row in rows.itertuples():
         if row.reached <= row.wanted:
             outcomes.append("reached")
-        elif row.capped:
-            needed = rounded_up(row.replications * (row.reached / row.wanted) ** 2)
-            outcomes.append(f"stopped short by the cap; about {min(needed, row.needed):,} replications would reach it")
         else:
-            outcomes.append("missed: the pilot saw less variation than the run")
+            cause = "stopped short by the cap" if row.capped else "missed, as the pilot saw too few large losses"
+            outcomes.append(f"{cause}; about {row.needed:,} replications would reach it")
     columns = {
         "Problem": rows.problem.map(results.labels["problems"]),
         "Replications": rows.replications.map("{:,}".format),

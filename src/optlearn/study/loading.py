@@ -22,7 +22,9 @@ def load_config(files: Iterable[str | Path] = (), overrides: Mapping[str, Any] |
     try:
         config = Config.parse(merger.merged.data)
         if sum(map(count_jobs, config.studies.values())) > limits.JOBS:
-            raise InputError(f"these make more than {limits.JOBS:,} jobs; use larger blocks", "studies")
+            is_open = any(study.most_replications != study.replications for study in config.studies.values())
+            remedy = "use larger blocks" + (", or cap a precision with `replications`" if is_open else "")
+            raise InputError(f"these make more than {limits.JOBS:,} jobs; {remedy}", "studies")
     except InputError as error:
         raise merger.merged.locate(error) from None
     return config

@@ -61,8 +61,8 @@ def run_pilot(pilot: "Pilot", file: Stored, *tuning_files: Stored) -> None:
         sums = [experiment.sums() for experiment in experiments]
         differences = comparison.differences(sums).assign(identical=False)  # a shorter run might not show it
         means = aimed_at(comparison.summary(sums), differences, loss)
-        likely = _needed(means, done, pilot)
-        needed = _needed(_cautious(means), done, pilot)
+        likely = needed_for(pilot.precision, means, done, pilot.confidence)
+        needed = needed_for(pilot.precision, _cautious(means), done, pilot.confidence)
         saving = (1 - math.sqrt(0.5)) * (min(needed, pilot.most) - likely)  # the margin shrinks as 1/√n
         if done == pilot.longest or saving <= done:
             break
@@ -84,10 +84,9 @@ def _cautious(means: Mean) -> Mean:
     return replace(means, error=means.error + large / means.samples)
 
 
-def _needed(means: Mean, replications: int, pilot: "Pilot") -> int:
+def needed_for(precision: float, means: Mean, replications: int, confidence: float) -> int:
+    """The replications with which these means, made from `replications`, would be so precise."""
     needed = _FEWEST
-    while (
-        needed < limits.REPLICATIONS and widest(means.grown(needed / replications), pilot.confidence) > pilot.precision
-    ):
+    while needed < limits.REPLICATIONS and widest(means.grown(needed / replications), confidence) > precision:
         needed = rounded_up(1.03 * needed)
     return needed

@@ -30,10 +30,12 @@ class Holds(Claim):
     def finding(self, results: Results) -> Finding:
         every = results.rows("checks", check=self.check)
         sizes = every[["left", "right"]].abs().replace(math.inf, 0).max(axis=1)
-        meant = every.assumption.isin(["holds", "none"]) & every.statement.str.contains(self.statement, regex=False)
+        stated = every.statement.str.contains(self.statement, regex=False)
+        meant = stated & every.assumption.isin(["holds", "none"])
         rows = every[meant]
         if rows.empty:
-            return Finding("no row meets the assumption", math.nan, math.nan, math.nan, INCONCLUSIVE)
+            cause = "no row meets the assumption" if stated.any() else f"no statement contains {self.statement!r}"
+            return Finding(cause, math.nan, math.nan, math.nan, INCONCLUSIVE)
 
         margin = ((rows.left - rows.right) * np.where(rows.relation == "≤", -1, 1)).to_numpy()
         room = np.where(rows.relation == "=", -abs(margin), margin)

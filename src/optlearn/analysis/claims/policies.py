@@ -33,13 +33,13 @@ class _AboutPolicy(Claim):
 def _where(results: Results, problem: str, step: float | None = None) -> str:
     labels = results.labels["problems"]
     place = f" on {labels[problem]}" if len(labels) > 1 else ""
-    return place if step is None else f"{place} at {step:.6g} measurements"
+    return place if step is None else f"{place} at {step:.6g} measurement{'' if step == 1 else 's'}"
 
 
 class _Anywhere(_AboutPolicy):
     at: Steps | None = None
     """Mean numbers of measurements at which to read the curves; by default the end of the run."""
-    over: tuple[NonNegative, NonNegative] | None = None
+    over: Steps | None = None
     """Instead, the first and last of a range of them. The claim is then about every point in it, and is judged by a
     band that holds for all at once."""
 
@@ -47,8 +47,8 @@ class _Anywhere(_AboutPolicy):
     def _has_one_place(self) -> Self:
         if self.over and self.at:
             raise InputError("give at or over, not both", "over")
-        if self.over and self.over[0] >= self.over[1]:
-            raise InputError("should be a smaller and a larger number of measurements", "over")
+        if self.over and (len(self.over) != 2 or self.over[0] >= self.over[1]):
+            raise InputError("should be a smaller and a larger number of measurements, such as [10, 50]", "over")
         return self
 
     @property
@@ -59,7 +59,7 @@ class _Anywhere(_AboutPolicy):
         if self.over is None:
             return self.at or []
         points = np.concatenate([self.over, *(curve.steps for curve in curves)])
-        return np.unique(points.clip(*self.over)).tolist()
+        return np.unique(points.clip(self.over[0], self.over[1])).tolist()
 
     def judge(self, measures: list[Measure], confidence: float) -> Finding:
         return (judge_band if self.over else judge_all)(measures, confidence)
@@ -165,7 +165,8 @@ class Level(_Anywhere):
         if above >= below:
             raise InputError("should be greater than `above`", "below")
         if above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
-            raise InputError(f"any {in_words(self.metric)} would do; give a limit as `above` or `below`")
+            scale = "from 0 to 1" if self.metric == "p_correct" else "from 0 up"
+            raise InputError(f"any {self.metric} would pass; give a limit {scale} as `above` or `below`")
         if self.average and (self._on_curves or self.metric not in ("opportunity_cost", "regret")):
             raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
         return self
