@@ -4,7 +4,7 @@ include: config.yaml
 results: results/paper
 reports: reports/paper
 studies:
-  frazier_2_1: {replications: 19000, block_size: 1900}  # as precise as the paper's 100,000 with the realised cost
+  frazier_2_1: {replications: 19000, block_size: 1900}  # about as precise as the paper's 100,000 with the realised cost
   frazier_2_7: {tuning_replications: 600}
   frazier_3: {replications: 100000, block_size: 25000}
   frazier_4_1: {checks: {example: {replications: 4000}}}

@@ -55,6 +55,7 @@ studies:
       - type: beats
         says: LL1 does better with the KG stopping rule than with the Bonferroni rule.
         source: Frazier 2009, §3.4
+        comment: The paper compares random instances one by one; this is the average over their distribution.
         policy: ll1_kg
         rivals: ll1_bonferroni
         over: [70, 135]

@@ -49,6 +49,7 @@ studies:
       - type: beats
         says: KG that decides and updates with correlations beats both other versions.
         source: Tutorial, figure 7
+        comment: This is at 200 measurements. The figure shows the earlier ones.
         policy: kg
         rivals: [hybrid_kg, independent_kg]
       - type: beats
