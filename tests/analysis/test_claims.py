@@ -143,11 +143,7 @@ def test_an_average_over_problems_pairs_their_replications():
     ("claim", "message"),
     [
         ({"type": "level"}, "give a limit"),
-        ({"type": "level", "above": -1}, "any opportunity_cost would pass"),
-        ({"type": "level", "metric": "p_correct", "below": 2}, "give a limit from 0 to 1"),
-        ({"type": "level", "above": 2, "below": 1}, "below: should be greater"),
         ({"type": "level", "below": 1, "average": True, "at": 3}, "average: applies only"),
-        ({"type": "level", "below": 1, "metric": "regret"}, "metric: there is no regret"),
         ({"type": "similar", "rivals": "b", "ratio": [1, 2]}, "ratio: should be one number"),
         ({"type": "beats", "rivals": ["b", "a"]}, "its own rival"),
     ],
@@ -156,3 +152,21 @@ def test_a_claim_that_cannot_be_tested_is_refused(claim, message):
     study = {"problems": {"p": SMALL}, "policies": {"a": "kg", "b": "random"}}
     with pytest.raises(ol.InputError, match=message):
         load_config(overrides={"studies": {"demo": study | {"claims": [{"says": "x", "policy": "a"} | claim]}}})
+
+
+@pytest.mark.parametrize(
+    ("limits", "message", "verdict"),
+    [
+        ({"above": -1}, "any opportunity_cost would pass", REPRODUCED),
+        ({"metric": "p_correct", "below": 2}, "give a limit from 0 to 1", REPRODUCED),
+        ({"above": 2, "below": 1}, "it cannot hold", NOT_REPRODUCED),
+        ({"below": 1, "metric": "regret"}, "there is no regret", INCONCLUSIVE),
+    ],
+)
+def test_a_limit_that_says_nothing_gets_a_warning(limits, message, verdict):
+    claim = {"type": "level", "says": "x", "policy": "a"} | limits
+    study = {"problems": {"p": SMALL}, "policies": {"a": "kg"}, "claims": [claim]}
+    (warning,) = load_config(overrides={"studies": {"demo": study}}).warnings()
+    assert message in warning
+    costs = np.random.default_rng(1).exponential(0.1, (1, 200, 1))
+    assert CLAIMS.parse(claim).finding(results_of(p=Compared(costs))).verdict == verdict

@@ -19,14 +19,14 @@ def t(comparisons=1, samples=SAMPLES):
     return stats.t.ppf(1 - 0.025 / comparisons, samples - 1)
 
 
-def finding(claim, policies="ab", **tables):
+def finding(claim, policies="ab", loss="opportunity_cost", **tables):
     labels = {"problems": {"p": "p"}, "policies": {name: name for name in policies}}
     reaches = dict.fromkeys(("reach", "rival_reach", "regret_reach", "loss_reach"), math.nan)
 
     def table(name):
         return pd.DataFrame(tables[name]).assign(problem="p", identical=False, **reaches)
 
-    return CLAIMS.parse(claim | {"says": "x"}).finding(Results(table, None, labels, "opportunity_cost", 0.95))
+    return CLAIMS.parse(claim | {"says": "x"}).finding(Results(table, None, labels, loss, 0.95))
 
 
 def positive(what, value, error):
@@ -55,7 +55,7 @@ def test_the_weakest_measure_is_the_fewest_errors_from_its_limit():
 def test_a_level_counts_every_instance_and_a_probability_gets_wilsons_interval():
     row = {"policy": "a", "replications": 5, "instances": 10, "regret": 3, "regret_se": 1, "p_correct": 0.98}
     claim, summary = {"type": "level", "policy": "a"}, [row | {"p_correct_se": 0.02}]
-    assert_is(finding(claim | {"metric": "regret", "below": 6}, summary=summary), 3, t(), REPRODUCED)
+    assert_is(finding(claim | {"metric": "regret", "below": 6}, loss="regret", summary=summary), 3, t(), REPRODUCED)
     found = finding(claim | {"metric": "p_correct", "above": 0.92}, summary=summary)
     assert found.low == pytest.approx(stats.binomtest(49, 50).proportion_ci(method="wilson").low, abs=4e-3)
     assert found.verdict == INCONCLUSIVE

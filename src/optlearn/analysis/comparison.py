@@ -1,13 +1,13 @@
 """Estimates and paired differences for the policies on one problem, from a stream of outcomes."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from optlearn.analysis.curves import with_tails
 from optlearn.analysis.results import advantage, are_identical, estimator_of
-from optlearn.numerics.intervals import Mean, Numbers, ratio
+from optlearn.numerics.intervals import Mean, Numbers
 from optlearn.simulation.moments import Moments
 from optlearn.simulation.sums import Sums
 
@@ -71,10 +71,12 @@ class Comparison:
             row: dict[str, object] = {"policy": policy, "replications": moments.count, "instances": len(own.values)}
             levels = _levels(moments, own.end())
             for name, mean in levels.items():
-                row |= {column: float(value) for column, value in mean.columns(name, self.confidence).items()}
+                row |= {
+                    column: np.asarray(value).item() for column, value in mean.columns(name, self.confidence).items()
+                }
             row |= {"delta": self.delta, "confidence": self.confidence}
             for name in ("opportunity_cost", "opportunity_cost_ratio", "regret"):
-                row[f"{name}_reach"] = float(levels[name].highest)
+                row[f"{name}_reach"] = np.asarray(levels[name].highest).item()
             rows.append(row | {"estimator": estimator_of(own.conditional[-1]).item()})
         return pd.DataFrame(rows)
 
@@ -125,24 +127,11 @@ def _scored_cost(columns: Outcomes) -> np.ndarray:
 
 def _levels(moments: Moments, end: Sums) -> dict[str, Mean]:
     values, errors = moments.overall()
-    plain = {name: Mean(values[k], errors[k], end.samples) for k, name in enumerate(_MEANS + _SHARES)}
-    cost, regret = (
-        Mean.of_losses(plain[name].value, plain[name].error, end.samples, end.reach(name).item())
-        for name in ("opportunity_cost", "regret")
-    )
-    best = plain["best_value"]
+    means = {name: Mean(values[k], errors[k], end.samples) for k, name in enumerate(_MEANS + _SHARES)}
+    cost, best, chosen = (means[name].error for name in ("opportunity_cost", "best_value", "chosen_value"))
     # The chosen value is the best minus the cost, so its variance reveals their covariance.
-    covariance = (cost.error**2 + best.error**2 - plain["chosen_value"].error ** 2) / 2
-    return {
-        "opportunity_cost": cost,
-        "best_value": best,
-        "chosen_value": plain["chosen_value"].after_losing(cost),
-        "measurements": replace(plain["measurements"], limits=(0, np.inf)),
-        "spent": replace(plain["spent"], limits=(0, np.inf)),
-        "regret": regret,
-        "reward": plain["reward"].after_losing(regret),
-        "opportunity_cost_ratio": ratio(cost, best, covariance),
-    } | {name: Mean.of_shares(plain[name].value, plain[name].error, end.samples) for name in _SHARES}
+    found = with_tails(means, end, (cost**2 + best**2 - chosen**2) / 2)
+    return {name: found[name] for name in (*_MEANS, "opportunity_cost_ratio", *_SHARES)}
 
 
 def _bin_edges(values: np.ndarray, centred: bool) -> np.ndarray:

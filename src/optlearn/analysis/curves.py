@@ -1,13 +1,19 @@
 """Curves with their bands, from the running sums that simulations keep."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from optlearn.analysis.results import advantage, are_identical, estimator_of
-from optlearn.numerics.intervals import Mean, ratio
-from optlearn.simulation.sums import Sums
+from optlearn.numerics.intervals import Mean, Numbers, ratio
+from optlearn.simulation.sums import QUANTITIES, Sums
+
+_ON_CURVES = (
+    *("measurements", "spent", "opportunity_cost", "regret", "reward"),
+    *("opportunity_cost_ratio", "p_correct", "p_capped"),
+)
 
 
 def curve(sums: Sums, confidence: float) -> pd.DataFrame:
@@ -20,22 +26,31 @@ def curve(sums: Sums, confidence: float) -> pd.DataFrame:
     return pd.DataFrame(columns | {"estimator": estimator_of(sums.conditional)})
 
 
-def levels(sums: Sums) -> dict[str, Mean]:
-    def plain(name: str) -> Mean:
-        return Mean(sums.mean(name), sums.error(name), sums.samples)
+def with_tails(means: Mapping[str, Mean], sums: Sums, cost_with_best: Numbers) -> dict[str, Mean]:
+    """Plain means, told how far their values can reach, and the ratio of the cost to the best value.
 
-    cost = sums.loss("opportunity_cost")
-    regret = sums.loss("regret")
-    return {
-        "measurements": replace(plain("measurements"), limits=(0, np.inf)),
-        "spent": replace(plain("spent"), limits=(0, np.inf)),
-        "opportunity_cost": cost,
-        "regret": regret,
-        "reward": plain("reward").after_losing(regret),
-        "opportunity_cost_ratio": ratio(cost, plain("best_value"), sums.covariance("opportunity_cost", "best_value")),
-        "p_correct": Mean.of_shares(sums.mean("correct"), sums.error("correct"), sums.samples),
-        "p_capped": Mean.of_shares(sums.mean("capped"), sums.error("capped"), sums.samples),
-    }
+    `cost_with_best` is the covariance of those two means.
+    """
+    cost, regret = (
+        Mean.of_losses(means[name].value, means[name].error, sums.samples, sums.reach(name))
+        for name in ("opportunity_cost", "regret")
+    )
+    known = {"opportunity_cost": cost, "regret": regret}
+    for name, mean in means.items():
+        if name.startswith("p_"):
+            known[name] = Mean.of_shares(mean.value, mean.error, mean.samples)
+        elif name in ("measurements", "spent"):
+            known[name] = replace(mean, limits=(0, np.inf))
+        elif name in ("reward", "chosen_value"):
+            known[name] = mean.after_losing(regret if name == "reward" else cost)
+    return {**means, **known, "opportunity_cost_ratio": ratio(cost, means["best_value"], cost_with_best)}
+
+
+def levels(sums: Sums) -> dict[str, Mean]:
+    names = {"correct": "p_correct", "capped": "p_capped"}
+    means = {names.get(name, name): Mean(sums.mean(name), sums.error(name), sums.samples) for name in QUANTITIES}
+    found = with_tails(means, sums, sums.covariance("opportunity_cost", "best_value"))
+    return {name: found[name] for name in _ON_CURVES}
 
 
 def lead(own: Sums, rival: Sums, loss: str, confidence: float) -> dict[str, object]:

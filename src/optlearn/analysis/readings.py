@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from optlearn.analysis.curves import levels
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.numerics.intervals import Mean, critical_value, weighted_sum
+from optlearn.numerics.streams import lasting_uniforms
 from optlearn.simulation.sums import BATCHES, Sums
 
 _ROTATIONS = 4000
@@ -119,8 +120,7 @@ def band_multiplier(residuals: Matrix, batches: int, confidence: float) -> float
     too_few_to_simulate = (1 - confidence) * _ROTATIONS < 20 or batches < 8
     if len(rows) == 0 or too_few_to_simulate:
         return bonferroni
-    words = np.random.Philox(key=0).random_raw((batches, _ROTATIONS))  # the same in every NumPy version
-    directions = ndtri(((words >> np.uint64(12)) + 0.5) * 2.0**-52)
+    directions = ndtri(lasting_uniforms(np.random.Philox(key=0), batches, _ROTATIONS))
     directions /= np.linalg.norm(directions, axis=0)
     largest = np.max(
         [np.abs(piece @ directions).max(axis=0) for piece in np.array_split(rows, 1 + len(rows) // 1000)], 0

@@ -49,12 +49,19 @@ class CheckResult:
         self.rows.append({"statement": statement, "instance": instance, **sides, **outcome})
 
     def compare_mean(
-        self, statement: str, instance: str, left: Mean, relation: Relation, right: float, note: str = ""
+        self,
+        statement: str,
+        instance: str,
+        left: Mean,
+        relation: Relation,
+        right: float,
+        note: str = "",
+        assumption: Assumption = "none",
     ) -> None:
         """The error is that of the side of the interval that faces `right`."""
         low, high = left.interval(SAMPLING_ERRORS)
         error = left.value - low if right < left.value else high - left.value
-        self.compare(statement, instance, float(left.value), relation, right, float(error), note=note)
+        self.compare(statement, instance, float(left.value), relation, right, float(error), assumption, note)
 
     def plot_mean(self, chart: str, panel: str, series: str, x: float, y: Mean, mark: Mark = "line") -> None:
         low, high = y.interval(SAMPLING_ERRORS)

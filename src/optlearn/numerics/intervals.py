@@ -44,11 +44,12 @@ class Mean:
     """The most that it may be off either way, however many samples there are."""
 
     @classmethod
-    def of(cls, values: ArrayLike, lowest: float, highest: float) -> Self:
+    def of(cls, values: ArrayLike, lowest: float = -np.inf, highest: float = np.inf) -> Self:
         """Of values that cannot lie outside these two."""
         sample = np.asarray(values, dtype=float)
         error = sample.std(ddof=1) / math.sqrt(len(sample))
-        return cls(sample.mean(), error, len(sample), lowest, highest, (lowest, highest))
+        extremes = [end if math.isfinite(end) else np.nan for end in (lowest, highest)]
+        return cls(sample.mean(), error, len(sample), extremes[0], extremes[1], (lowest, highest))
 
     @classmethod
     def of_losses(cls, value: Numbers, error: Numbers, samples: Numbers, reach: Numbers) -> Self:

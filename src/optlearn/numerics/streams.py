@@ -113,6 +113,11 @@ def to_uniform(word: int | np.int64) -> float:
     return (float(top_bits) + 0.5) * 2.0**-52
 
 
+def lasting_uniforms(generator: np.random.Philox, *shape: int) -> np.ndarray:
+    """As `to_uniform`. Unlike NumPy's own uniforms, its raw words are the same in every version."""
+    return ((generator.random_raw(shape) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
 @inlined
 def uniform(stream: Stream) -> float:
     stream.position += 1

@@ -97,7 +97,11 @@ class Problem(Spec):
     @property
     def can_shuffle(self) -> bool:
         """Whether it has the key `shuffle`, and nothing that belongs to a place in the list."""
-        return "shuffle" in type(self).model_fields and len(set(self.cost or [])) <= 1
+        return False
+
+    @property
+    def has_one_price(self) -> bool:
+        return len(set(self.cost or [])) <= 1
 
     @cached_property
     def notes(self) -> list[str]:

@@ -59,6 +59,10 @@ class Bernoulli(Problem):
     """Whether each replication deals them out in a new order. Ties are common, so the order can matter."""
     belief: Annotated[BeliefModel, BELIEFS] = BetaPrior()
 
+    @property
+    def can_shuffle(self) -> bool:
+        return self.has_one_price
+
     def build(self) -> list[Instance]:
         return [_with_chances(as_vector("truth", self.truth), self.shuffle)]
 

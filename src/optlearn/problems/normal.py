@@ -15,7 +15,7 @@ from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
-from optlearn.numerics.streams import fill_normals, uniform
+from optlearn.numerics.streams import fill_normals, lasting_uniforms, uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import Shuffled, World
 from optlearn.spec import NonNegative, OneOrMany, Positive, Seed
@@ -94,7 +94,7 @@ class Fixed(Problem):
 
     @property
     def can_shuffle(self) -> bool:
-        return len(set(self.noise_sd)) == 1 and super().can_shuffle
+        return len(set(self.noise_sd)) == 1 and self.has_one_price
 
     def build(self) -> list[Instance]:
         truth = as_vector("truth", self.truth)
@@ -166,9 +166,8 @@ def require_family_size(count: int, size: int) -> None:
 
 
 def family_uniforms(seed: int, index: int, count: int) -> Vector:
-    """Uniforms that define an instance. Raw Philox words are the same in every NumPy version."""
-    words = np.random.Philox(key=[seed, index], counter=[0, 0, 0, 2**32]).random_raw(count)
-    return ((words >> np.uint64(12)) + 0.5) * 2.0**-52
+    """Uniforms that define an instance."""
+    return lasting_uniforms(np.random.Philox(key=[seed, index], counter=[0, 0, 0, 2**32]), count)
 
 
 class EqualPrior(Problem):

@@ -13,6 +13,7 @@ class ChartLayout:
     log_y: bool = False
 
 
+_WIDE = "99.99% intervals: four standard errors, widened where outcomes are rare"
 LAYOUTS = {
     "prior_value": ChartLayout(
         "The prior value against its bound",
@@ -83,17 +84,13 @@ LAYOUTS = {
         log_x=True,
     ),
     "coverage": ChartLayout(
-        "How often the 95% intervals hold the truth",
-        "Measurements",
-        "Coverage",
-        "Bands are four standard errors over the tables.",
-        log_x=True,
+        "How often the 95% intervals hold the truth", "Measurements", "Coverage", f"Bands are {_WIDE}.", log_x=True
     ),
     "reliability": ChartLayout(
         "How often the alternative that looks best is the best",
         "Stated P(best)",
         "Share of tables",
-        "Tables of all sizes, grouped by the stated chance. Whiskers are four standard errors. Points below the "
+        f"Tables of all sizes, grouped by the stated chance. Whiskers are {_WIDE}. Points below the "
         "dashed line would be overconfident.",
     ),
     "gap": ChartLayout(
@@ -106,7 +103,7 @@ LAYOUTS = {
         "What is still lost as the budget grows",
         "Budget N",
         "E max θ − value of the policy",
-        "Simulated; bands are four standard errors.",
+        f"Simulated; bands are {_WIDE}.",
         log_x=True,
         log_y=True,
     ),

@@ -8,14 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from optlearn.analysis.curves import threshold_for
-from optlearn.analysis.results import Results
+from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.files import write_text
 from optlearn.policies.base import SelfStopping
 from optlearn.report.findings import findings
 from optlearn.report.text import latex, number, span, with_ends, with_interval, write_csv
 from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
-from optlearn.study.sizing import aimed_at, needed_for, widest
+from optlearn.study.sizing import needed_for, widest
 
 
 def table_names(study: Study) -> list[str]:
@@ -47,7 +47,7 @@ def precision(study: Study, results: Results) -> pd.DataFrame:
     rows = []
     for size in results.table("sizes").rename(columns={"needed": "asked"}).to_dict("records"):
         summary, differences = (results.rows(name, problem=size["problem"]) for name in ("summary", "differences"))
-        means = aimed_at(summary, differences, study.loss)
+        means = advantage_in(differences) if len(differences) else level_in(summary, study.loss)
         found = {
             "reached": widest(means, study.confidence),
             "capped": size["asked"] > size["replications"],

@@ -172,8 +172,6 @@ class Study(Spec):
         claim.check_names({"policy": self.policies, "problem": self.problems, "check": self.checks})
         if not self.policies and not isinstance(claim, Holds):
             raise InputError("the study has no policies")
-        if getattr(claim, "metric", None) == "regret" and self.loss != "regret":
-            raise InputError("there is no regret unless the problems have objective: online", "metric")
         if isinstance(claim, TunedNear) and len(self.policies[claim.policy].tune) != 1:
             raise InputError("should have exactly one tuned parameter", "policy")
         if isinstance(claim, AcrossInstances) and self.baseline in claim.rivals:
@@ -204,7 +202,13 @@ class Config(Spec):
             for policy in study.policies.values()
             for warning in warnings_for(problem, policy)
         }
-        return list(found)
+        claims = [
+            f"Warning: study {name!r}, claim {claim.says!r}: {warning}"
+            for name, study in self.studies.items()
+            for claim in study.claims
+            if (warning := claim.warning(study.loss))
+        ]
+        return [*found, *claims]
 
     @model_validator(mode="after")
     def _avoids_reserved_names(self) -> Self:

@@ -99,4 +99,4 @@ class StudyFiles:
         def table(name: str) -> pd.DataFrame:
             return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)
 
-        return Results(table, self.sums, self.study.labels, self.study.loss, self.study.confidence)
+        return Results(table, cache(self.sums), self.study.labels, self.study.loss, self.study.confidence)

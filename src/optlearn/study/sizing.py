@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from optlearn import limits
@@ -24,11 +23,6 @@ if TYPE_CHECKING:
 
 _FIRST = 32
 _FEWEST = 50
-
-
-def aimed_at(summary: pd.DataFrame, differences: pd.DataFrame, loss: str) -> Mean:
-    """The estimates that a precision is about, from one problem's rows."""
-    return advantage_in(differences) if len(differences) else level_in(summary, loss)
 
 
 def widest(means: Mean, confidence: float) -> float:
@@ -59,8 +53,12 @@ def run_pilot(pilot: "Pilot", file: Stored, *tuning_files: Stored) -> None:
         _extend(comparison, experiments, done, stop)
         done = stop
         sums = [experiment.sums() for experiment in experiments]
-        differences = comparison.differences(sums).assign(identical=False)  # a shorter run might not show it
-        means = aimed_at(comparison.summary(sums), differences, loss)
+        if len(names) > 1:
+            means = advantage_in(
+                comparison.differences(sums).assign(identical=False)
+            )  # a shorter run might not show it
+        else:
+            means = level_in(comparison.summary(sums), loss)
         likely = needed_for(pilot.precision, means, done, pilot.confidence)
         needed = needed_for(pilot.precision, _cautious(means), done, pilot.confidence)
         saving = (1 - math.sqrt(0.5)) * (min(needed, pilot.most) - likely)  # the margin shrinks as 1/√n

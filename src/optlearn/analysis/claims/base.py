@@ -64,6 +64,10 @@ class Claim(Spec):
         first = bisect_left(_GROWTHS, True, key=settles)
         return replace(found, growth=POWER * _GROWTHS[first] if first < len(_GROWTHS) else math.nan)
 
+    def warning(self, loss: str) -> str | None:
+        """Why the claim is probably not what was meant, in a study with this loss."""
+        return None
+
     def check_names(self, known: Mapping[str, Collection[str]]) -> None:
         """Raise InputError if the claim names a policy, problem or check that the study lacks."""
         nouns = {"policy": "policy", "rivals": "policy", "problem": "problem", "problems": "problem", "check": "check"}

@@ -14,7 +14,7 @@ from optlearn.analysis.readings import Curve, combined
 from optlearn.analysis.results import Results, are_identical, level_in
 from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_band
 from optlearn.errors import InputError
-from optlearn.numerics.intervals import weighted_sum
+from optlearn.numerics.intervals import Mean, weighted_sum
 from optlearn.spec import NonNegative, OneOrMany, Positive
 
 Steps = Annotated[list[NonNegative], OneOrMany()]
@@ -160,18 +160,27 @@ class Level(_Anywhere):
         return -math.inf if self.above is None else self.above, math.inf if self.below is None else self.below
 
     @model_validator(mode="after")
-    def _can_fail(self) -> Self:
-        above, below = self._range
-        if above >= below:
-            raise InputError("should be greater than `above`", "below")
-        if above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
-            scale = "from 0 to 1" if self.metric == "p_correct" else "from 0 up"
-            raise InputError(f"any {self.metric} would pass; give a limit {scale} as `above` or `below`")
+    def _has_a_limit(self) -> Self:
+        if self.above is None and self.below is None:
+            raise InputError(f"any {self.metric} would pass; give a limit as `above` or `below`")
         if self.average and (self._on_curves or self.metric not in ("opportunity_cost", "regret")):
             raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
         return self
 
+    def warning(self, loss: str) -> str | None:
+        above, below = self._range
+        if self.metric == "regret" and loss != "regret":
+            return "there is no regret unless the problems have objective: online"
+        if above >= below:
+            return "it cannot hold; `below` should be greater than `above`"
+        if above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
+            scale = "from 0 to 1" if self.metric == "p_correct" else "from 0 up"
+            return f"any {self.metric} would pass; give a limit {scale}"
+        return None
+
     def measures(self, results: Results) -> list[Measure]:
+        if self.metric == "regret" and results.loss != "regret":
+            return [Measure("regret, which only online problems have", Mean(np.nan, np.nan, 2), *self._range)]
         what = f"{in_words(self.metric)} of {results.labels['policies'][self.policy]}"
         problems = self._problems(results)
         if not (self.average or self._on_curves):

@@ -1,6 +1,5 @@
 """The marginal value of measuring, along a run (Frazier 2009, figure 3.1)."""
 
-import math
 from typing import Annotated, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from pydantic import Field, model_validator
 from optlearn.beliefs.design import Design
 from optlearn.checks.base import Check, CheckResult
 from optlearn.errors import InputError
+from optlearn.numerics.intervals import Mean
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
@@ -48,16 +48,13 @@ class MarginalValue(Check):
         _, gains = choices_and_gradients(experiment, self.replications, situation.belief)
         steps = np.arange(len(situation.belief.opening.first_stage), situation.budget.horizon)
         logs = np.log10(gains[:, steps].clip(1e-300))
-        scale = SAMPLING_ERRORS / math.sqrt(self.replications)
         result.plot("marginal", "", "the first run", steps, logs[0])
-        result.plot(
-            "marginal", "", f"mean of {self.replications} runs", steps, logs.mean(axis=0), scale * logs.std(axis=0)
-        )
+        for step, column in zip(steps.tolist(), logs.T, strict=True):
+            result.plot_mean("marginal", "", f"mean of {self.replications} runs", step, Mean.of(column))
         early = logs[:, : len(steps) // 4].mean(axis=1)
         late = logs[:, -(len(steps) // 4) :].mean(axis=1)
         statement = "Mean log₁₀ KG: last quarter ≤ first quarter"
         note = f"it falls in {(late < early).mean():.1%} of runs"
-        result.compare(
-            statement, self.problem.kind, late.mean(), "≤", early.mean(), scale * (late - early).std(ddof=1), note=note
-        )
+        error = float(Mean.of(late - early).half_width(SAMPLING_ERRORS))
+        result.compare(statement, self.problem.kind, late.mean(), "≤", early.mean(), error, note=note)
         return result

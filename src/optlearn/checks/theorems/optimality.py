@@ -1,6 +1,7 @@
 """How far KG is from optimal (Frazier 2009, sections 2.4 to 2.6 and 4.5)."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -11,11 +12,12 @@ from optlearn.beliefs.independent import IndependentNormal
 from optlearn.checks.base import CheckResult, Mark
 from optlearn.checks.priors import Case, PriorCheck
 from optlearn.errors import InputError
+from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.simulation.experiment import Experiment
-from optlearn.theory.information import SAMPLING_ERRORS, Estimate, expected_maxima, perfect_information
+from optlearn.theory.information import Estimate, expected_maxima, perfect_information
 from optlearn.theory.optimal import exact_gains, require_solvable
 
 
@@ -120,21 +122,22 @@ class Convergence(PriorCheck):
             gap = perfect_information(case.belief)
             budgets = np.unique(np.geomspace(1, case.budget, 10).round())
             for name, policy in self.policies.items():
-                costs, errors = np.transpose([self._cost(case, policy, int(budget), seed) for budget in budgets])
-                result.plot("convergence", case.panel, policy.label or name, budgets, costs, errors)
-                result.compare(
+                costs = [self._cost(case, policy, int(budget), seed) for budget in budgets]
+                for budget, cost in zip(budgets, costs, strict=True):
+                    result.plot_mean("convergence", case.panel, policy.label or name, budget, cost)
+                result.compare_mean(
                     f"Theorem 2.4.3: E max θ − value ≤ {self.share:g} of its start",
                     f"{case.name}, {policy.label or name}, N = {case.budget}",
-                    costs[-1],
+                    replace(costs[-1], bias=self.share * gap.error),
                     "≤",
                     self.share * gap,
-                    errors[-1] + self.share * gap.error,
-                    "holds" if isinstance(policy, KnowledgeGradient) else "fails",
                     f"E max θ = {case.belief.mean.max() + gap:.5g}",
+                    "holds" if isinstance(policy, KnowledgeGradient) else "fails",
                 )
         return result
 
-    def _cost(self, case: Case, policy: Policy, budget: int, seed: int) -> tuple[float, float]:
+    def _cost(self, case: Case, policy: Policy, budget: int, seed: int) -> Mean:
         experiment = Experiment(case.problem.replace(budget=budget), policy, seed)
         cost = experiment.run(self.replications).loss("opportunity_cost")
-        return np.asarray(cost.value).item(), np.asarray(cost.half_width(SAMPLING_ERRORS)).item()
+        value, error, reach = (np.asarray(part).item() for part in (cost.value, cost.error, cost.highest))
+        return Mean.of_losses(value, error, cost.samples, reach)

@@ -1,6 +1,5 @@
 """The finite-time bound of Wang and Powell (2016), section 4.3."""
 
-import math
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +10,7 @@ from optlearn.checks.base import CheckResult
 from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
+from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.kg import KnowledgeGradient
@@ -55,7 +55,8 @@ class PriorValueBound(PriorCheck):
 
 def _mean(samples: Vector, numerical: Vector) -> tuple[float, float]:
     """The error includes the effect of an outcome too rare to have been seen."""
-    sampling = SAMPLING_ERRORS * (samples.std(ddof=1) / math.sqrt(len(samples)) + np.ptp(samples) / len(samples))
+    spread = np.ptp(samples)
+    sampling = Mean.of(samples, samples.mean() - spread, samples.mean() + spread).half_width(SAMPLING_ERRORS)
     return float(samples.mean()), float(sampling + numerical.mean())
 
 
