@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run paper settle publish real-data botorch test test-bounds test-cluster lint format docs benchmark
+.PHONY: run paper settle publish real-data botorch test test-bounds test-cluster test-lowest lint format docs benchmark
 
 run: $(READY)  ## the quick run; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
@@ -39,8 +39,12 @@ test: $(READY)
 test-bounds: $(READY)  ## every policy, belief and problem again, compiled with every index checked
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/*/test_conformance.py $(ARGS)
 
-test-cluster: $(READY)  ## needs root, and Debian's slurm-wlm, munge and iproute2
-	tests/cluster/with_slurm.sh $(BIN)/pytest tests/cluster/test_slurm.py $(ARGS)
+test-cluster: $(READY)  ## needs root, and Debian's iproute2, munge, slurm-wlm, gridengine-master and gridengine-exec
+	tests/cluster/with_slurm.sh $(BIN)/pytest --numprocesses 4 tests/cluster/test_slurm.py $(ARGS)
+	tests/cluster/with_grid_engine.sh $(BIN)/pytest tests/cluster/test_grid_engine.py $(ARGS)
+
+test-lowest:  ## a small study and the command line, at the lowest declared version of each dependency
+	tests/lowest.sh $(PYTHON)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -38,7 +38,8 @@ def run_study(folder, study):
         if cell.policy.tune:
             producing.run_tuning(cell, files.tuning(*key))
     for problem, pilot in files.pilots.items():
-        sizing.run_pilot(pilot, files.size(problem), *(files.tuning(problem, name) for name in files.study.policies))
+        tunings = [files.tuning(problem, name) for name, policy in files.study.policies.items() if policy.tune]
+        sizing.run_pilot(pilot, files.size(problem), *tunings)
     for key in files.cells:
         for number, block in enumerate(files.blocks(*key)):
             outputs = (files.block(table, *key, number) for table in ("outcomes", "sums"))

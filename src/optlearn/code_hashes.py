@@ -1,12 +1,42 @@
 """Hashes of source code. They key the cache of compiled kernels and decide which jobs rerun."""
 
+import ast
 import hashlib
 import re
+import warnings
 from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (optlearn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+
+
+def parsed(source: str | bytes) -> ast.Module:
+    with warnings.catch_warnings(action="ignore"):  # running the code gives them once more
+        return ast.parse(source)
+
+
+def meaning(node: object) -> str:
+    """A syntax tree as text, without comments, docstrings or layout.
+
+    Empty fields are left out, since those are what new versions of Python add.
+    """
+    if isinstance(node, list):
+        return ",".join([meaning(item) for item in node if not _does_nothing(item)])
+    if isinstance(node, ast.Constant):
+        return repr(node.value)
+    if not isinstance(node, ast.AST):
+        return repr(node)
+    fields = [f"{name}=[{text}]" for name, value in ast.iter_fields(node) if value and (text := meaning(value))]
+    return f"{type(node).__name__}({''.join(fields)})"
+
+
+def _does_nothing(node: object) -> bool:
+    return isinstance(node, ast.Pass) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant))
 
 
 @cache
@@ -20,17 +50,13 @@ def _source(module: str) -> str | None:
 @cache
 def _imports(module: str) -> list[str]:
     found = []
-    for origin, names in _IMPORT.findall(_source(module) or ""):
+    for origin, names in _IMPORT.findall(re.sub("#.*", "", _source(module) or "")):
         found += [origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))]
     return [name for name in found if _source(name) is not None]
 
 
-@cache
-def source_hash(*modules: str) -> str:
-    """A hash of these modules and of every optlearn module that they import, at any depth.
-
-    Only top-level `from optlearn... import` statements count, and not those that serve annotations.
-    """
+def _with_imports(*modules: str) -> list[str]:
+    """Only top-level `from optlearn... import` statements count, and not those that serve annotations."""
     seen: set[str] = set()
     waiting = list(modules)
     while waiting:
@@ -38,5 +64,21 @@ def source_hash(*modules: str) -> str:
         if module not in seen:
             seen.add(module)
             waiting += _imports(module)
-    text = "\0".join(_source(module) or "" for module in sorted(seen))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return sorted(seen)
+
+
+@cache
+def _meaning_of(module: str) -> str:
+    return short_hash(meaning(parsed(_source(module) or "")))
+
+
+@cache
+def source_hash(*modules: str) -> str:
+    """A hash of what these modules say, and every optlearn module that they import, at any depth."""
+    return short_hash("".join(map(_meaning_of, _with_imports(*modules))))
+
+
+@cache
+def text_hash(module: str) -> str:
+    """The same for their text, which is quicker, for what is cheap to make again."""
+    return short_hash("\0".join(_source(name) or "" for name in _with_imports(module)))

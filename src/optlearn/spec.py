@@ -1,7 +1,8 @@
 """Validated settings: the base of every policy, problem and study, and the registries that name them."""
 
+import json
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, cast, get_args
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast, get_args
 
 from pydantic import (
     BaseModel,
@@ -21,6 +22,20 @@ NonNegative = Annotated[float, Field(ge=0)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
+Entry = tuple[str | int, ...]
+
+
+class Change(NamedTuple):
+    entry: Entry
+    before: object
+    now: object
+
+    def within(self, *entry: str | int) -> "Change":
+        return self._replace(entry=(*entry, *self.entry))
+
+    @property
+    def key(self) -> str:
+        return ".".join(map(str, self.entry))
 
 
 class Spec(BaseModel):
@@ -86,9 +101,43 @@ class Spec(BaseModel):
         yield self
         for name in type(self).model_fields:
             value = getattr(self, name)
-            for part in value.values() if isinstance(value, dict) else [value]:
-                if isinstance(part, Spec):
-                    yield from part.parts()
+            for part in _nested(value).values():
+                yield from part.parts()
+
+    def changes_since(self, stored: Mapping[str, Any], given: bool = True) -> Iterator[Change]:
+        """How these settings differ from those stored with a result.
+
+        A key that the release of that time did not have counts only if the user has `given` it a value of their own.
+        """
+        now = json.loads(json.dumps(self.settings()))
+        if stored.get("type") != now.get("type"):
+            yield Change(("type",), stored.get("type"), now.get("type"))
+            return
+        for name, field in type(self).model_fields.items():
+            value = getattr(self, name)
+            is_given = given and name in self.model_fields_set
+            if name not in now or (name not in stored and not (is_given and value != field.default)):
+                continue
+            parts = _nested(value)
+            before = stored.get(name)
+            stored_parts: dict[Entry, Any] = {(): before} if isinstance(value, Spec) else _by_entry(before)
+            if parts and parts.keys() == stored_parts.keys() and isinstance(before, dict | list):
+                for entry, part in parts.items():
+                    yield from (one.within(name, *entry) for one in part.changes_since(stored_parts[entry], is_given))
+            elif before != now[name]:
+                yield Change((name,), before, now[name])
+
+
+def _by_entry(value: object) -> dict[Entry, Any]:
+    if isinstance(value, dict):
+        return {(key,): item for key, item in value.items()}
+    return {(place,): item for place, item in enumerate(value)} if isinstance(value, list) else {(): value}
+
+
+def _nested(value: object) -> dict[Entry, Spec]:
+    if isinstance(value, list) and not (value and isinstance(value[0], Spec)):  # lists of numbers can be long
+        return {}
+    return {entry: item for entry, item in _by_entry(value).items() if isinstance(item, Spec)}
 
 
 def _plain(value: object) -> object:

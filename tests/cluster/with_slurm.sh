@@ -1,40 +1,22 @@
 #!/usr/bin/env bash
-# Run a command beside a private single-node Slurm: with_slurm.sh COMMAND...
-# Needs root, and Debian's slurm-wlm, munge and iproute2.
-#
-# Slurm listens on every address, so it gets a network of its own. It also gets its own mounts, so that
-# its configuration can sit where the job-step plugin expects it, and its own process table, so that
-# everything ends with this script.
+# Run a command beside a private Slurm of two nodes: with_slurm.sh COMMAND...
 set -euo pipefail
+command=("$@")
+source "$(dirname "$0")/private.sh"
+private slurmctld slurmd munged
 
-if [ -z "${CLUSTER_HOME:-}" ]; then
-  for tool in slurmctld slurmd munged ip unshare; do
-    command -v "$tool" >/dev/null || { echo "$tool is missing: apt-get install slurm-wlm munge iproute2" >&2; exit 1; }
-  done
-  CLUSTER_HOME=$(mktemp -d)
-  export CLUSTER_HOME
-  trap 'rm -rf "$CLUSTER_HOME"' EXIT
-  unshare --net --mount --pid --fork --kill-child --mount-proc "$0" "$@"
-  exit
-fi
-
-home=$CLUSTER_HOME
-chmod 755 "$home"
-mkdir -p "$home"/{etc,state,spool}
-ip link set lo up
-ip address add 127.0.0.2/8 dev lo  # without a second address, names do not resolve
-
+mkdir -p "$home"/{etc,state,spool-first,spool-second}
 cat >"$home/etc/slurm.conf" <<CONF
 ClusterName=private
 SlurmctldHost=localhost
 SlurmUser=root
 AuthInfo=socket=$home/munge.socket
 StateSaveLocation=$home/state
-SlurmdSpoolDir=$home/spool
+SlurmdSpoolDir=$home/spool-%n
 SlurmctldPidFile=$home/slurmctld.pid
-SlurmdPidFile=$home/slurmd.pid
+SlurmdPidFile=$home/slurmd-%n.pid
 SlurmctldLogFile=$home/slurmctld.log
-SlurmdLogFile=$home/slurmd.log
+SlurmdLogFile=$home/slurmd-%n.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -46,8 +28,11 @@ JobAcctGatherParams=OverMemoryKill
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=localhost CPUs=2 RealMemory=16000
-PartitionName=main Nodes=localhost Default=YES MaxTime=INFINITE State=UP
+MinJobAge=3600
+KillWait=2
+NodeName=first NodeHostname=localhost Port=7001 CPUs=6 RealMemory=16000
+NodeName=second NodeHostname=localhost Port=7002 CPUs=6 RealMemory=16000
+PartitionName=main Nodes=first,second Default=YES MaxTime=INFINITE State=UP LLN=YES
 CONF
 mount --bind "$home/etc" /etc/slurm
 
@@ -55,7 +40,8 @@ mount --bind "$home/etc" /etc/slurm
 munged --force --key-file "$home/munge.key" --socket "$home/munge.socket" \
   --pid-file "$home/munge.pid" --log-file "$home/munge.log" --seed-file "$home/munge.seed"
 slurmctld
-slurmd -N localhost
+slurmd -N first
+slurmd -N second
 
 for _ in $(seq 60); do
   [ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ] && { "$@"; exit; }

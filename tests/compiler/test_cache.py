@@ -1,14 +1,15 @@
 import os
+import time
 
 import optlearn as ol
-from optlearn.compiler import kernels
+from optlearn.compiler import cache
 from tests.running import BIN, run
 
 
 def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
     """The generic CPU has no wide vectors and no fused multiply-add, and must give the same outcomes."""
     code = (
-        "import optlearn as ol; from optlearn.compiler.kernels import cache_folder;"
+        "import optlearn as ol; from optlearn.compiler.cache import cache_folder;"
         "runs = ol.simulate({'type': 'frazier_random', 'count': 3}, 'kg', 20);"
         "print(cache_folder('optlearn.policies.kg').parent.name, runs.opportunity_cost.sum().hex())"
     )
@@ -19,5 +20,28 @@ def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
         "NUMBA_CPU_FEATURES": "",
     }
     folder, total = run([BIN / "python", "-c", code], env=os.environ | foreign).split()
-    assert folder != kernels.cache_folder("optlearn.policies.kg").parent.name
+    assert folder != cache.cache_folder("optlearn.policies.kg").parent.name
     assert total == ol.simulate({"type": "frazier_random", "count": 3}, "kg", 20).opportunity_cost.sum().hex()
+
+
+def test_a_damaged_kernel_is_compiled_again_and_unused_folders_go(tmp_path):
+    code = (
+        "from optlearn.numerics.gittins_approximations import approximate_index as kernel; kernel.address;"
+        "print(sum(kernel._dispatcher.stats.cache_hits.values()))"
+    )
+
+    def hits():
+        return int(run([BIN / "python", "-c", code], env=os.environ | {"OPTLEARN_CACHE": str(tmp_path)}))
+
+    old, recent, foreign = (tmp_path / name for name in (f"a-{1:012}/{1:016}", f"b-{1:012}/{2:016}", "my/papers"))
+    for folder, days in ((old, 31), (recent, 29), (foreign, 500)):
+        folder.mkdir(parents=True)
+        os.utime(folder, (0, time.time() - days * 86_400))
+    assert hits() == 0
+    assert (old.parent.exists(), recent.exists(), foreign.exists()) == (False, True, True)
+    (entry,) = (path for path in tmp_path.glob("*/*/*") if path.suffix != ".lock")
+    whole = entry.read_bytes()
+    for damaged in (whole[:100], whole[:-500] + bytes([whole[-500] ^ 1]) + whole[-499:]):
+        entry.write_bytes(damaged)
+        assert hits() == 0
+    assert hits() == 1

@@ -136,7 +136,8 @@ def test_writing_through_a_read_only_view_does_not_compile(tampering):
 OVERRUNS = """
 from collections.abc import Callable
 from optlearn.compiler.arrays import Vector, zeros
-from optlearn.compiler.kernels import cache_folder, kernel
+from optlearn.compiler.cache import cache_folder
+from optlearn.compiler.kernels import kernel
 from optlearn.compiler.lanes import load, load_padded, total
 from optlearn.compiler.structs import Struct
 

@@ -1,65 +1,133 @@
 """The generic profile's commands, against stand-ins for each scheduler."""
 
 import os
+import subprocess
+from types import SimpleNamespace
 
 import pytest
 
-from optlearn.pipeline import schedulers
+from optlearn.pipeline import cluster
+from optlearn.pipeline.schedulers import SCHEDULERS
 
-CASES = {
-    "pbs": (
-        "qsub",
-        "41.head",
-        "mem=2000mb -l walltime=01:30:00",
-        "qstat",
-        "41.head  me  q  job  1 1 1 2gb 01:30 R 00:01",
-    ),
-    "torque": (
-        "qsub",
-        "41.head",
-        "mem=2000mb,walltime=01:30:00",
-        "qstat",
-        "41.head me q job 1 1 1 2gb 01:30 Q --\n4.head me q job 1 1 1 2gb 01:30 C 00:01",
-    ),
-    "sge": ("qsub", "41", "h_vmem=7000M,h_rt=01:30:00", "qstat", "   41 0.5 job me qw 01/01/2026"),
-    "lsf": (
-        "bsub",
-        "Job <41> is submitted to default queue <normal>.",
-        "rusage[mem=2000MB] -W 90",
-        "bjobs",
-        "41 me RUN normal",
-    ),
+PBS = "{job}.head  me  q  job  1 1 1 2gb 01:30 {state} --"
+SUBMITTING = {
+    "pbs": ("{job}.head", "mem=2000mb -l walltime=01:30:00"),
+    "torque": ("{job}.head", "mem=2000mb,walltime=01:30:00"),
+    "sge": ("{job}", "h_vmem=7000M,h_rt=01:30:00"),
+    "lsf": ("Job <{job}> is submitted to default queue <normal>.", "rusage[mem=2000MB] -W 90"),
+    "slurm": ("{job}", "--mem=2000 --time=90"),
+}
+LISTING = {  # a line, a state that is well, and one that is not
+    "pbs": (PBS, "Q", "H"),
+    "torque": (PBS, "R", "H"),
+    "sge": ("   {job} 0.5 job me {state} 01/01/2026 10:00:00 1", "qw", "hqw"),
+    "lsf": ("{job} me {state} normal head", "RUN", "UNKWN"),
+    "slurm": ("{job},{state}", "PENDING,Priority", "PENDING,JobHeldAdmin"),
 }
 
 
-@pytest.fixture
-def install(tmp_path, monkeypatch):
+class Site:
+    """A scheduler whose commands say what they are told to, with a clock that moves only when asked."""
+
+    def __init__(self, name, folder):
+        self.name, self.folder, self.scheduler, self.now = name, folder, SCHEDULERS[name], 1000.0
+        self.install("cancel", "")
+
+    def time(self):
+        self.now += 0.001
+        return self.now
+
+    def install(self, role, answer, status=0):
+        path = self.folder / getattr(self.scheduler, role).split()[0]
+        path.write_text(
+            f"#!/bin/sh\nprintf '%s\\n' \"$*\" >> {role}.calls\ncat <<'END'\n{answer}\nEND\nexit {status}\n"
+        )
+        path.chmod(0o755)
+
+    def calls(self, role):
+        path = self.folder / f"{role}.calls"
+        return path.read_text().splitlines() if path.exists() else []
+
+    def submit(self, job, script="exit 0"):
+        """Returns a function that runs the job."""
+        (self.folder / "a script.sh").write_text(f"#!/bin/sh\n# properties\n{script}")
+        self.install("submit", SUBMITTING[self.name][0].format(job=job))
+        assert cluster.submit(self.scheduler, "2000", "90", "a script.sh") == job
+        wrapper = self.calls("submit")[-1].split()[-1]
+        return lambda: subprocess.run([wrapper], check=False)
+
+    def lists(self, states):
+        lines = [LISTING[self.name][0].format(job=job, state=state) for job, state in states.items()]
+        self.install("listing", "\n".join(["Job ID  Name  State", "-" * 20, *lines]))
+
+    def ask(self, *jobs, after=0):
+        self.now += after
+        return [cluster.status(self.scheduler, job) for job in jobs]
+
+
+@pytest.fixture(params=SCHEDULERS)
+def site(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-
-    def install(name, answer, status=0):
-        (tmp_path / name).write_text(
-            f"#!/bin/sh\nprintf '%s\\n' \"$@\" > arguments\ncat <<'END'\n{answer}\nEND\nexit {status}\n"
-        )
-        (tmp_path / name).chmod(0o755)
-
-    return install
+    site = Site(request.param, tmp_path)
+    monkeypatch.setattr(cluster, "time", SimpleNamespace(time=site.time))
+    return site
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_submitting_and_following_a_job(name, install, tmp_path, monkeypatch):
-    submitter, answer, request, lister, listing = CASES[name]
-    scheduler = schedulers.SCHEDULERS[name]
+def test_submitting(site, monkeypatch):
     monkeypatch.setenv("OPTLEARN_SUBMIT_OPTIONS", "-q 'short one'")
-    install(submitter, answer)
-    assert schedulers.submit(scheduler, "2000", "90", "a script.sh") == "41"
-    arguments = (tmp_path / "arguments").read_text().splitlines()
-    assert request in " ".join(arguments)
-    assert arguments[-3:] == ["-q", "short one", "a script.sh"]
-    install(lister, listing)
-    assert [schedulers.status(scheduler, job) for job in ("41", "4")] == ["running", "success"]
-    install(lister, "", status=1)
-    assert schedulers.status(scheduler, "41") == "running"
-    install(submitter, "no such queue", status=1)
+    site.submit("41")
+    assert f"{SUBMITTING[site.name][1]} -q short one /" in site.calls("submit")[0]
+    site.install("submit", "no such queue", status=1)
     with pytest.raises(SystemExit, match="refused: no such queue"):
-        schedulers.submit(scheduler, "1", "1", "script")
+        cluster.submit(site.scheduler, "1", "1", "a script.sh")
+
+
+def test_only_its_marker_makes_a_job_a_success(site, capsys):
+    jobs = {"4": site.submit("4"), "41": site.submit("41", "false && exit 0 || exit 3"), "42": site.submit("42")}
+    site.lists(dict.fromkeys(jobs, LISTING[site.name][1]))
+    assert site.ask(*jobs) + site.ask(*jobs, after=5000) == ["running"] * 6
+    assert len(site.calls("listing")) == 2, "once a round"
+    jobs["4"]()
+    jobs["41"]()
+    site.lists({"420": LISTING[site.name][1]})
+    assert site.ask(*jobs) == ["success", "failed", "running"]
+    assert site.ask("42", "7", after=cluster.MARKER_SECONDS) == ["failed", "failed"]
+    said = capsys.readouterr().err
+    assert "Job 41 ended with status 3" in said and "Job 42 left the queue without finishing" in said
+    assert [path.name for path in (site.folder / "logs/cluster/state").iterdir()] == ["queue.json"]
+
+
+def test_a_marker_may_come_late_and_a_job_after_the_last_listing(site):
+    finish = site.submit("1")
+    site.lists({})
+    assert site.ask("1") == ["running"]
+    finish()
+    site.submit("2")
+    site.lists({"2": LISTING[site.name][1]})
+    assert site.ask("1", "2") + site.ask("2", after=100) == ["success", "running", "running"]
+
+
+def test_a_held_job_is_named_and_given_up_unless_it_is_released(site, capsys):
+    _, well, held = LISTING[site.name]
+    site.submit("1"), site.submit("2")
+    site.lists({"1": held, "2": held})
+    assert site.ask("1", "2") + site.ask("1", "2", after=300) == ["running"] * 4
+    assert capsys.readouterr().err.count(f"Job 1 is in state {held}. It will be given up in 600 s") == 1
+    site.lists({"1": held, "2": well})
+    assert site.ask("1", "2", after=301) == ["failed", "running"]
+    assert site.calls("cancel") == ["1"]
+
+
+def test_a_scheduler_that_keeps_failing_is_named_and_finished_jobs_still_count(site, capsys, monkeypatch):
+    monkeypatch.setenv("OPTLEARN_PATIENCE", "100")
+    finish, _ = site.submit("1"), site.submit("2")
+    site.install("listing", "", status=1)
+    assert site.ask("1", "2") + site.ask("1", "2", after=50) == ["running"] * 4
+    assert capsys.readouterr().err.count("failed: status 1") == 1
+    finish()
+    assert site.ask("1", "2", after=51) == ["success", "failed"]
+
+
+def test_jobs_that_are_listed_after_they_ended_do_not_count():
+    assert SCHEDULERS["torque"].states(f"{PBS.format(job=4, state='C')}\n{PBS.format(job=5, state='R')}") == {"5": "R"}

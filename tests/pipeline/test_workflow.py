@@ -129,6 +129,24 @@ def test_a_change_of_config_or_data_reruns_only_what_depends_on_it(tmp_path):
     assert outcomes(tmp_path).best_value.tolist() == [5] * 200
 
 
+def test_copied_folders_are_judged_by_what_they_hold(finished, tmp_path):
+    for folder in ("results", "reports"):
+        shutil.copytree(finished / folder, tmp_path / folder, copy_function=shutil.copy)
+    for path in tmp_path.glob("results/demo/tuning/*/*"):
+        path.touch()
+    before = stamps(tmp_path)
+    policies = POLICIES | {"soft": {"type": "boltzmann", "temperature": 9}}
+    write_study(tmp_path, **STUDY | {"policies": policies})
+    assert "3 in demo, as policy.temperature changed" in snakemake(tmp_path)
+    assert changed(tmp_path, before) == [f"soft/00000{number}.parquet" for number in range(3)]
+
+    shutil.rmtree(tmp_path / ".snakemake")
+    study = (tmp_path / "study.yaml").read_text()
+    (tmp_path / "study.yaml").write_text(study.replace("type: kg\n", "type: kg\n        label: Renamed\n"))
+    assert "Replacing" not in snakemake(tmp_path)
+    assert all("Renamed" in (tmp_path / "reports/demo" / name).read_text() for name in ("curves.csv", "summary.tex"))
+
+
 def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
     source, folder = tmp_path / "source" / "optlearn", tmp_path / "run"
     shutil.copytree(bundle.ROOT / "src" / "optlearn", source)
@@ -148,6 +166,7 @@ def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
         return changed(folder, before) + changed(folder, drawn, "reports/demo/*.png")
 
     snakemake(folder, env=environment)
+    assert edit("errors.py", '"""The error that', '# A comment.\n\n"""Another error that') == []
     assert edit("report/drawing.py", '"font.size": 8.5', '"font.size": 9') == ["demo/bars.png"]
     assert edit("policies/simple.py", "self.history.step % len(self.score)", "1") == [
         "turn/000000.parquet",
@@ -219,7 +238,7 @@ def test_a_killed_run_keeps_its_finished_jobs_and_ends_like_any_other(tmp_path):
     assert_same_results(killed, whole)
 
 
-def test_a_failed_write_leaves_no_output_and_a_damaged_file_is_named(tmp_path):
+def test_a_failed_write_leaves_no_output_and_a_damaged_file_is_named_and_made_again(tmp_path):
     write_study(tmp_path, replications=100_000)
 
     def small_disk():
@@ -230,8 +249,8 @@ def test_a_failed_write_leaves_no_output_and_a_damaged_file_is_named(tmp_path):
     snakemake(tmp_path)
     block = tmp_path / "results/demo/outcomes/small/kg/000000.parquet"
     block.write_bytes(block.read_bytes()[:-100])
-    assert re.search(r"kg/000000.parquet: is missing, damaged", snakemake(tmp_path, succeeds=False))
-    assert not (tmp_path / "results/demo/summary.parquet").exists()
+    assert "kg/000000.parquet is damaged" in snakemake(tmp_path)
+    assert len(outcomes(tmp_path)) == 100_000
 
 
 def test_bad_config_is_refused_before_any_job(tmp_path):

@@ -1,22 +1,27 @@
+site = plan.site
+
+
 rule figure:
     input:
+        plan.redraw_if_stale(),
         tables=plan.figure_inputs,
     output:
         png=report(
-            str(plan.reports / "{study}/{figure}.png"),
+            str(site.figure("{study}", "{figure}", "png")),
             caption="../report/figure.rst",
             category="{study}",
             labels={"figure": "{figure}"},
         ),
-        pdf=plan.reports / "{study}/{figure}.pdf",
-        csv=plan.reports / "{study}/{figure}.csv",
+        pdf=site.figure("{study}", "{figure}", "pdf"),
+        csv=site.figure("{study}", "{figure}", "csv"),
+        stamp=site.stamp("{study}", "{figure}"),
     log:
         plan.logs / "{study}/figure/{figure}.log",
     localrule: True
-    params:
-        fingerprint=plan.figure_fingerprint,
+    resources:
+        mem_mb=plan.needs.drawing_mb,
     run:
-        plan.draw(wildcards, output, log)
+        tasks.draw(wildcards, input, output, log)
 
 
 # Studies differ in the tables that they have, so each gets a rule of its own.
@@ -26,35 +31,42 @@ for number, study in enumerate(plan.studies):
         name:
             f"tables_{number + 1}"
         input:
+            plan.redraw_if_stale(study=study),
             tables=plan.evidence(study),
+            sums=lambda wildcards, study=study: plan.block_paths(checkpoints.pilot, [study], "sums"),
         output:
-            [report(str(path), category=study, labels={"table": name}) for name, path in plan.tables_of(study).items()],
+            tables=[report(str(path), category=study, labels={"table": k}) for k, path in site.tables(study).items()],
+            stamp=site.stamp(study),
         log:
             plan.logs / study / "tables.log",
         localrule: True
+        resources:
+            mem_mb=plan.needs.drawing_mb,
         params:
             study=study,
-            fingerprint=plan.text_fingerprint(study),
         run:
-            plan.tabulate(params.study, log)
+            tasks.tabulate(params.study, input, output, log)
 
 
 rule page:
     input:
-        figures=plan.figure_files("png"),
+        plan.redraw_if_stale(),
+        figures=list(site.pictures().values()),
         tables=plan.evidence(*plan.studies),
+        sums=lambda wildcards: plan.block_paths(checkpoints.pilot, plan.studies, "sums"),
     output:
-        page=plan.reports / "index.html",
-        findings=plan.reports / "findings.csv",
+        page=site.page,
+        findings=site.findings,
+        stamp=site.stamp(),
     log:
         plan.logs / "page.log",
     localrule: True
-    params:
-        fingerprint=plan.text_fingerprint(*plan.studies),
+    resources:
+        mem_mb=plan.needs.drawing_mb,
     run:
-        plan.write_page(output, log)
+        tasks.write_page(input, output, log)
 
 
 onsuccess:
-    if (plan.reports / "index.html").exists():
-        logger.info(f"The report is {plan.reports / 'index.html'}")
+    if site.page.exists():
+        logger.info(f"The report is {site.page}")

@@ -1,58 +1,58 @@
 rule tune:
+    input:
+        plan.rerun_if_stale("tune"),
     output:
         trials=plan.patterns.tuning("{problem}", "{policy}"),
     log:
         plan.logs / "{study}/tune/{problem}/{policy}.log",
     group:
-        plan.group("short_tuning", plan.tuning_seconds)
+        plan.needs.group("tune", "short_tuning")
     threads: 1
     resources:
-        mem_mb=plan.memory(plan.cell_bytes),
-        runtime=plan.runtime(plan.tuning_seconds),
-    params:
-        fingerprint=lambda wildcards: plan.cell(wildcards).fingerprint,
+        mem_mb=plan.needs.memory("tune"),
+        runtime=plan.needs.runtime("tune"),
     run:
-        plan.tune(wildcards, log)
+        tasks.tune(wildcards, output, log)
 
 
 checkpoint pilot:
     input:
-        trials=plan.pilot_input,
+        plan.rerun_if_stale("pilot"),
+        trials=plan.tuning_inputs("pilot", ancient),
     output:
         sizes=plan.patterns.size("{problem}"),
     log:
         plan.logs / "{study}/pilot/{problem}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory(plan.pilot_bytes),
-        runtime=plan.runtime(plan.pilot_seconds),
-    params:
-        fingerprint=lambda wildcards: plan.pilot(wildcards).fingerprint,
+        mem_mb=plan.needs.memory("pilot"),
+        runtime=plan.needs.runtime("pilot"),
     run:
-        plan.size(wildcards, log)
+        tasks.pilot(wildcards, input, output, log)
 
 
 rule simulate:
     input:
-        trials=plan.tuning_input,
+        plan.rerun_if_stale("simulate"),
+        trials=plan.tuning_inputs("simulate", ancient),
     output:
         outcomes=plan.patterns.block("outcomes", "{problem}", "{policy}", "{block}"),
         sums=plan.patterns.block("sums", "{problem}", "{policy}", "{block}"),
     log:
         plan.logs / "{study}/simulate/{problem}/{policy}/{block}.log",
     group:
-        plan.group("short_simulations", plan.block_seconds)
+        plan.needs.group("simulate", "short_simulations")
     threads: 1
     resources:
-        mem_mb=plan.memory(plan.cell_bytes),
-        runtime=plan.runtime(plan.block_seconds),
-    params:
-        fingerprint=lambda wildcards: plan.block(wildcards).fingerprint,
+        mem_mb=plan.needs.memory("simulate"),
+        runtime=plan.needs.runtime("simulate"),
     run:
-        plan.simulate(wildcards, log)
+        tasks.simulate(wildcards, input, output, log)
 
 
 rule check:
+    input:
+        plan.rerun_if_stale("check"),
     output:
         rows=plan.patterns.check("checks", "{check}"),
         points=plan.patterns.check("points", "{check}"),
@@ -60,9 +60,7 @@ rule check:
         plan.logs / "{study}/check/{check}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory(lambda wildcards: 1e9),
-        runtime=plan.runtime(lambda wildcards: 300),
-    params:
-        fingerprint=lambda wildcards: plan.studies[wildcards.study].check_jobs[wildcards.check].fingerprint,
+        mem_mb=plan.needs.memory("check"),
+        runtime=plan.needs.runtime("check"),
     run:
-        plan.check(wildcards, log)
+        tasks.check(wildcards, output, log)

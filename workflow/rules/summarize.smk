@@ -1,19 +1,18 @@
 rule summarize:
     input:
+        plan.rerun_if_stale("summarize"),
         choices=lambda wildcards: plan.paths(wildcards.study, "tuning", "sizes"),
-        blocks=lambda wildcards: plan.block_paths(checkpoints.pilot, wildcards.study),
+        blocks=lambda wildcards: plan.block_paths(checkpoints.pilot, [wildcards.study], "outcomes", "sums"),
     output:
         **{table: plan.patterns.summary(table) for table in SUMMARIES},
     log:
         plan.logs / "{study}/summarize.log",
     threads: 1
     resources:
-        mem_mb=plan.memory(plan.summary_bytes),
-        runtime=plan.runtime(plan.summary_seconds),
-    params:
-        fingerprint=lambda wildcards: plan.studies[wildcards.study].summary_fingerprint,
+        mem_mb=plan.needs.memory("summarize"),
+        runtime=plan.needs.runtime("summarize"),
     run:
-        plan.summarize(wildcards, log)
+        tasks.summarize(wildcards, input, output, log)
 
 
 rule retire:
@@ -27,4 +26,4 @@ rule retire:
     params:
         fingerprint=plan.job_files_fingerprint,
     run:
-        plan.retire(wildcards, output, log)
+        tasks.retire(wildcards, input, output, log)

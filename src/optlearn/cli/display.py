@@ -22,7 +22,7 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
-def _say(text: str = "") -> None:
+def say(text: str = "") -> None:
     _console.print(_printable(text), soft_wrap=True)
 
 
@@ -33,7 +33,7 @@ def _table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
     for row in rows:
         table.add_row(*map(_printable, row))
     _console.print(table)
-    _say()
+    say()
 
 
 def _how_good(result: "Suggestion") -> str:
@@ -62,23 +62,23 @@ def _show_contenders(result: "Suggestion") -> None:
         ),
     )
     if hidden := len(result.alternatives) - len(rows):
-        _say(f"{hidden:,} more are listed by --json.")
+        say(f"{hidden:,} more are listed by --json.")
 
 
 def show_suggestion(result: "Suggestion") -> None:
-    _say(f"Measure next: {'; '.join(result.batch)}")
+    say(f"Measure next: {'; '.join(result.batch)}")
     if result.best is not None:
-        _say(f"Looks best:   {result.best}, {_how_good(result)}")
+        say(f"Looks best:   {result.best}, {_how_good(result)}")
     if result.stop is not None:
-        _say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
+        say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
     warnings = [note for note in result.notes if note.startswith("Warning:")]
     for warning in warnings:
-        _say(warning)
-    _say()
+        say(warning)
+    say()
     if result.best is not None:
         _show_contenders(result)
     for line in (f"Model: {result.description}", *(note for note in result.notes if note not in warnings)):
-        _say(line)
+        say(line)
 
 
 def _duration(seconds: float) -> str:
@@ -108,12 +108,12 @@ def show_estimate(config: "Config") -> None:
         rows.append((name, *map(str, counts), ("at most " if study.precision else "") + _duration(seconds[name])))
     _table(["study", "problems", "policies", "checks", "jobs", "CPU time"], rows)
     for warning in config.warnings():
-        _say(warning)
+        say(warning)
     total = sum(map(jobs.count_jobs, config.studies.values()))
-    _say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
+    say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
     if any(study.precision for study in config.studies.values()):
-        _say("Studies with a precision are counted at their cap on replications; their pilots may ask for far fewer.")
-    _say(
+        say("Studies with a precision are counted at their cap on replications; their pilots may ask for far fewer.")
+    say(
         "That is good to a factor of about three. It takes runs to use their whole budget, and leaves out "
         "checks, figures and compilation."
     )

@@ -78,7 +78,7 @@ def init(
 
 def _with_study(flags: list[str], study: Path) -> list[str]:
     """Snakemake heeds only the last --config, so the study joins the user's own if there is one."""
-    setting = f"include={json.dumps([str(study.absolute())], ensure_ascii=False)}"
+    setting = f"study_file={json.dumps(str(study.absolute()), ensure_ascii=False)}"
     for place, flag in enumerate(flags):
         if flag in ("--config", "-C"):
             return [*flags[: place + 1], setting, *flags[place + 1 :]]
@@ -102,6 +102,22 @@ def run(
         flags += ["--cores", cores or "all"]
     extra = _with_study(context.args, _study_file(study))
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *flags, *extra])
+
+
+@app.command()
+def report(
+    study: Study,
+    results: Annotated[str | None, typer.Option(help="Where they are stored, if not where the study says.")] = None,
+    reports: Annotated[str | None, typer.Option(help="Where to write, likewise.")] = None,
+) -> None:
+    """Make the tables, figures and pages from the stored results of any release. Nothing is simulated."""
+    from optlearn.cli.display import say
+    from optlearn.report.redrawing import redraw
+    from optlearn.study.loading import load_config
+
+    folders = {key: folder for key, folder in {"results": results, "reports": reports}.items() if folder is not None}
+    for line in redraw(load_config([_study_file(study)], folders)):
+        say(line)
 
 
 @app.command()

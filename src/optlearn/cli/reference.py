@@ -98,7 +98,10 @@ def markdown() -> str:
 
 
 def json_schema() -> str:
-    """For editors to complete keys. Short forms, such as a bare type or `budget: 12`, are let through unchecked."""
+    """For editors to complete keys. Short forms, such as a bare type or `budget: 12`, are let through unchecked.
+
+    A file may change another, so it need not be complete, and `null` may remove any key.
+    """
     definitions: dict[str, Any] = {}
 
     def resolve(node: Any) -> Any:
@@ -126,8 +129,30 @@ def json_schema() -> str:
     schema["properties"]["include"] = {"description": "Files to merge in first."}
     for name in ("BudgetSize", "Sweep"):
         definitions[name].pop("type")
-    del schema["required"]
-    return json.dumps(schema | {"$defs": definitions}, ensure_ascii=False, separators=(",", ":")) + "\n"
+    whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "$defs": definitions}
+    return json.dumps(_as_overlay(whole), ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def _as_overlay(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_as_overlay(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+
+    def or_null(schema: dict[str, Any]) -> dict[str, Any]:
+        schema = _as_overlay(schema)
+        described = {"description": schema.pop("description")} if "description" in schema else {}
+        return described | {"anyOf": [schema, {"type": "null"}]}
+
+    changed = {}
+    for key, item in node.items():
+        if key == "properties":
+            changed[key] = {name: one if name == "type" else or_null(one) for name, one in item.items()}
+        elif key == "additionalProperties" and isinstance(item, dict):
+            changed[key] = or_null(item)
+        elif key not in ("required", "minProperties"):
+            changed[key] = _as_overlay(item)
+    return changed
 
 
 class _WithoutDefaults(GenerateJsonSchema):

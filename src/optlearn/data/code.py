@@ -1,6 +1,6 @@
 """Functions in users' Python files. A function asks for what it needs by the names of its arguments."""
 
-import hashlib
+import importlib
 import inspect
 import math
 import re
@@ -15,15 +15,16 @@ from typing import Annotated, Any, cast
 
 import numpy as np
 from numba.extending import is_jitted
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, field_validator
 
+from optlearn.code_hashes import short_hash
 from optlearn.compiler.kernels import Kernel
 from optlearn.data import generator  # noqa: F401  (gives compiled code its `rng` methods)
+from optlearn.data.imports import code_hash, data_hash, is_users
 from optlearn.errors import InputError, unknown
 from optlearn.files import read_bytes
 from optlearn.spec import Spec
 
-_IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w, ]+))", re.MULTILINE)
 _BOILERPLATE = re.compile(r"Failed in nopython mode pipeline \(.*?\)|\x1b\[\d*m")
 _NOT_FINITE = "it did not return a finite number"
 
@@ -37,28 +38,21 @@ class FromFile(Spec):
 
     def settings(self) -> dict[str, Any]:
         file = getattr(self, "file", None)
-        return super().settings() | {"file": file and file_hash(Path(file))}
+        return super().settings() | {"file": file and self._hash_of(Path(file))}
+
+    def _hash_of(self, file: Path) -> str:
+        return data_hash(file)
 
 
-def file_hash(path: Path) -> str:
-    """For Python files, it takes in the modules beside them that they import."""
-    digest = hashlib.sha256()
-    waiting = [path]
-    seen = {path}
-    while waiting:
-        data = read_bytes(waiting.pop())
-        digest.update(data)
-        imported = b" ".join(b" ".join(groups) for groups in _IMPORT.findall(data)) if path.suffix == ".py" else b""
-        names = re.findall(rb"\w+", imported)
-        for sibling in (path.with_name(f"{name.decode()}.py") for name in names):
-            if sibling.is_file() and sibling not in seen:
-                seen.add(sibling)
-                waiting.append(sibling)
-    return digest.hexdigest()[:16]
+_packages: set[str] = set()
+"""The modules of the packages that came with the last file loaded."""
 
 
 @cache
 def _load(path: Path, digest: str) -> types.ModuleType:
+    """Another file may have helpers of the same names. Packages stay until then, as they may import more later."""
+    while _packages:
+        sys.modules.pop(_packages.pop(), None)
     module = types.ModuleType(f"optlearn_plugin_{digest}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
@@ -73,10 +67,18 @@ def _load(path: Path, digest: str) -> types.ModuleType:
     finally:
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = writes
-        for name in set(sys.modules) - known:  # another plug-in may have a helper of the same name
-            if Path(getattr(sys.modules[name], "__file__", None) or "/").parent == path.parent:
+        for name in set(sys.modules) - known:
+            file = getattr(sys.modules[name], "__file__", None) or ""
+            if Path(file).parent == path.parent:
                 del sys.modules[name]
+        _packages.update(name for name in set(sys.modules) - known if _is_beside(name, path))
     return module
+
+
+def _is_beside(module: str, path: Path) -> bool:
+    package = path.with_name(module.partition(".")[0])
+    places = vars(sys.modules.get(package.name, sys)).get("__path__", [])
+    return str(package) in list(places) and is_users(str(package))
 
 
 def describe(error: BaseException, path: Path) -> str:
@@ -103,18 +105,38 @@ class UserCode(FromFile):
     """The name of a function in it: plain Python, or compiled with `numba.njit`."""
     parameters: dict[str, Annotated[int | float, BeforeValidator(_number)]] = {}
     """Numbers to pass to it by name."""
+    reads: list[str] = []
+    """Files or folders that the code reads, so that jobs rerun when they change. Its imports need no listing."""
+
+    @field_validator("reads")
+    @classmethod
+    def _exist(cls, names: list[str]) -> list[str]:
+        for place, name in enumerate(names):
+            if not Path(name).exists():
+                raise InputError(f"there is no file or folder {name}", place)
+        return names
+
+    def settings(self) -> dict[str, Any]:
+        return super().settings() | {"reads": [data_hash(Path(name)) for name in self.reads]}
+
+    def _hash_of(self, file: Path) -> str:
+        return code_hash(self.plugin.path)  # once it has run, since it may add to sys.path
 
     @cached_property
     def plugin(self) -> "Plugin":
-        return Plugin(Path(self.file).absolute(), self.function, self.parameters)
+        return self.plugin_for(self.function, self.parameters)
+
+    def plugin_for(self, function: str, parameters: Mapping[str, float]) -> "Plugin":
+        return Plugin(Path(self.file).absolute(), function, parameters, [*map(Path, self.reads)])
 
 
 class Plugin:
-    def __init__(self, path: Path, name: str, parameters: Mapping[str, float]) -> None:
+    def __init__(self, path: Path, name: str, parameters: Mapping[str, float], reads: Sequence[Path]) -> None:
         self.path = path
         self.name = name
         self.parameters = parameters
-        module = _load(path, file_hash(path))
+        importlib.invalidate_caches()
+        module = _load(path, short_hash(code_hash(path) + "".join(map(data_hash, reads))))
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value) or is_jitted(value)]
         if not callable(getattr(module, name, None)):
             raise InputError(f"{path}: {unknown('function', name, functions)}", "function")

@@ -40,7 +40,11 @@ class Document:
 
 def read_yaml(path: Path, plain: bool = False) -> Document:
     """If `plain`, no key has a special meaning as in a study, and 007 stays text."""
-    text = decode(read_bytes(path, limits.CONFIG_BYTES), path)
+    return parse_yaml(decode(read_bytes(path, limits.CONFIG_BYTES), path), path, plain)
+
+
+def parse_yaml(text: str, path: Path, plain: bool = False) -> Document:
+    """As if the text were in that file."""
     reader = _Reader(path, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), plain)
     try:
         return reader.document()
@@ -116,10 +120,12 @@ class _Reader:
             return items
         if self.plain:
             return event.value if event.style or re.match("0[0-9]", event.value) else _scalar(event.value)
-        if entry[-1:] == ("file",):  # data and code are found beside the study that names them
-            return str((self.path.parent / event.value).absolute())
         literal = event.style or event.tag == "tag:yaml.org,2002:str" or (entry and entry[-1] in _TEXT_KEYS)
-        return event.value if literal else _scalar(event.value)
+        value = event.value if literal else _scalar(event.value)
+        is_read = entry[-2:-1] == ("reads",) and isinstance(entry[-1], int) and isinstance(value, str)
+        if entry[-1:] == ("file",) or is_read:  # data and code are found beside the study that names them
+            return str((self.path.parent / event.value).absolute())
+        return value
 
     def _mapping(self, entry: Entry) -> dict[str, object]:
         own: dict[str, object] = {}

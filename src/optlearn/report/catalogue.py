@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from optlearn.report.layouts import LAYOUTS
 from optlearn.study.config import Study
+from optlearn.study.layout import SUMMARIES
 
 _PANELS = {"bars": 4}
 _MOST_PANELS = 9
@@ -18,6 +19,13 @@ class FigurePlan:
     policies: tuple[str, ...] = ()
     parameter: str = ""
     check: str = ""
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The stored tables that it is drawn from."""
+        if self.check:
+            return ("points",)
+        return ("tuning",) if self.parameter else SUMMARIES
 
 
 def _pages(stem: str, names: list[str], size: int) -> dict[str, tuple[str, ...]]:

@@ -22,8 +22,10 @@ from optlearn.study.results import StudyFiles
 TEMPLATE = Path(__file__).with_name("page.html")
 
 
-def write_page(studies: Mapping[str, StudyFiles], page: Path, all_findings: Path) -> None:
-    sections = [_section(name, files, page.parent / name) for name, files in studies.items()]
+def write_page(
+    studies: Mapping[str, StudyFiles], pictures: Mapping[tuple[str, str], Path], page: Path, all_findings: Path
+) -> None:
+    sections = [_section(name, files, pictures) for name, files in studies.items()]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.globals.update(number=number, with_interval=with_interval, tally=tally, is_known=pd.notna)
     template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
@@ -32,17 +34,18 @@ def write_page(studies: Mapping[str, StudyFiles], page: Path, all_findings: Path
     write_csv(all_findings, rows.reset_index(level=0))
 
 
-def _section(name: str, files: StudyFiles, folder: Path) -> dict[str, object]:
+def _section(name: str, files: StudyFiles, pictures: Mapping[tuple[str, str], Path]) -> dict[str, object]:
     study = files.study
     results = files.results()
     figures = [
-        {"name": stem, "plan": plan, "png": base64.b64encode((folder / f"{stem}.png").read_bytes()).decode()}
+        {"name": stem, "plan": plan, "png": base64.b64encode(pictures[name, stem].read_bytes()).decode()}
         for stem, plan in figure_plans(study).items()
     ]
     return {
         "name": name,
         "study": study,
         "figures": figures,
+        "provenance": files.provenance(),
         "files": tables.table_names(study),
         "findings": findings(study, results),
         "summary": tables.readable_summary(study, results) if study.policies else None,

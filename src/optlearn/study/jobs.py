@@ -1,17 +1,17 @@
 """The jobs that a study fans out into, each with a fingerprint of all that decides its result."""
 
-import hashlib
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from optlearn.checks.base import Check
-from optlearn.code_hashes import source_hash
+from optlearn.code_hashes import short_hash, source_hash
 from optlearn.policies.base import Policy
 from optlearn.problems.base import Problem
-from optlearn.spec import Spec
+from optlearn.spec import Change, Spec
 from optlearn.study.config import Study
 
 _JOB_SECONDS = 60
@@ -21,7 +21,7 @@ _WRITER = "optlearn.study.producing"
 
 
 def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    return short_hash(json.dumps(value, sort_keys=True))
 
 
 def code_hash(*specs: Spec) -> str:
@@ -57,6 +57,15 @@ class Cell:
     @cached_property
     def fingerprint(self) -> str:
         return digest([self.settings, self.code])
+
+    def changes_since(self, stored: Mapping[str, Any]) -> list[Change]:
+        changes = _changes(stored, problem=self.problem, policy=self.policy)
+        numbers = [key for key in ("seed", "tuning_replications") if key in stored and key in self.settings]
+        return changes + [Change((k,), stored[k], self.settings[k]) for k in numbers if stored[k] != self.settings[k]]
+
+
+def _changes(stored: Mapping[str, Any], **specs: Spec) -> list[Change]:
+    return [change.within(name) for name, spec in specs.items() for change in spec.changes_since(stored.get(name, {}))]
 
 
 @dataclass(frozen=True)
@@ -106,7 +115,13 @@ class CheckJob:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest([self.settings, self.code])
+        """The labels of a check's own policies and priors are written into its results."""
+        _, *inner = self.check.parts()
+        return digest([self.settings, self.code, [getattr(part, "label", None) for part in inner]])
+
+    def changes_since(self, stored: Mapping[str, Any]) -> list[Change]:
+        seed = [Change(("seed",), stored.get("seed"), self.seed)] if stored.get("seed") != self.seed else []
+        return _changes(stored, check=self.check) + seed
 
 
 def cells(study: Study) -> dict[tuple[str, str], Cell]:

@@ -1,6 +1,6 @@
 """From configuration files to a validated Config."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,17 @@ from optlearn.study.jobs import count_jobs
 _MOST_FILES = 1000
 
 
-def load_config(files: Iterable[str | Path] = (), overrides: Mapping[str, Any] | None = None) -> Config:
-    """Merge the files in order, each after those that it includes, and then the overrides."""
+def load_config(
+    files: Iterable[str | Path] = (), overrides: Mapping[str, Any] | None = None, folders: Sequence[Path] = (Path(),)
+) -> Config:
+    """Merge the files in order, each after those that it includes, and then the overrides.
+
+    What the overrides include is looked for in each of the `folders` in turn.
+    """
     merger = _Merger()
     for file in files:
         merger.add_file(Path(file), ())
-    merger.add(Document(dict(overrides or {})), Path(), ())
+    merger.add(Document(dict(overrides or {})), folders, ())
     try:
         config = Config.parse(merger.merged.data)
         if sum(map(count_jobs, config.studies.values())) > limits.JOBS:
@@ -44,23 +49,24 @@ class _Merger:
         document = read_yaml(path)
         if not isinstance(document.data, dict):
             raise InputError(f"{path}: should be a mapping that starts with `studies:`")
-        self.add(document, path.parent, (*parents, path.resolve()))
+        self.add(document, [path.parent], (*parents, path.resolve()))
 
-    def add(self, document: Document, folder: Path, parents: tuple[Path, ...]) -> None:
+    def add(self, document: Document, folders: Sequence[Path], parents: tuple[Path, ...]) -> None:
         own = dict(document.data)
         included = own.pop("include", [])
         for name in included if isinstance(included, list) else [included]:
-            if not isinstance(name, str) or not (folder / name).is_file():
+            found = [folder / name for folder in folders if isinstance(name, str) and (folder / name).is_file()]
+            if not found:
                 raise document.locate(InputError(f"there is no file {str(name)!r}", "include"))
-            self.add_file(folder / name, parents)
-        self.merged = Document(_merge(self.merged.data, own), self.merged.places | document.places)
+            self.add_file(found[0], parents)
+        self.merged = Document(merged(self.merged.data, own), self.merged.places | document.places)
 
 
-def _merge(base: object, change: object) -> object:
+def merged(base: object, change: object, removing: bool = True) -> object:
     """Mappings merge key by key, unless their types differ; `null` removes a key that the base has."""
     if not (isinstance(base, Mapping) and isinstance(change, Mapping)):
         return change
     if change.get("type", base.get("type")) != base.get("type"):
         return change
-    merged = dict(base) | {key: _merge(base.get(key), value) for key, value in change.items()}
-    return {key: value for key, value in merged.items() if not (value is None and key in base)}
+    both = dict(base) | {key: merged(base.get(key), value, removing) for key, value in change.items()}
+    return {key: value for key, value in both.items() if not (removing and value is None and key in base)}

@@ -51,13 +51,13 @@ def run_tuning(cell: "Cell", file: Stored) -> None:
     _write(file, table, settings=cell.settings, code=cell.code, cpu_seconds=time.process_time() - started)
 
 
-def tuned_policy(cell: "Cell", tuning_file: Stored) -> Policy:
-    if not cell.policy.tune:
+def tuned_policy(cell: "Cell", tuning_file: Stored | None) -> Policy:
+    if tuning_file is None or not cell.policy.tune:
         return cell.policy
     return cell.policy.with_values(tuning.chosen_values(tuning_file.read().to_pylist()))
 
 
-def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_file: Stored) -> None:
+def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_file: Stored | None = None) -> None:
     cell = block.cell
     policy = tuned_policy(cell, tuning_file)
     options = {"conditional": cell.conditional, "traces": cell.traces}

@@ -1,14 +1,18 @@
 """A study bound to its folder: which files it should have, and what they hold."""
 
 import operator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from copy import copy
 from functools import cache, cached_property, reduce
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from optlearn.analysis.results import Results
 from optlearn.code_hashes import source_hash
+from optlearn.errors import listed
 from optlearn.simulation.sums import SUMS, Sums
 from optlearn.study import jobs
 from optlearn.study.config import Study
@@ -16,11 +20,21 @@ from optlearn.study.layout import SUMMARIES, Layout
 from optlearn.study.storage import Stored
 
 
-@dataclass(frozen=True)
 class StudyFiles:
-    study: Study
-    layout: Layout
-    _blocks: dict[tuple[str, str], list[jobs.Block]] = field(default_factory=dict, init=False, repr=False)
+    def __init__(self, study: Study, layout: Layout, find: Callable[[Path], Path] = Path) -> None:
+        self.study = study
+        self.layout = layout
+        self.find = find
+        self._blocks: dict[tuple[str, str], list[jobs.Block]] = {}
+
+    def among(self, places: dict[Path, Path]) -> Self:
+        """For a job, which can reach these files alone, in these places."""
+        moved = copy(self)
+        moved.find = places.__getitem__
+        return moved
+
+    def _stored(self, path: Path, table: str, fingerprint: str) -> Stored:
+        return Stored(path, table, fingerprint, self.find)
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], jobs.Cell]:
@@ -48,19 +62,19 @@ class StudyFiles:
 
     def block(self, table: str, problem: str, policy: str, number: int) -> Stored:
         fingerprint = self.blocks(problem, policy)[number].fingerprint
-        return Stored(self.layout.block(table, problem, policy, number), table, fingerprint)
+        return self._stored(self.layout.block(table, problem, policy, number), table, fingerprint)
 
     def block_files(self, table: str, problem: str, policy: str) -> list[Stored]:
         return [self.block(table, problem, policy, number) for number in range(len(self.blocks(problem, policy)))]
 
     def tuning(self, problem: str, policy: str) -> Stored:
-        return Stored(self.layout.tuning(problem, policy), "tuning", self.cells[problem, policy].fingerprint)
+        return self._stored(self.layout.tuning(problem, policy), "tuning", self.cells[problem, policy].fingerprint)
 
     def size(self, problem: str) -> Stored:
-        return Stored(self.layout.size(problem), "sizes", self.pilots[problem].fingerprint)
+        return self._stored(self.layout.size(problem), "sizes", self.pilots[problem].fingerprint)
 
     def check(self, table: str, name: str) -> Stored:
-        return Stored(self.layout.check(table, name), table, self.check_jobs[name].fingerprint)
+        return self._stored(self.layout.check(table, name), table, self.check_jobs[name].fingerprint)
 
     @cached_property
     def summary_fingerprint(self) -> str:
@@ -74,7 +88,7 @@ class StudyFiles:
     def files(self, table: str) -> list[Stored]:
         """All the files of one table that the study, as it is configured now, should have."""
         if table in SUMMARIES:
-            return [Stored(self.layout.summary(table), table, self.summary_fingerprint)] if self.cells else []
+            return [self._stored(self.layout.summary(table), table, self.summary_fingerprint)] if self.cells else []
         if table == "tuning":
             return [self.tuning(*key) for key, cell in self.cells.items() if cell.policy.tune]
         if table == "sizes":
@@ -94,9 +108,17 @@ class StudyFiles:
 
         return reduce(operator.add, map(of_block, self.block_files("sums", problem, policy)))
 
-    def results(self) -> Results:
-        @cache
-        def table(name: str) -> pd.DataFrame:
-            return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)
+    def table(self, name: str) -> pd.DataFrame:
+        return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)
 
-        return Results(table, cache(self.sums), self.study.labels, self.study.loss, self.study.confidence)
+    def results(self) -> Results:
+        return Results(cache(self.table), cache(self.sums), self.study.labels, self.study.loss, self.study.confidence)
+
+    def provenance(self) -> list[str]:
+        """Sentences on what made the results."""
+        makers = set()
+        for file in self.files("sums") + self.files("checks"):
+            header = file.header()
+            libraries = ", ".join(f"{name} {number}" for name, number in header.get("libraries", {}).items())
+            makers.add(f"optlearn {header['version']} ({libraries or 'format ' + str(header['format'])})")
+        return [f"The results were made by {listed(sorted(makers))}."]

@@ -7,19 +7,23 @@ from optlearn.study.layout import JOB_TABLES
 from optlearn.study.results import StudyFiles
 
 
-def retire_leftovers(files: StudyFiles, record: Path) -> None:
+def retire_leftovers(files: StudyFiles, folder: Path | None, record: Path) -> None:
     """Move the files of removed blocks, policies and checks to `retired/`, and list them in `record`.
 
-    Nothing here would read them, but a reader of the whole folder would count them.
+    Nothing here would read them, but a reader of the whole folder would count them. Remote storage has no `folder`.
     """
-    folder = files.layout.folder
+    leftovers = [] if folder is None else _retire(files, folder)
+    write_text(record, "".join(f"{path}\n" for path in leftovers))
+
+
+def _retire(files: StudyFiles, folder: Path) -> list[Path]:
     leftovers = []
     for table in JOB_TABLES:
-        expected = {file.path for file in files.files(table)}
+        expected = {folder / file.path.relative_to(files.layout.folder) for file in files.files(table)}
         present = {path for path in (folder / table).rglob("*.parquet") if path.is_file()}
         leftovers += sorted(present - expected)
     for path in leftovers:
         target = folder / "retired" / path.relative_to(folder)
         target.parent.mkdir(parents=True, exist_ok=True)
         path.replace(target)
-    write_text(record, "".join(f"{path}\n" for path in leftovers))
+    return leftovers

@@ -43,9 +43,10 @@ def run_pilot(pilot: "Pilot", file: Stored, *tuning_files: Stored) -> None:
     names = [cell.policy_name for cell in pilot.cells]
     loss = loss_name(problem)
     comparison = Comparison(names, names[0], loss, 0.0, pilot.confidence)
+    tunings = dict(zip((cell.policy_name for cell in pilot.cells if cell.policy.tune), tuning_files, strict=True))
     experiments = [
-        Experiment(problem, tuned_policy(cell, tuning), cell.seed, SIZING, cell.conditional)
-        for cell, tuning in zip(pilot.cells, tuning_files, strict=True)
+        Experiment(problem, tuned_policy(cell, tunings.get(cell.policy_name)), cell.seed, SIZING, cell.conditional)
+        for cell in pilot.cells
     ]
     done = 0
     while True:

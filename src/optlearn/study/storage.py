@@ -1,9 +1,11 @@
 """Parquet files that say what they are, and are checked before they are believed."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,18 @@ from optlearn.files import replacing
 FORMAT_VERSION = 2
 _KEY = b"optlearn"
 _REDO = "Delete it and run again."
+_ADDED_IN_FORMAT_2 = {"expected_opportunity_cost"}
 # Dictionaries only slow these.
 _VARIED = ("best_value", "estimate", "opportunity_cost", "expected_opportunity_cost", "regret", "reward")
+
+
+class Unreadable(InputError):
+    """A file that is lost, so that replacing it loses nothing more."""
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    return {name: version(name) for name in ("numpy", "scipy", "numba")}
 
 
 @dataclass(frozen=True)
@@ -26,13 +38,19 @@ class Stored:
     """A file, and what it is expected to hold."""
 
     path: Path
-    table: str
+    table: str | None
     fingerprint: str | None = None
-    """None accepts whatever settings and code made the file."""
+    """None, for either, accepts whatever the file holds."""
+    find: Callable[[Path], Path] = Path
+    """Where the file that goes by this path really is. A workflow can move it, or keep it in remote storage."""
+
+    @cached_property
+    def location(self) -> Path:
+        return self.find(self.path)
 
     def write(self, pieces: Iterable[pa.Table], schema: pa.Schema, **details: object) -> None:
-        header = {"format": FORMAT_VERSION, "table": self.table, "version": optlearn.__version__}
-        header |= {"fingerprint": self.fingerprint} | details
+        header: dict[str, object] = {"format": FORMAT_VERSION, "table": self.table, "version": optlearn.__version__}
+        header |= {"libraries": _libraries(), "fingerprint": self.fingerprint} | details
         schema = schema.with_metadata({_KEY: json.dumps(header)})
         options = {
             "compression": "zstd",
@@ -40,7 +58,7 @@ class Stored:
             "use_dictionary": [name for name in schema.names if name not in (*_VARIED, "replication")],
             "column_encoding": {"replication": "DELTA_BINARY_PACKED"} if "replication" in schema.names else None,
         }
-        with replacing(self.path) as draft, pq.ParquetWriter(draft, schema, **options) as writer:
+        with replacing(self.location) as draft, pq.ParquetWriter(draft, schema, **options) as writer:
             for piece in pieces:
                 writer.write_table(piece.replace_schema_metadata(schema.metadata))
 
@@ -53,20 +71,28 @@ class Stored:
             return file.read(use_threads=False)
 
     def batches(self, columns: list[str], rows: int) -> Iterator[pa.Table]:
-        """The named columns a row group at a time, from a file that must have `rows` rows."""
-        with self._opened() as (file, _):
-            if file.metadata.num_rows != rows or not set(columns) <= set(file.schema_arrow.names):
-                raise InputError(f"{self.path}: does not have the {rows:,} rows and the columns expected. {_REDO}")
+        """The named columns a row group at a time, from a file that must have `rows` rows.
+
+        Those that its format did not have are null.
+        """
+        with self._opened() as (file, header):
+            present = [name for name in columns if name in file.schema_arrow.names]
+            added_since = _ADDED_IN_FORMAT_2 if header["format"] == 1 else set()
+            if file.metadata.num_rows != rows or set(columns) - set(present) - added_since:
+                raise InputError(f"{self.location}: does not have the {rows:,} rows and the columns expected. {_REDO}")
             for group in range(file.num_row_groups):
-                yield file.read_row_group(group, columns, use_threads=False)
+                piece = file.read_row_group(group, present, use_threads=False)
+                yield pa.table(
+                    {name: piece[name] if name in present else pa.nulls(len(piece), "f8") for name in columns}
+                )
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
         try:
-            with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
+            with pq.ParquetFile(self.location, page_checksum_verification=True) as file:
                 yield file, self._verify(file.schema_arrow.metadata or {})
         except (pa.ArrowException, OSError):
-            raise InputError(f"{self.path}: is missing, damaged or not a Parquet file. {_REDO}") from None
+            raise Unreadable(f"{self.location}: is missing, damaged or not a Parquet file. {_REDO}") from None
 
     def _verify(self, metadata: dict[bytes, bytes]) -> dict[str, Any]:
         try:
@@ -74,12 +100,12 @@ class Stored:
             newer = header["format"] > FORMAT_VERSION
             table = header.get("table")
         except (KeyError, TypeError, ValueError):
-            raise InputError(f"{self.path}: was not written by optlearn. Move it away and run again.") from None
+            raise InputError(f"{self.location}: was not written by optlearn. Move it away and run again.") from None
         if newer:
             raise InputError(
-                f"{self.path}: has format version {header['format']}, and this optlearn reads up to "
+                f"{self.location}: has format version {header['format']}, and this optlearn reads up to "
                 f"{FORMAT_VERSION}. Upgrade optlearn."
             )
-        if table != self.table or self.fingerprint not in (None, header.get("fingerprint")):
-            raise InputError(f"{self.path}: was made by another job, or with other settings or code. {_REDO}")
+        if self.table not in (None, table) or self.fingerprint not in (None, header.get("fingerprint")):
+            raise InputError(f"{self.location}: was made by another job, or with other settings or code. {_REDO}")
         return header

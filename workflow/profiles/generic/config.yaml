@@ -1,6 +1,7 @@
-# PBS, SGE or LSF, through snakemake-executor-plugin-cluster-generic. Two environment variables set it up:
+# PBS, SGE or LSF, through snakemake-executor-plugin-cluster-generic. Environment variables set it up:
 #   OPTLEARN_SCHEDULER       pbs, torque, sge, lsf or slurm
 #   OPTLEARN_SUBMIT_OPTIONS  anything more for qsub, bsub or sbatch, such as "-q short"
+#   OPTLEARN_PATIENCE        seconds to wait for a held job, or for a scheduler that does not answer
 __use_yte__: true
 __definitions__:
   - import os, shlex, sys
@@ -16,7 +17,7 @@ jobs: 200
 retries: 2  # each with twice the memory and time
 latency-wait: 60
 keep-going: true
-max-status-checks-per-second: 2
+max-status-checks-per-second: 20  # they share one look at the queue
 
 # A group of short jobs runs one after another on one core.
 cores: 1

@@ -6,7 +6,6 @@ retries: 2  # each with twice the memory and time
 latency-wait: 60
 keep-going: true
 slurm-status-command: squeue  # it works with or without an accounting database
-slurm-no-account: true  # unless slurm_account is given
 
 # A group of short jobs runs one after another on one core.
 cores: 1

@@ -1,7 +1,6 @@
 """The settings of a user's policy, and which arguments its functions get."""
 
 from functools import cached_property
-from pathlib import Path
 from typing import Self
 
 from pydantic import model_validator
@@ -38,11 +37,11 @@ class CustomPolicy(UserCode, AnyChoicePolicy):
         if self.recommend is None:
             return None
         try:
-            plugin = Plugin(Path(self.file).absolute(), self.recommend, {})
+            plugin = self.plugin_for(self.recommend, {})
         except InputError as error:
             raise InputError(error.cause, "recommend") from None
         own = {name: value for name, value in self.parameters.items() if name in plugin.arguments}
-        return Plugin(plugin.path, self.recommend, own)
+        return self.plugin_for(self.recommend, own)
 
     def _offered(self, plugin: Plugin) -> list[str]:
         """A function may have a parameter of its own called `batch`, say. A default or a value marks it as such."""

@@ -1,0 +1,159 @@
+"""Submitting a job, and saying what became of it.
+
+Accounting differs at every site, so a job writes its own exit status to a marker. One that has left the queue without
+a marker was killed. Each call is a process of its own, so what must be remembered is kept in files beside the logs.
+"""
+
+import getpass
+import json
+import math
+import os
+import re
+import secrets
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any, Literal
+
+from optlearn.files import write_text
+from optlearn.pipeline.schedulers import SCHEDULERS, Scheduler
+
+Status = Literal["running", "success", "failed"]
+
+PATIENCE_SECONDS = 600
+"""With a job that is held, or a scheduler that does not answer."""
+MARKER_SECONDS = 10
+"""For a marker to show on a shared file system."""
+_COMMAND_SECONDS = 60
+_LOGS = Path("logs", "cluster")
+_STATE = _LOGS / "state"
+_QUEUE = _STATE / "queue.json"
+_WRAPPER = """#!/bin/sh
+(
+{script}
+)
+status=$?
+echo $status >{marker}.part && mv {marker}.part {marker}
+exit $status
+"""
+
+
+def _run(template: str, *more: str, **values: object) -> subprocess.CompletedProcess[str]:
+    command = [*(word.format(**values) for word in template.split()), *more]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=_COMMAND_SECONDS)
+    except FileNotFoundError:
+        sys.exit(f"Error: {command[0]} is not installed here; is OPTLEARN_SCHEDULER right?")
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(command, 1, "", f"no answer in {_COMMAND_SECONDS} s")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def submit(scheduler: Scheduler, megabytes: str, runtime: str, script: str) -> str:
+    wrapper = (_STATE / f"optlearn-{secrets.token_hex(6)}.sh").absolute()
+    marker = shlex.quote(str(wrapper.with_suffix(".exit")))
+    write_text(wrapper, _WRAPPER.format(script=Path(script).read_text(encoding="utf-8"), marker=marker))
+    wrapper.chmod(0o700)
+
+    mb = math.ceil(float(megabytes))
+    minutes = math.ceil(float(runtime))
+    options = shlex.split(os.environ.get("OPTLEARN_SUBMIT_OPTIONS", ""))
+    sizes = {"mb": mb, "virtual": mb + 5000, "minutes": minutes, "clock": f"{minutes // 60:02}:{minutes % 60:02}:00"}
+    answer = _run(scheduler.submit, *options, str(wrapper), logs=_LOGS, **sizes)
+    number = re.search(r"^(?:Job <)?(\d+)", answer.stdout, re.MULTILINE)
+    if answer.returncode or not number:
+        wrapper.unlink()
+        sys.exit(f"Error: the job was refused: {(answer.stderr or answer.stdout).strip()}")
+    write_text(_STATE / f"{number[1]}.json", json.dumps({"name": wrapper.stem, "asked": time.time()}))
+    return number[1]
+
+
+def status(scheduler: Scheduler, job: str) -> Status:
+    file = _STATE / f"{job}.json"
+    record = _read(file)
+    if not record:
+        _say(f"Job {job} was not submitted from this folder, so nothing shows that it succeeded.")
+        return "failed"
+    found = _from_marker(job, record) or _from_queue(scheduler, job, record)
+    if found == "running":
+        write_text(file, json.dumps(record))
+    else:
+        for path in (file, *_STATE.glob(f"{record['name']}.*")):
+            path.unlink(missing_ok=True)
+    return found
+
+
+def _from_marker(job: str, record: dict[str, Any]) -> Status | None:
+    marker = _STATE / f"{record['name']}.exit"
+    if marker not in _STATE.iterdir():  # listing the folder makes NFS look again
+        return None
+    code = marker.read_text().strip()
+    if code != "0":
+        _say(f"Job {job} ended with status {code}; its log is in {_LOGS}.")
+    return "success" if code == "0" else "failed"
+
+
+def _from_queue(scheduler: Scheduler, job: str, record: dict[str, Any]) -> Status:
+    queue = _queue(scheduler, since=record["asked"])
+    record["asked"] = time.time()
+    state = queue["states"].get(job)
+    patience = float(os.environ.get("OPTLEARN_PATIENCE", PATIENCE_SECONDS))
+    if queue["error"]:
+        trouble, limit = "could not be followed, as the scheduler does not answer", patience
+    elif state is None:
+        trouble, limit = "left the queue without finishing: it was killed, cancelled or never started", MARKER_SECONDS
+    elif re.fullmatch(scheduler.hopeless, state):
+        trouble, limit = f"is in state {state}, and cannot start", 0
+    elif re.fullmatch(scheduler.stuck, state):
+        trouble, limit = f"is in state {state}", patience
+    else:
+        record.pop("trouble", None)
+        return "running"
+
+    if record.get("trouble") != trouble:
+        record |= {"trouble": trouble, "since": record["asked"]}
+        if state is not None and limit > 0:
+            _say(f"Job {job} {trouble}. It will be given up in {limit:g} s unless that changes.")
+    if record["asked"] - record["since"] < limit:
+        return "running"
+    if state is not None or queue["error"]:
+        _run(scheduler.cancel, job)
+    _say(f"Job {job} {trouble}. It counts as failed; any log is in {_LOGS}.")
+    return "failed"
+
+
+def _queue(scheduler: Scheduler, since: float) -> dict[str, Any]:
+    """A listing from after that time. One serves a whole round of Snakemake's questions."""
+    last = _read(_QUEUE)
+    if since < last.get("time", 0) <= time.time():
+        return last
+    asked = time.time()
+    answer = _run(scheduler.listing, user=getpass.getuser())
+    has_failed = answer.returncode != 0 and "No unfinished job" not in answer.stderr
+    error = " ".join((answer.stderr or f"status {answer.returncode}").split())[:200] if has_failed else ""
+    if error and not last.get("error"):
+        _say(f"{answer.args[0]} failed: {error}. Jobs that finish still count; the others are given up if it stays so.")
+    queue = {"time": asked, "error": error, "states": {} if error else scheduler.states(answer.stdout)}
+    write_text(_QUEUE, json.dumps(queue))
+    return queue
+
+
+def main(action: str, *arguments: str) -> None:
+    name = os.environ.get("OPTLEARN_SCHEDULER", "").lower()
+    if name not in SCHEDULERS:
+        sys.exit(f"Error: set OPTLEARN_SCHEDULER to one of {', '.join(SCHEDULERS)}")
+    if not re.fullmatch(r"\d+(\.\d*)?", os.environ.get("OPTLEARN_PATIENCE", "0")):
+        sys.exit("Error: OPTLEARN_PATIENCE should be a number of seconds")
+    if action == "submit":
+        print(submit(SCHEDULERS[name], *arguments))
+    else:
+        print(status(SCHEDULERS[name], *arguments))

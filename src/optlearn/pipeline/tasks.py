@@ -1,0 +1,92 @@
+"""What each rule does. A job reads and writes the files that its rule declares, wherever Snakemake has put them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from snakemake_interface_common.exceptions import WorkflowError
+
+from optlearn.files import write_text
+from optlearn.pipeline import workers
+from optlearn.pipeline.plan import Plan
+from optlearn.study.layout import SUMMARIES
+from optlearn.study.storage import Stored
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import InputFiles, Log, OutputFiles, Wildcards
+
+
+class Tasks:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    def tune(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
+        cell = self.plan.studies[job.study].cells[job.problem, job.policy]
+        _run("study.producing:run_tuning", log, cell, *_moved(self.plan.outputs("tune", job), output))
+
+    def pilot(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        files = [*_moved(self.plan.outputs("pilot", job), output), *_moved(self.plan.tunings(job), input)]
+        _run("study.sizing:run_pilot", log, self.plan.studies[job.study].pilots[job.problem], *files)
+
+    def simulate(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        block = self.plan.studies[job.study].blocks(job.problem, job.policy)[int(job.block)]
+        files = [*_moved(self.plan.outputs("simulate", job), output), *_moved(self.plan.tunings(job), input)]
+        _run("study.producing:run_block", log, block, *files)
+
+    def check(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
+        check = self.plan.studies[job.study].check_jobs[job.check]
+        _run("study.producing:run_check", log, check, *_moved(self.plan.outputs("check", job), output))
+
+    def summarize(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        names = self.plan.paths(job.study, "tuning", "sizes", "outcomes", "sums", *SUMMARIES)
+        _run("study.aggregation:summarize", log, self.plan.studies[job.study].among(_places(names, [*input, *output])))
+
+    def retire(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        files = self.plan.studies[job.study].among(_places(self.plan.evidence(job.study), input))
+        folder = self.plan.host.local(files.layout.folder)
+        _run("study.retiring:retire_leftovers", log, files, folder, Path(output.record))
+
+    def draw(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        site = self.plan.site
+        files = self.plan.studies[job.study].among(_places(self.plan.figure_inputs(job), input))
+        paths = map(Path, (output.png, output.pdf, output.csv))
+        _run("report.figures:write_figure", log, files, site.figures[job.study][job.figure], site.styles, *paths)
+        write_text(Path(output.stamp), site.fingerprint(job.study, job.figure))
+
+    def tabulate(self, study: str, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        plan = self.plan
+        files = plan.studies[study].among(_places([*plan.evidence(study), *plan.paths(study, "sums")], input))
+        paths = dict(zip(plan.site.tables(study), map(Path, output.tables), strict=True))
+        _run("report.tables:write_tables", log, files, paths)
+        write_text(Path(output.stamp), plan.site.fingerprint(study))
+
+    def write_page(self, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        plan = self.plan
+        sums = [path for study in plan.studies for path in plan.paths(study, "sums")]
+        places = _places([*plan.evidence(*plan.studies), *sums], [*input.tables, *input.sums])
+        studies = {name: files.among(places) for name, files in plan.studies.items()}
+        pictures = dict(zip(plan.site.pictures(), map(Path, input.figures), strict=True))
+        _run("report.page:write_page", log, studies, pictures, Path(output.page), Path(output.findings))
+        write_text(Path(output.stamp), plan.site.fingerprint())
+
+
+def _places(names: Iterable[str], declared: Iterable[str]) -> dict[Path, Path]:
+    return dict(zip(map(Path, names), map(Path, declared), strict=True))
+
+
+def _moved(files: Iterable[Stored], declared: Iterable[str]) -> list[Stored]:
+    return [replace(file, path=Path(path), find=Path) for file, path in zip(files, declared, strict=True)]
+
+
+class JobError(WorkflowError):
+    """Snakemake lists the frames of any exception, and these would tell a user nothing."""
+
+    __traceback__ = property(lambda self: None, lambda self, frames: None)
+
+
+def _run(task: str, log: Log, *arguments: object) -> None:
+    if failure := workers.call(f"optlearn.{task}", str(log[0]), *arguments):
+        raise JobError(f"{failure}\nThe job's log is {log[0]}")
