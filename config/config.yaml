@@ -28,6 +28,12 @@ include:
   - studies/drug_discovery.yaml
   - studies/subsets.yaml
   - studies/graph.yaml
+  - studies/mes_5.yaml
+  - studies/two_sources.yaml
+  - studies/shared_noise.yaml
+  - studies/goals.yaml
+  - studies/optimal_stopping.yaml
+  - studies/online_correlated.yaml
   - studies/parallel.yaml
   - studies/calibration.yaml
   - studies/league.yaml

@@ -21,6 +21,14 @@ studies:
   drug_discovery: {replications: 150, block_size: 25}
   shortlist: {replications: 1000}
   subsets: {replications: 400}
+  mes_5: {replications: 150, block_size: 75}
+  two_sources: {replications: 20000}
+  shared_noise: {replications: 5000}
+  trips: {replications: 10000}
+  goals: {replications: 10000}
+  switching: {replications: 10000}
+  optimal_stopping: {checks: {linear: {cost: [0.001, 0.002, 0.003, 0.01, 0.03, 0.1]}}}
+  online_correlated: {replications: 10000, tuning_replications: 2000}
   parallel: {replications: 1000}
   calibration: {checks: {model: {measurements: [6, 12, 25, 50, 100], replications: 200}}}
   league:

@@ -72,3 +72,23 @@ studies:
       perovskite_stability: {<<: *perovskite_stability, added_noise_sd: *noise}
       silver_nanoparticles: {<<: *silver_nanoparticles, added_noise_sd: *noise}
     claims: [*beats_random]
+
+  hierarchies:
+    title: Hierarchical KG on the sets with categories
+    question: >-
+      Here the campaigns have the added noise, and measure one design at a time. The hierarchy halves the numbers and
+      then drops the categories, last first. Does it keep up with the Gaussian process of `suggest`?
+    replications: 40
+    block_size: 10
+    figures: [curves]
+    problems:
+      buchwald: {<<: *buchwald, added_noise_sd: *noise, parallel: 1}
+      direct_arylation: {<<: *direct_arylation, added_noise_sd: *noise, parallel: 1}
+    policies:
+      hkg: {type: kg, ties: random, label: HKG, belief: &hierarchy {type: hierarchical, first_stage: 8}}
+      hhkg: {type: hybrid_kg, ties: random, label: HHKG, belief: *hierarchy}
+      kg: {type: kg, label: "KG, Gaussian process"}
+      random: {type: equal_allocation, label: "Random, keeping the best observed", belief: {type: noninformative, shuffle: true}}
+    claims:
+      - {type: beats, says: HKG beats random search., policy: hkg, rivals: random}
+      - {type: beats, says: The Gaussian process beats HKG., policy: kg, rivals: hkg}

@@ -17,12 +17,21 @@ studies:
           correlated:
             {type: correlated_normal, mean: [20, 16, 22], covariance: [[12, 6, 3], [6, 7, 4], [3, 4, 15]], noise_sd: 3, budget: 3}
           Gaussian process: {type: gaussian_process, levels: 4, length_scale: 0.5, noise_sd: 1, budget: 3}
+      persistence:
+        type: persistence
+        label: Persistence
+        priors:
+          two alternatives: {type: normal, mean: [0, 0.5], sd: [1, 2], noise_sd: 1, budget: 6}
+          ordered and noise-free: {type: normal, mean: [0.5, 0.2, 0], sd: [2, 1, 0.5], noise_sd: 0, budget: 3}
+          unequal noise: {type: normal, mean: [0, 0.5], sd: 1, noise_sd: [0.5, 2], budget: 4}
+          three equal: {type: normal, mean: [0, 0, 0], sd: 1, noise_sd: 1, budget: 4}
       limit:
         type: convergence
         label: Convergence
         replications: 4000
         priors:
           five alternatives: {type: normal, alternatives: 5, mean: 0, sd: 1, noise_sd: 1, budget: 3000}
+          five correlated: {type: gaussian_process, levels: 5, length_scale: 0.3, noise_sd: 0.5, budget: 200}
         policies:
           KG: {type: kg}
           Interval estimation, z = 1: {type: interval_estimation, z: 1}
@@ -47,4 +56,15 @@ studies:
         says: KG's value tends to that of knowing everything.
         source: Frazier 2009, theorem 2.4.3
         check: limit
+        statement: Theorem 2.4.3
         strict: true
+      - type: holds
+        says: So does that of correlated KG.
+        source: Frazier 2009, theorem 4.4.5
+        check: limit
+        statement: Theorem 4.4.5
+        strict: true
+      - type: holds
+        says: Where KG persists, it is optimal.
+        source: Frazier 2009, theorem 2.6.3
+        check: persistence

@@ -14,6 +14,7 @@ _MODULES = {
     "CorrelatedNormal": "beliefs.correlated",
     "GaussianProcess": "beliefs.process.belief",
     "GraphNormal": "beliefs.graph",
+    "HierarchicalNormal": "beliefs.hierarchical",
     "IndependentNormal": "beliefs.independent",
     "InputError": "errors",
     "Learner": "advice.learner",
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from optlearn.beliefs.bernoulli import BetaBernoulli as BetaBernoulli
     from optlearn.beliefs.correlated import CorrelatedNormal as CorrelatedNormal
     from optlearn.beliefs.graph import GraphNormal as GraphNormal
+    from optlearn.beliefs.hierarchical import HierarchicalNormal as HierarchicalNormal
     from optlearn.beliefs.independent import IndependentNormal as IndependentNormal
     from optlearn.beliefs.linear import LinearNormal as LinearNormal
     from optlearn.beliefs.normal_gamma import NormalGamma as NormalGamma

@@ -15,3 +15,8 @@ TUNING_POINTS = 1_000
 CONFIG_BYTES = 20_000_000
 CONFIG_VALUES = 2_000_000  # with YAML aliases expanded
 CONFIG_DEPTH = 40
+LEVELS = 64
+"""Of a hierarchy."""
+PATHS = 20_000
+"""Of a graph whose paths are listed."""
+FEATURES_TIMES_CHOICES = 50_000_000

@@ -89,7 +89,7 @@ def test_a_long_shot_that_is_likelier_to_be_the_best_is_pointed_out():
     table = pd.DataFrame({"name": list("ab") * 50 + ["c"], "y": [1] * 100 + [0.9]})
     advice = ol.suggest(table, "name", "y", noise_sd=1)
     assert advice.best == "a"
-    assert "a has the best expected value, but c is likelier to be the very best (4" in advice.notes[-1]
+    assert "a is the best on average, but c is likelier to be the very best (4" in advice.notes[-1]
 
 
 @pytest.mark.parametrize("minimize", [False, True])

@@ -15,6 +15,7 @@ from optlearn.advice.options import Options
 from optlearn.advice.result import LONG_ODDS, Suggestion
 from optlearn.advice.search import inside, search, settings
 from optlearn.advice.stopping import Run, best_run
+from optlearn.advice.targets import merits, target_goal
 from optlearn.beliefs.base import Belief
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data.layouts import find_layout
@@ -22,7 +23,9 @@ from optlearn.data.ranges import Region
 from optlearn.data.reading import Source
 from optlearn.data.writing import Runs
 from optlearn.errors import InputError, counted, listed
-from optlearn.simulation.decisions import knowledge_gradient, next_batch
+from optlearn.goals.base import Best, Goal
+from optlearn.policies.kg import KnowledgeGradient
+from optlearn.simulation.decisions import log_gradients, next_batch
 
 _CENTRES = 4  # of the highest means, and as many of the largest gradients
 
@@ -36,6 +39,7 @@ class Consultation:
     model: Model
     best: int | None
     runs: Runs
+    target: float | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class _Plan:
     """The model's, less keen on what may fail or is out of bounds."""
     eligible: np.ndarray
     """To be called the best."""
+    goal: Goal
+    target: float | None
 
 
 def consult(table: Source, options: Options, candidates: object, prior: Source | None) -> Consultation:
@@ -60,37 +66,44 @@ def consult(table: Source, options: Options, candidates: object, prior: Source |
         candidates=None if candidates is None else read_candidates(columns, candidates),
         prior=None if prior is None else read_prior(columns, prior),
     )
-    data = search(region, sources, lambda data: _promising(_plan(data, region))) if region else gather(sources)
-    return _conclude(data, _plan(data, region), options)
+    data = search(region, sources, lambda data: _promising(_plan(data, options))) if region else gather(sources)
+    return _conclude(data, _plan(data, options), options)
 
 
-def _plan(data: Evidence, region: Region | None) -> _Plan:
+def _plan(data: Evidence, options: Options) -> _Plan:
+    region = options.region
     model = choose_model(data)
     allowed = inside(region, settings(region, data)) if region else np.ones(len(data.names), dtype=bool)
     chances = reliability(data) * allowed
     if not chances.any():
         raise InputError(f"{data.read.layout.table.name}: every alternative keeps failing; add candidates to try")
+    eligible = allowed & (data.results.measured | (chances >= 0.5))
+    goal: Goal = Best()
+    if options.target is not None:  # a discount on the means would move them toward the target, or away
+        goal = target_goal(options.target, model, chances)
+        chances = 1.0 * (chances > 0)
     belief = model.belief if chances.min() == 1 else model.belief._discounted(chances)
-    return _Plan(model, belief, allowed & (data.results.measured | (chances >= 0.5)))
+    return _Plan(model, belief, eligible, goal, options.target)
 
 
 def _promising(plan: _Plan) -> Indices:
     if not plan.model.mixture:
         return np.zeros(0, dtype=np.int64)
-    means = np.where(plan.eligible, plan.belief.mean, -np.inf)
-    gradients = knowledge_gradient(plan.belief, log=True)
+    means = np.where(plan.eligible, merits(plan.belief.mean, np.sqrt(plan.belief.variance), plan.target), -np.inf)
+    gradients = log_gradients(plan.belief, plan.goal)
     return np.r_[np.argsort(-means, kind="stable")[:_CENTRES], np.argsort(-gradients, kind="stable")[:_CENTRES]]
 
 
 def _conclude(data: Evidence, plan: _Plan, options: Options) -> Consultation:
-    estimates = estimate(plan.model, plan.eligible)
+    estimates = estimate(plan.model, plan.eligible, plan.target)
     contends = np.isfinite(estimates.sd) & plan.eligible
-    best = int(np.where(contends, estimates.mean, -np.inf).argmax()) if contends.any() else None
-    gradients = knowledge_gradient(plan.belief)
-    picks = next_batch(plan.belief, options.batch, pending=data.pending.tolist())
+    best = int(np.where(contends, estimates.merit, -np.inf).argmax()) if contends.any() else None
+    gradients = np.exp(log_gradients(plan.belief, plan.goal))
+    picks = next_batch(plan.belief, options.batch, KnowledgeGradient(goal=plan.goal), pending=data.pending.tolist())
     run = None if options.cost is None else best_run(plan.model, plan.belief, gradients, options.cost)
 
-    notes = data.notes + plan.model.notes + remarks_on_values(data) + _remarks_on_bounds(data, plan, options.region)
+    notes = _remarks_on_the_target(plan.target, estimates, best)
+    notes += data.notes + plan.model.notes + remarks_on_values(data) + _remarks_on_bounds(data, plan, options.region)
     notes += _remarks_on_an_untried_best(data, estimates, best, plan.eligible)
     notes += _remarks_on_the_best(data, estimates, best) + _remarks_on_the_batch(data, gradients, picks, run, options)
     runs = Runs(data.read, picks or [int(gradients.argmax()) if best is None else best])
@@ -109,7 +122,18 @@ def _conclude(data: Evidence, plan: _Plan, options: Options) -> Consultation:
         alternatives=_table(data, estimates, gradients),
         designs=runs.designs(),
     )
-    return Consultation(suggestion, data, plan.model, best, runs)
+    return Consultation(suggestion, data, plan.model, best, runs, plan.target)
+
+
+def _remarks_on_the_target(target: float | None, estimates: Estimates, best: int | None) -> list[str]:
+    if target is None:
+        return []
+    notes = [
+        f"Best means closest to {target:g}, and worths are falls in the squared distance from it."
+    ]
+    if best is not None and not estimates.low[best] <= target <= estimates.high[best]:
+        notes.append("Warning: even what looks best seems to miss the target, which lies outside its interval.")
+    return notes
 
 
 def _remarks_on_bounds(data: Evidence, plan: _Plan, region: Region | None) -> list[str]:
@@ -132,7 +156,7 @@ def _remarks_on_an_untried_best(
     tried = data.results.measured & eligible
     if best is None or tried[best] or not tried.any():
         return []
-    safest = int(np.where(tried, estimates.mean, -np.inf).argmax())
+    safest = int(np.where(tried, estimates.merit, -np.inf).argmax())
     return [f"What looks best has no result yet. Among those that have, it is {data.names[safest]}."]
 
 
@@ -144,7 +168,7 @@ def _remarks_on_the_best(data: Evidence, estimates: Estimates, best: int | None)
     if estimates.p_best[likeliest] - estimates.p_best[best] <= 2 * error:
         return []
     return [
-        f"{data.names[best]} has the best expected value, but {data.names[likeliest]} is likelier to be the very best "
+        f"{data.names[best]} is the best on average, but {data.names[likeliest]} is likelier to be the very best "
         f"({estimates.p_best[likeliest]:.1%} ± {196 * estimates.p_best_se[likeliest]:.1f})."
     ]
 

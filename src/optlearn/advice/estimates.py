@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
 from optlearn.advice.models import Model
+from optlearn.advice.targets import merits
 from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.compiler.arrays import Vector
 
@@ -24,22 +25,28 @@ class Estimates:
     """A 95% credible interval."""
     p_best: Vector
     p_best_se: Vector
+    merit: Vector
+    """The highest looks best."""
 
 
-def estimate(model: Model, eligible: np.ndarray) -> Estimates:
+def estimate(model: Model, eligible: np.ndarray, target: float | None = None) -> Estimates:
     """Only the `eligible` alternatives compete to be the best."""
     belief = model.belief
+    mean = belief.mean
     sd = np.sqrt(belief.variance)
     if model.mixture:
         mean, low, high = np.clip([belief.mean, *model.mixture.interval()], *model.bounds)
-        return Estimates(mean, sd, low, high, *chances_of_being_best(model.mixture, eligible))
-    chances = _chances_if_unrelated(model, np.isfinite(sd) & eligible)
+        chances = chances_of_being_best(model.mixture, eligible, target)
+        return Estimates(mean, sd, low, high, *chances, merits(mean, sd, target))
+    chances = _chances_if_unrelated(model, np.isfinite(sd) & eligible, target)
     if beta := model.chances:
         mean, low, high = np.array([beta.mean, *betaincinv(beta.alpha, beta.beta, [[0.025], [0.975]])]) - model.offset
-        return Estimates(mean, np.where(np.isfinite(sd), np.sqrt(beta.variance), np.inf), low, high, *chances)
-    freedom = freedom_of(model)
-    half_width = sd * (ndtri(0.975) if freedom is None else stdtrit(freedom, 0.975))
-    return Estimates(belief.mean, sd, belief.mean - half_width, belief.mean + half_width, *chances)
+        sd = np.where(np.isfinite(sd), np.sqrt(beta.variance), np.inf)
+    else:
+        freedom = freedom_of(model)
+        half_width = sd * (ndtri(0.975) if freedom is None else stdtrit(freedom, 0.975))
+        low, high = mean - half_width, mean + half_width
+    return Estimates(mean, sd, low, high, *chances, merits(mean, sd, target))
 
 
 def freedom_of(model: Model) -> Vector | None:
@@ -71,7 +78,7 @@ def _draw_values(model: Model, alternatives: np.ndarray, draws: int, generator: 
     return mean + own_sd * own + common @ shared.T
 
 
-def _chances_if_unrelated(model: Model, is_known: np.ndarray) -> tuple[Vector, Vector]:
+def _chances_if_unrelated(model: Model, is_known: np.ndarray, target: float | None) -> tuple[Vector, Vector]:
     known = np.flatnonzero(is_known)
     draws = int(np.clip(1e7 / len(is_known), 200, 40_000))
     at_a_time = max(_NUMBERS // len(is_known), 1)
@@ -79,6 +86,8 @@ def _chances_if_unrelated(model: Model, is_known: np.ndarray) -> tuple[Vector, V
     wins = np.zeros(len(is_known))
     for first in range(0, draws if len(known) else 0, at_a_time):
         values = _draw_values(model, known, min(at_a_time, draws - first), generator)
+        if target is not None:
+            values = -np.abs(values - target)
         tied = values == values.max(axis=1, keepdims=True)
         wins[known] += (tied / tied.sum(axis=1, keepdims=True)).sum(axis=0)
     chances = wins / draws

@@ -9,7 +9,11 @@ from pydantic import Field
 from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
 from optlearn.beliefs.choices import Alternatives
+from optlearn.beliefs.models import Setting
 from optlearn.errors import InputError
+from optlearn.goals.base import Best
+from optlearn.policies import POLICIES
+from optlearn.policies.kg import ForAGoal
 from optlearn.simulation.decisions import next_batch, next_measurement
 from optlearn.spec import Spec
 
@@ -40,7 +44,8 @@ class Learner:
     pending : list of int
         Asked for in a batch, and not yet told.
     best : int
-        The alternative with the highest posterior mean.
+        The alternative with the highest posterior mean; or the row of the belief's `choices`; or the best for the
+        policy's `goal`.
 
     Examples
     --------
@@ -124,8 +129,16 @@ class Learner:
 
     @property
     def best(self) -> int:
-        """The alternative with the highest posterior mean, among those about which anything is known."""
-        if not isinstance(self.belief._live().offers.choices, Alternatives):
+        """The highest posterior mean among those about which anything is known, unless the policy has another goal."""
+        live = self.belief._resumed()
+        policy = POLICIES.parse(self._policy)
+        goal = policy.goal if isinstance(policy, ForAGoal) and policy.goal else Best()
+        if not goal.picks_one:
+            raise InputError(f"the goal {goal.kind} ends with no choice; use belief.mean")
+        if not (live.offers.stakes or isinstance(live.offers.choices, Alternatives)):
             raise InputError("on a graph the final choice is a path; use belief.best_path()")
+        if live.offers.stakes or goal != Best():
+            choices = goal.choices(live, self.belief._observations(), Setting(size=len(self.belief)))
+            return choices.favourite(live.posterior)
         known = np.isfinite(self.belief.variance) | (self.belief._observations().count > 0)
         return int(np.where(known, self.belief.mean, -np.inf).argmax())

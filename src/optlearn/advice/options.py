@@ -20,6 +20,7 @@ _LISTS = ("value", "coordinates", "features", "log", "ignore")
 class _Numbers(Spec):
     noise_sd: Annotated[float, Field(ge=0, le=1e70)] | None
     cost: NonNegative | None
+    target: Annotated[float, Field(ge=-1e70, le=1e70)] | None
     batch: Annotated[int, Field(ge=1, le=limits.PARALLEL)]
     empty: Empty
 
@@ -32,11 +33,16 @@ class Options:
     cost: float | None
     batch: int
     empty: Empty
+    target: float | None
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
         """From the keyword arguments of `suggest`, less its tables."""
         numbers = _Numbers.parse({key: given[key] for key in _Numbers.model_fields})
+        if numbers.target is not None and given["minimize"]:
+            raise InputError("neither higher nor lower is better then; leave out minimize", "target")
+        if numbers.target is not None and numbers.cost is not None:
+            raise InputError("the advice on stopping is for the highest or lowest value only; leave out cost", "target")
         layout = {key: given[key] for key in Columns.model_fields}
         for key in _LISTS:
             if isinstance(layout[key], Iterable) and not isinstance(layout[key], str):
@@ -44,7 +50,7 @@ class Options:
         region = None if given["space"] is None else read_region(given["space"])
         if region:
             layout |= _columns_of(region, layout)
-        return cls(Columns.parse(layout), region, numbers.noise_sd, numbers.cost, numbers.batch, numbers.empty)
+        return cls(Columns.parse(layout), region, **dict(numbers))
 
 
 def _columns_of(region: Region, layout: Mapping[str, Any]) -> dict[str, list[str] | None]:

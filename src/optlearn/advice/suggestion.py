@@ -17,6 +17,7 @@ def suggest(
     value: str | Sequence[str] | None = None,
     *,
     minimize: bool = False,
+    target: float | None = None,
     noise_sd: float | None = None,
     prior: Source | None = None,
     candidates: Source | Iterable[object] | None = None,
@@ -49,6 +50,9 @@ def suggest(
         The column of measured values, or one column for each replicate. True and False count as success and failure.
     minimize : bool, default False
         Whether lower values are better.
+    target : float, optional
+        The value wanted, if that is neither the highest nor the lowest. The best alternative is then the one with the
+        least expected squared distance from it, and knowledge gradients are in those squared units.
     noise_sd : float, optional
         The standard deviation of one measurement, if you know it. Otherwise it is learnt from the table.
     prior : DataFrame or path, optional

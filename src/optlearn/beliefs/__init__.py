@@ -1,6 +1,15 @@
 """What is known about the alternatives, and how an observation changes it."""
 
-from optlearn.beliefs import auto, bernoulli, fitted_correlated, fitted_independent, independent, models, normal_gamma
+from optlearn.beliefs import (
+    auto,
+    bernoulli,
+    fitted_correlated,
+    fitted_independent,
+    hierarchical,
+    independent,
+    models,
+    normal_gamma,
+)
 from optlearn.spec import Registry
 
 BELIEFS: Registry[models.BeliefModel] = Registry("belief")
@@ -14,4 +23,5 @@ BELIEFS.add(
     bernoulli.BetaPrior,
     fitted_independent.FittedIndependent,
     fitted_correlated.FittedCorrelated,
+    hierarchical.Hierarchical,
 )

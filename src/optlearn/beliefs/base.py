@@ -144,6 +144,8 @@ class Belief(ABC):
 class NormalBelief(Belief):
     """Jointly normal with known noise, about alternatives of which the best is chosen. The theory covers these."""
 
+    _chooses_an_alternative = True
+
     @abstractmethod
     def _covariance_with(self, alternatives: Indices) -> Matrix:
         """Those rows of the covariance matrix."""
@@ -165,4 +167,6 @@ def checked_normal(given: object) -> NormalBelief:
     belief = checked(given)
     if not isinstance(belief, NormalBelief):
         raise InputError(f"needs a normal belief with known noise, which {type(belief).__name__} is not", "belief")
+    if not belief._chooses_an_alternative:
+        raise InputError("needs a belief whose final choice is one of the alternatives, without `choices`", "belief")
     return belief

@@ -1,31 +1,49 @@
 """What can be chosen when the measuring is over, which need not be what can be measured."""
 
 from collections.abc import Callable
+from typing import Any
 
 from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
-from optlearn.numerics.scans import largest_of
+from optlearn.numerics.scans import argmax, largest_of, smallest_of
 
 
 class Choices(Struct):
-    """The final choices, and how their values follow from the true values of the alternatives."""
+    """The final choices, and how their values follow from the world's facts."""
 
     favourite: Callable[[ReadOnly[Posterior]], int]
     """The choice that looks best. Its number may be good only until the next call."""
+    estimate: Callable[[ReadOnly[Posterior], int], float]
+    """Its posterior mean."""
     value: Callable[[int, Vector], float]
-    """Of one choice, given the true values."""
+    """Of one choice, given the facts."""
     best_value: Callable[[Vector], float]
-    """Of the best choice, given the true values."""
+    """Of the best choice."""
+    spread: Callable[[Vector], float]
+    """Roughly the most that a choice could lose."""
+
+    def __init__(self, **fields: Any) -> None:
+        usual = {"estimate": _own_mean, "value": _own_value, "best_value": _highest_value, "spread": _range}
+        super().__init__(**(usual | fields))
 
 
 class Alternatives(Choices):
     """The usual case: one of the alternatives is chosen."""
 
     def __init__(self) -> None:
-        super().__init__(favourite=_highest_mean, value=_own_value, best_value=_highest_value)
+        super().__init__(favourite=_highest_mean)
+
+
+class Listed(Choices):
+    """One of another list is chosen."""
+
+    mean: ReadOnly[Vector]
+
+    def __init__(self, mean: Vector) -> None:
+        super().__init__(mean=mean, favourite=_highest_listed, estimate=_listed_mean)
 
 
 @kernel
@@ -34,13 +52,33 @@ def _highest_mean(self: Alternatives, posterior: ReadOnly[Posterior]) -> int:
 
 
 @kernel
-def _own_value(self: Alternatives, choice: int, truth: Vector) -> float:
-    return truth[choice]
+def _highest_listed(self: Listed, posterior: ReadOnly[Posterior]) -> int:
+    return argmax(self.mean)
 
 
 @kernel
-def _highest_value(self: Alternatives, truth: Vector) -> float:
-    return largest_of(truth)
+def _own_mean(self: Choices, posterior: ReadOnly[Posterior], choice: int) -> float:
+    return posterior.mean[choice]
+
+
+@kernel
+def _listed_mean(self: Listed, posterior: ReadOnly[Posterior], choice: int) -> float:
+    return self.mean[choice]
+
+
+@kernel
+def _own_value(self: Choices, choice: int, facts: Vector) -> float:
+    return facts[choice]
+
+
+@kernel
+def _highest_value(self: Choices, facts: Vector) -> float:
+    return largest_of(facts)
+
+
+@kernel
+def _range(self: Choices, facts: Vector) -> float:
+    return largest_of(facts) - smallest_of(facts)
 
 
 ALTERNATIVES = Alternatives()

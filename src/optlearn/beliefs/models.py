@@ -1,13 +1,11 @@
 """The settings that choose a belief for a run."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.choices import Alternatives, Choices
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.opening import random_opening
 from optlearn.beliefs.space import Space
@@ -22,8 +20,8 @@ class Setting:
 
     size: int
     """The number of alternatives that can be measured."""
-    choices: Callable[[], Choices] = Alternatives
-    """Makes what can be chosen in the end."""
+    final: Literal["alternative", "path", "listed choice"] = "alternative"
+    """What is chosen in the end. Only the problem's own prior knows of any but the first."""
     prior: Belief | None = None
     noise_variance: Vector | None = None
     coordinates: Matrix | None = None

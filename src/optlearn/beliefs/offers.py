@@ -33,6 +33,17 @@ class Covariances(Struct):
     """The most that `set_lines` enters."""
 
 
+class Stakes(Struct):
+    """The final choices' true values, which are jointly normal with those that can be measured."""
+
+    mean: ReadOnly[Vector]
+    variance: ReadOnly[Vector]
+    row: Callable[[int], Vector]
+    """The covariance of one alternative with all choices. It is valid until the next call."""
+    floor: ReadOnly[Vector]
+    """As in `Covariances`, by alternative."""
+
+
 class Screening(Struct):
     """Rows of the covariance matrix are dear, so only the most promising measurements get an exact gradient."""
 
@@ -68,6 +79,8 @@ class Offers:
     looks_ahead: bool = False
     """Whether results may be pending. Only `gradients` and `covariances` then value a measurement jointly with them."""
     covariances: Covariances | None = None
+    stakes: Stakes | None = None
+    """If the final choices are a list of their own."""
     screening: Screening | None = None
     student: StudentShapes | None = None
     beta: BetaShapes | None = None
@@ -86,6 +99,6 @@ class Need:
 
 ONE_BEST_ALTERNATIVE = Need(
     lambda offers: isinstance(offers.choices, Alternatives),
-    "looks for one best alternative, but on a graph the final choice is a path; "
+    "looks for one best alternative, but here the final choice is a path or another list; "
     "use kg, kg_per_cost, equal_allocation, round_robin or random",
 )

@@ -1,7 +1,10 @@
 """A belief in the middle of a run, as compiled code sees it."""
 
+import math
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from optlearn.beliefs.history import History, record, start
 from optlearn.compiler.arrays import Matrix, Vector, zeros
@@ -24,6 +27,8 @@ class Posterior(Struct):
     """Of one observation, known or estimated."""
     state: Matrix
     """The memory of those three, and of a subclass's own vectors, so that all can be copied at once."""
+    more: Vector = zeros(0)
+    """Any other memory that results change, from `carved`, if a twin must be able to copy it."""
     best: int = 0
     """The smallest index with the highest mean."""
     changed: int = EVERYTHING
@@ -44,11 +49,20 @@ class Posterior(Struct):
         super().__init__(state=state, **rows, **fields)
 
 
+def carved(**shapes: tuple[int, ...]) -> tuple[Vector, dict[str, Any]]:
+    """One piece of memory, and by name the arrays that share it."""
+    ends = np.cumsum([padded(math.prod(shape)) for shape in shapes.values()])
+    memory = zeros(int(ends[-1]))
+    pieces = zip(shapes.items(), np.split(memory, ends[:-1]), strict=True)
+    return memory, {name: piece[: math.prod(shape)].reshape(shape) for (name, shape), piece in pieces}
+
+
 @inlined
 def copy_state(target: Posterior, source: Posterior) -> None:
     """As many rows as the target has."""
     for row in range(len(target.state)):
         copy_into(target.state[row], source.state[row])
+    copy_into(target.more, source.more[: len(target.more)])
     target.best = source.best
     target.changed = EVERYTHING
 

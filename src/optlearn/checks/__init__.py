@@ -2,7 +2,7 @@
 
 from optlearn.checks import base, calibration
 from optlearn.checks.illustrations import bandits, marginal, s_curve, secretary, walkthroughs
-from optlearn.checks.theorems import optimality, prior_value, shape
+from optlearn.checks.theorems import optimality, persistence, prior_value, shape, stopping
 from optlearn.spec import Registry
 
 CHECKS: Registry[base.Check] = Registry("check")
@@ -14,6 +14,8 @@ CHECKS.add(
     s_curve.SCurve,
     optimality.OptimalityGap,
     optimality.Convergence,
+    persistence.Persistence,
+    stopping.OptimalStopping,
     marginal.MarginalValue,
     bandits.GittinsTable,
     bandits.Batters,

@@ -11,6 +11,7 @@ from optlearn.beliefs.independent import IndependentNormal
 from optlearn.beliefs.models import Prior
 from optlearn.checks.base import Check
 from optlearn.errors import InputError
+from optlearn.goals.base import Best
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 
@@ -47,8 +48,10 @@ class PriorCheck(Check):
         for name, problem in self.priors.items():
             if not all(instance.bayesian for instance in problem.instances):
                 raise InputError("should draw its truths from its prior, as type normal does", "priors", name)
-            if problem.cost is not None or problem.belief != Prior() or problem.objective != "offline":
-                raise InputError("the theorems know nothing of costs, online rewards or other beliefs", "priors", name)
+            if problem.is_priced or (problem.belief, problem.goal, problem.objective) != (Prior(), Best(), "offline"):
+                raise InputError(
+                    "the theorems know nothing of costs, online rewards, other goals or other beliefs", "priors", name
+                )
         for case in self.cases():
             try:
                 checked_normal(case.belief)

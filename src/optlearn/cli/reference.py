@@ -17,6 +17,8 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.models import BeliefModel
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
+from optlearn.goals import GOALS
+from optlearn.goals.base import Goal
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.stopping import STOPPING_RULES
@@ -30,6 +32,7 @@ SECTIONS: dict[str, tuple[Registry[Any], type[Spec]]] = {
     "Policies": (POLICIES, Policy),
     "Problems": (PROBLEMS, Problem),
     "Beliefs": (BELIEFS, BeliefModel),
+    "Goals": (GOALS, Goal),
     "Stopping rules": (STOPPING_RULES, StoppingRule),
     "Checks": (CHECKS, Check),
     "Claims": (CLAIMS, Claim),
@@ -127,7 +130,7 @@ def json_schema() -> str:
         definitions[registry.noun.replace(" ", "_")] = {"anyOf": [{"enum": list(registry.classes)}, shared]}
     schema = of(Config)
     schema["properties"]["include"] = {"description": "Files to merge in first."}
-    for name in ("BudgetSize", "Sweep"):
+    for name in ("BudgetSize", "Sweep", "SwitchCost"):
         definitions[name].pop("type")
     whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "$defs": definitions}
     return json.dumps(_as_overlay(whole), ensure_ascii=False, separators=(",", ":")) + "\n"

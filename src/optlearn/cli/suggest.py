@@ -29,6 +29,7 @@ def suggest(
     ] = None,
     value: Annotated[Names, _columns("Measured values; or a column for each replicate: a,b,c.")] = None,
     minimize: Annotated[bool, typer.Option("--minimize", "--minimise", help="Lower is better.")] = False,
+    target: Annotated[float | None, typer.Option(help="Closer to this value is better.")] = None,
     coordinates: Annotated[Names, _columns("Numbers that place each alternative: a,b,c.")] = None,
     features: Annotated[Names, _columns("Categories that describe each alternative: a,b,c.")] = None,
     log: Annotated[Names, _columns("Coordinates to take on a log scale, if that is not plain.")] = None,

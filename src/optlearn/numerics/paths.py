@@ -121,3 +121,17 @@ def trace_path(network: Network, path: Indices) -> Indices:
         node = network.arcs[arc, 0]
         path[place] = network.arcs[arc, 2]
     return path[place:]
+
+
+def all_paths(network: Network, edges: int, most: int) -> csr_array:
+    """A row for each path from the source to the target, with a 1 for each of its edges."""
+    if network.least == 0:
+        raise InputError("paths can be listed only if the graph is directed and has no cycles")
+    reaching: dict[int, list[tuple[int, ...]]] = {network.source: [()]}
+    for tail, head, edge in network.arcs.tolist():
+        reaching.setdefault(head, []).extend((*path, edge) for path in reaching[tail])
+        if len(reaching[head]) > most:  # each of them leads on to the target
+            raise InputError(f"the graph has more than {most:,} paths; measure edges")
+    paths = reaching[network.target]
+    starts = np.cumsum([0, *map(len, paths)])
+    return csr_array((np.ones(starts[-1]), np.concatenate(paths), starts), shape=(len(paths), edges))

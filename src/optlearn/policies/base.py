@@ -29,6 +29,8 @@ class Policy(Spec):
     """Whether a tie goes to the smallest index or to a random one."""
     belief: Annotated[BeliefModel, BELIEFS] | None = None
     """The belief model; by default the problem's."""
+    measures: str | None = None
+    """For a problem that can be measured in several ways, which of them; by default the problem's."""
     stop: Annotated[StoppingRule, STOPPING_RULES] = FixedBudget()
     """When to stop. The problem's budget is the cap."""
     tune: dict[str, Sweep] = {}

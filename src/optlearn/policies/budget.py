@@ -2,20 +2,47 @@
 
 import math
 
-from optlearn.compiler.arrays import Vector
-from optlearn.compiler.kernels import inlined
+import numpy as np
+
+from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.kernels import compiled, inlined
 from optlearn.compiler.structs import Struct
+from optlearn.numerics.scans import smallest_of
 
 SLACK = 1 + 1e-12
 """Room for rounding in a budget: ten measurements at 0.1 fit into 1."""
+NOWHERE = -1
 _ENDLESS = 2**62
+
+
+class Switching(Struct):
+    """What it costs to go from one alternative to another: the sum of these three."""
+
+    each: float = 0.0
+    matrix: Matrix = zeros(0, 0)
+    places: Matrix = zeros(0, 0)
+    """The distance between two rows is paid."""
+
+    @property
+    def dearest(self) -> float:
+        """At least as much as any switch."""
+        diameter = np.linalg.norm(np.ptp(self.places, axis=0)) if self.places.size else 0.0
+        return float(self.each + self.matrix.max(initial=0) + diameter)
+
+
+FREE = Switching()
 
 
 class Budget(Struct):
     """A measurement is paid for when it is started."""
 
     cost: Vector
-    """The price of measuring each alternative."""
+    """The price of measuring each alternative now, with any switch to it."""
+    own_cost: Vector
+    """The same without a switch."""
+    switching: Switching
+    switches: bool
+    """Whether any switch has a price."""
     cheapest: float
     total: float
     """It may be inf."""
@@ -30,11 +57,48 @@ class Budget(Struct):
     """The measurements in a round, all started before any of their results is seen."""
 
 
-def new_budget(cost: Vector, total: float, discount: float = 1.0, parallel: int = 1, spent: float = 0.0) -> Budget:
-    horizon = int(min(total * SLACK / cost.max(), _ENDLESS))
+def new_budget(
+    cost: Vector,
+    total: float,
+    discount: float = 1.0,
+    parallel: int = 1,
+    spent: float = 0.0,
+    switching: Switching = FREE,
+) -> Budget:
     return Budget(
-        cost=cost, cheapest=cost.min(), total=total, spent=spent, horizon=horizon, discount=discount, parallel=parallel
+        cost=cost.copy(),
+        own_cost=cost,
+        switching=switching,
+        switches=switching.dearest > 0,
+        cheapest=cost.min(),
+        total=total,
+        spent=spent,
+        horizon=int(min(total * SLACK / (cost.max() + switching.dearest), _ENDLESS)),
+        discount=discount,
+        parallel=parallel,
     )
+
+
+@inlined
+def move_to(budget: Budget, here: int) -> None:
+    """The first measurement starts from NOWHERE, and pays for no switch."""
+    if budget.switches:
+        _reprice(budget, here)
+
+
+@compiled
+def _reprice(budget: Budget, here: int) -> None:
+    switching = budget.switching
+    places = switching.places
+    for x in range(len(budget.cost)):
+        budget.cost[x] = budget.own_cost[x]
+        if here not in (NOWHERE, x):
+            squared_distance = 0.0
+            for axis in range(places.shape[1]):
+                squared_distance += (places[here, axis] - places[x, axis]) ** 2
+            listed = switching.matrix[here, x] if len(switching.matrix) else 0.0
+            budget.cost[x] += switching.each + listed + math.sqrt(squared_distance)
+    budget.cheapest = smallest_of(budget.cost)
 
 
 @inlined
@@ -45,5 +109,6 @@ def can_pay(budget: Budget, price: float) -> bool:
 @inlined
 def affordable(budget: Budget, alternative: int) -> float:
     """How many more measurements of one alternative the budget allows."""
-    left = budget.total * SLACK - budget.spent
-    return float(math.floor(min(left / budget.cost[alternative], 1e15)))
+    price = budget.own_cost[alternative]
+    left = budget.total * SLACK - budget.spent - (budget.cost[alternative] - price)
+    return float(math.floor(min(left / price, 1e15)))

@@ -1,9 +1,13 @@
 """The knowledge-gradient policy: measure where one observation adds most to the best posterior mean."""
 
 import math
+from typing import Annotated
 
 from optlearn.beliefs.offers import Gradients, Need
 from optlearn.compiler.kernels import kernel
+from optlearn.errors import InputError
+from optlearn.goals import GOALS
+from optlearn.goals.base import Best, Goal
 from optlearn.policies.base import AnyChoicePolicy, Policy
 from optlearn.policies.budget import can_pay
 from optlearn.policies.chooser import Chooser, pick, pick_informative
@@ -18,7 +22,24 @@ _SHORTLIST = Need(
 )
 
 
-class KnowledgeGradient(AnyChoicePolicy):
+class ForAGoal(AnyChoicePolicy):
+    goal: Annotated[Goal, GOALS] | None = None
+    """What to measure for; by default the problem's goal, by which the run is scored in any case."""
+
+    def _goal(self, situation: Situation) -> Goal:
+        return self.goal or situation.goal
+
+    def _gradients(self, situation: Situation) -> Gradients:
+        return self._goal(situation).gradients(situation.belief)
+
+    def _seconds_for_all(self, situation: Situation) -> float:
+        return 10 * situation.belief.timing.gradient + 4e-8 * situation.size
+
+    def tunable(self) -> list[str]:
+        return [name for name in super().tunable() if name != "goal"]
+
+
+class KnowledgeGradient(ForAGoal):
     """Measure the alternative with the largest expected gain in the best posterior mean,
     E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
     With unknown variance it is also called LL1. With parallel measurements, each is the one that adds most
@@ -34,8 +55,16 @@ class KnowledgeGradient(AnyChoicePolicy):
     def needs(self) -> list[Need]:
         return [_SHORTLIST] if self.shortlist else []
 
+    def check(self, situation: Situation) -> None:
+        if not isinstance(self._goal(situation), Best):
+            if self.shortlist:
+                raise InputError("applies only to the goal `best`", "shortlist")
+            self._gradients(situation)
+
     def chooser(self, situation: Situation) -> Chooser:
         offers = situation.offers
+        if not isinstance(self._goal(situation), Best):
+            return _Exhaustive(situation, _choose_exhaustively, gradients=self._gradients(situation))
         if offers.independent_normal:
             return independent_chooser(situation)
         if offers.covariances and (self.shortlist or not offers.screening):
@@ -45,23 +74,27 @@ class KnowledgeGradient(AnyChoicePolicy):
         return _Exhaustive(situation, _choose_exhaustively, gradients=offers.gradients)
 
     def seconds_per_decision(self, situation: Situation) -> float:
+        if not isinstance(self._goal(situation), Best):
+            return self._seconds_for_all(situation)
         share = min(10 * self.shortlist / situation.size, 1) if self.shortlist else 1
         return super().seconds_per_decision(situation) + situation.belief.timing.gradient * share
 
 
-class KgPerCost(AnyChoicePolicy):
+class KgPerCost(ForAGoal):
     """Among the alternatives that the budget still allows, measure the largest knowledge gradient per
-    unit of cost."""
+    unit of cost. The cost includes any switch."""
 
     kind = "kg_per_cost"
     title = "KG per cost"
-    effort = 40.0
+
+    def check(self, situation: Situation) -> None:
+        self._gradients(situation)
 
     def chooser(self, situation: Situation) -> Chooser:
-        return _Exhaustive(situation, _choose_per_cost, gradients=situation.offers.gradients)
+        return _Exhaustive(situation, _choose_per_cost, gradients=self._gradients(situation))
 
     def seconds_per_decision(self, situation: Situation) -> float:
-        return super().seconds_per_decision(situation) + 10 * situation.belief.timing.gradient
+        return 4e-8 + self._seconds_for_all(situation)
 
 
 class HybridKg(Policy):

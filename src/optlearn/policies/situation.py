@@ -1,6 +1,6 @@
 """Everything that a policy may look at."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from optlearn.beliefs.choices import Choices
@@ -12,6 +12,7 @@ from optlearn.beliefs.pending.related import related_outlook
 from optlearn.beliefs.pending.unrelated import unrelated_outlook
 from optlearn.beliefs.space import Space
 from optlearn.errors import InputError
+from optlearn.goals.base import Best, Goal
 from optlearn.policies.budget import Budget
 
 
@@ -22,6 +23,7 @@ class Situation:
     budget: Budget
     choices: Choices
     space: Space
+    goal: Goal = field(default_factory=Best)
 
     @property
     def size(self) -> int:

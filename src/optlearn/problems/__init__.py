@@ -1,6 +1,18 @@
 """Where truths and observations come from."""
 
-from optlearn.problems import base, bernoulli, correlated, custom, graph, linear, normal, selection, surfaces, table
+from optlearn.problems import (
+    base,
+    bernoulli,
+    correlated,
+    custom,
+    graph,
+    linear,
+    normal,
+    selection,
+    sources,
+    surfaces,
+    table,
+)
 from optlearn.spec import Registry
 
 PROBLEMS: Registry[base.Problem] = Registry("problem")
@@ -12,6 +24,7 @@ PROBLEMS.add(
     normal.EqualPrior,
     correlated.Correlated,
     correlated.GaussianProcess,
+    correlated.MesFunctions,
     surfaces.Camelback,
     surfaces.TiltedBranin,
     surfaces.Hartman3,
@@ -25,6 +38,8 @@ PROBLEMS.add(
     linear.Linear,
     linear.Substituents,
     linear.Subsets,
+    sources.TwoSources,
+    sources.SharedNoise,
     graph.Graph,
     graph.LayeredGraph,
     table.Replay,

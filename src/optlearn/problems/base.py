@@ -15,6 +15,9 @@ from optlearn.beliefs.base import Belief
 from optlearn.beliefs.models import BeliefModel, Prior, Setting
 from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError
+from optlearn.goals import GOALS
+from optlearn.goals.base import Best, Goal
+from optlearn.policies.budget import FREE, Switching
 from optlearn.problems.world import World
 from optlearn.spec import NonNegative, OneOrMany, Positive, Spec
 
@@ -28,6 +31,8 @@ class Instance(Setting):
     """How the true values differ between replications."""
     budget: float | None = None
     """The budget to use if the problem is given none."""
+    cost: Vector | None = None
+    """Likewise the prices."""
 
     @property
     def bayesian(self) -> bool:
@@ -62,6 +67,34 @@ class BudgetSize(Spec):
         raise InputError(f"should be a number from 0 up, or {{per_alternative: 5}}; got {given!r:.60}")
 
 
+class SwitchCost(Spec):
+    """A number, a matrix, or `{per_distance: k}` for k times the distance between the coordinates."""
+
+    each: NonNegative = 0.0
+    matrix: list[list[NonNegative]] | None = None
+    per_distance: NonNegative = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_short_form(cls, given: object) -> object:
+        if isinstance(given, Mapping | SwitchCost):
+            return given
+        return {"matrix": given} if isinstance(given, list | tuple) else {"each": given}
+
+    def on(self, instance: Instance) -> Switching:
+        size = instance.size
+        parts: dict[str, Any] = {"each": self.each}
+        if self.matrix is not None:
+            if len(self.matrix) != size or any(len(row) != size for row in self.matrix):
+                raise InputError(f"should be {size} × {size}: a row for each alternative to leave", "switch_cost")
+            parts["matrix"] = np.array(self.matrix)
+        if self.per_distance:
+            if instance.coordinates is None:
+                raise InputError("needs coordinates, which the problem does not have", "switch_cost", "per_distance")
+            parts["places"] = self.per_distance * instance.coordinates
+        return Switching(**parts)
+
+
 class Problem(Spec):
     """Where truths and observations come from. A subclass adds its parameters and builds instances."""
 
@@ -73,6 +106,11 @@ class Problem(Spec):
     """The belief model of policies that name none."""
     cost: Annotated[list[Positive], OneOrMany()] | None = None
     """The price of one measurement: one number, or one per alternative."""
+    switch_cost: SwitchCost | None = None
+    """The price of measuring another alternative than the last: a number, a matrix with a row for each that is left,
+    or `{per_distance: 2}`. The first measurement pays none."""
+    goal: Annotated[Goal, GOALS] = Best()
+    """What the measuring is for. Its loss is reported as the opportunity cost."""
     parallel: Annotated[int, Field(ge=1, le=limits.PARALLEL)] = 1
     """Measurements started before any of their results is seen."""
     objective: Literal["offline", "online"] = "offline"
@@ -101,7 +139,19 @@ class Problem(Spec):
 
     @property
     def has_one_price(self) -> bool:
-        return len(set(self.cost or [])) <= 1
+        switching = self.switch_cost or SwitchCost()
+        return len(set(self.cost or [])) <= 1 and not (switching.matrix or switching.per_distance)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the budget is money, and not a number of measurements."""
+        return bool(self.cost or self.switch_cost or self.instances[0].cost is not None)
+
+    def measured_by(self, way: str | None) -> Self:
+        """The same truths and budget, for a policy that has `measures`."""
+        if way is not None:
+            raise InputError(f"a problem of type {self.kind} can be measured in only one way", "measures")
+        return self
 
     @cached_property
     def notes(self) -> list[str]:
@@ -117,7 +167,12 @@ class Problem(Spec):
         return self.build()
 
     def costs(self, instance: Instance) -> Vector:
-        return np.ones(instance.size) if self.cost is None else as_vector("cost", self.cost, instance.size)
+        if self.cost is not None:
+            return as_vector("cost", self.cost, instance.size)
+        return np.ones(instance.size) if instance.cost is None else instance.cost
+
+    def switching(self, instance: Instance) -> Switching:
+        return self.switch_cost.on(instance) if self.switch_cost else FREE
 
     def budget_of(self, instance: Instance) -> float:
         if self.budget is None:
@@ -127,17 +182,30 @@ class Problem(Spec):
         if self.budget.total is not None:
             return self.budget.total
         multiple = (self.budget.per_alternative or 0) * instance.size
-        return round(multiple) if self.cost is None else multiple
+        return multiple if self.is_priced else round(multiple)
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
         """Build the instances, so that anything wrong with them is found before any job."""
         if self.discount < 1 and self.objective != "online":
             raise InputError("applies only with objective: online", "discount")
+        is_plain = self.goal == Best() and self.instances[0].final == "alternative"
+        if self.objective == "online" and not is_plain:
+            raise InputError(
+                "a reward is the value of what is measured, so it takes no `goal` or `choices`", "objective"
+            )
         for instance in self.instances:
             budget = self.budget_of(instance)
-            if self.cost is None and budget != int(budget):
+            self.switching(instance)
+            if not self.is_priced and budget != int(budget):
                 raise InputError(f"should be a whole number of measurements; got {budget:g}", "budget")
             if budget / self.costs(instance).min() > limits.BUDGET:
                 raise InputError(f"allows more than {limits.BUDGET:,} measurements", "budget")
         return self
+
+
+class ManyWays(Problem):
+    """It has one instance, and a key `measures` that a policy may set for itself."""
+
+    def measured_by(self, way: str | None) -> Self:
+        return self if way is None else self.replace(measures=way, budget=self.budget_of(self.instances[0]))

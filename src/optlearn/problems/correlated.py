@@ -1,20 +1,25 @@
 """Truths drawn from a correlated normal prior."""
 
+import math
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from optlearn import limits
+from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_coordinates, as_variances
 from optlearn.beliefs.correlated import CorrelatedNormal, Power, require_correlated_size
+from optlearn.beliefs.hierarchical import Hierarchical
+from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.dense import draw_jointly
 from optlearn.problems.base import Instance, Problem
-from optlearn.problems.normal import Deviations
+from optlearn.problems.normal import Deviations, uniform_world
 from optlearn.problems.world import World, grid
 from optlearn.spec import NonNegative, OneOrMany, Positive, Seed
 
@@ -103,3 +108,38 @@ class GaussianProcess(Problem):
             power=self.power,
         )
         return [_instance(prior, points, self.truth_seed)]
+
+
+class MesFunctions(Problem):
+    """The functions at 128 points of Mes, Powell and Frazier (2011, section 6.2.1), drawn anew in each replication.
+    GP1 has four Gaussian processes, with length scales 0.05, 0.1, 0.2 and 0.5. In NS0, half are Gibbs's process, whose
+    length scale follows a sine wave in one of four phases, and half are independent and uniform on [0, 1]."""
+
+    kind = "mes_functions"
+    family: Literal["GP1", "NS0"] = "GP1"
+    """Which of the two."""
+    noise_sd: NonNegative = 0.5
+    """Of an observation."""
+    belief: Annotated[BeliefModel, BELIEFS] = Hierarchical()
+
+    def build(self) -> list[Instance]:
+        points = np.arange(1.0, 129)
+        noise = as_variances("noise_sd", self.noise_sd, len(points))
+        if self.family == "GP1":
+            lengths = [np.full(len(points), 127 * scale / math.sqrt(2)) for scale in (0.05, 0.1, 0.2, 0.5)]
+        else:
+            lengths = [1 + 10 * (1 + np.sin(2 * np.pi * (points / 128 + phase / 4))) for phase in range(4)]
+        worlds = [partial(_gibbs_world, points, length, noise) for length in lengths]
+        if self.family == "NS0":
+            worlds += [partial(uniform_world, np.full(len(points), 0.5), 0.5, noise)] * 4
+        shared: dict[str, Any] = {"noise_variance": noise, "coordinates": points[:, None], "truths": "drawn"}
+        return [Instance(size=len(points), world=world, **shared) for world in worlds]
+
+
+def _gibbs_world(points: Vector, length: Vector, noise_variance: Vector) -> World:
+    """With one length l throughout, the covariance is ½ exp(−distance²/(2 l²))."""
+    squares = length[:, None] ** 2 + length**2
+    covariance = (
+        0.5 * np.sqrt(2 * np.outer(length, length) / squares) * np.exp(-((points[:, None] - points) ** 2) / squares)
+    )
+    return _world(CorrelatedNormal(np.zeros(len(points)), covariance, noise_variance), None)

@@ -1,4 +1,4 @@
-"""Measure single edges, then choose a path. A path's value is minus its length."""
+"""Measure single edges or whole paths, then choose a path. A path's value is minus its length."""
 
 from functools import partial
 from itertools import pairwise
@@ -7,22 +7,36 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from optlearn import limits
 from optlearn.beliefs.arguments import as_variances
 from optlearn.beliefs.graph import GraphNormal
+from optlearn.beliefs.linear import LinearNormal
 from optlearn.data.code import FromFile
 from optlearn.data.reading import read_table
 from optlearn.errors import InputError
-from optlearn.problems.base import Instance, Problem
+from optlearn.numerics.paths import all_paths
+from optlearn.problems.base import Instance, ManyWays
+from optlearn.problems.linear import linear_instance
 from optlearn.problems.normal import Deviations, drawn_world, family_uniforms
 from optlearn.spec import NonNegative, Seed
 
 
-class _OnGraph(Problem):
+class _OnGraph(ManyWays):
     objective: Literal["offline"] = "offline"
+    measures: Literal["edges", "paths"] = "edges"
+    """Single edges; or whole paths, of which only minus the total length is seen, with the noise of all their edges.
+    Paths need a graph without cycles, and are then ordinary alternatives that suit every policy."""
 
     def _instances(self, prior: GraphNormal) -> list[Instance]:
-        world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
-        return [Instance.with_prior(prior, world, choices=prior._choices, truths="from_prior")]
+        if self.measures == "edges":
+            world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
+            return [Instance.with_prior(prior, world, final="path", truths="from_prior")]
+        try:
+            uses = all_paths(prior._network(), len(prior), limits.PATHS)
+        except InputError as error:
+            raise error.within("measures") from None
+        noise = uses @ prior.noise_variance
+        return [linear_instance(LinearNormal._with_independent_weights(-uses, prior.mean, prior.variance**0.5, noise))]
 
 
 class Graph(FromFile, _OnGraph):

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 from itertools import combinations
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -25,6 +25,8 @@ from optlearn.spec import Count, NonNegative
 
 class _Weighted(World):
     features: SparseRows
+    choices: SparseRows
+    """It has no rows if the alternatives are the choices."""
     centre: Vector
     root: Matrix
     weights: Vector
@@ -34,9 +36,13 @@ class _Weighted(World):
 def _draw(world: _Weighted) -> None:
     draw_jointly(world.random, world.centre, world.root, world.weights)
     multiply(world.features, world.weights, world.truth)
+    if len(world.choices.start) > 1:
+        multiply(world.choices, world.weights, world.facts)
 
 
 def _world(prior: LinearNormal) -> World:
+    choices = prior._choices
+    own_facts = {} if choices is None else {"facts": zeros(choices.shape[0])}
     return _Weighted(
         prior.mean,
         prior.noise_variance,
@@ -44,12 +50,19 @@ def _world(prior: LinearNormal) -> World:
         centre=prior.weight_mean,
         root=prior._root,
         weights=zeros(len(prior.weight_mean)),
+        choices=sparse_rows(sparse.csr_array((0, 1)) if choices is None else choices),
         draw=_draw,
+        **own_facts,
     )
 
 
+def linear_instance(prior: LinearNormal, **fields: Any) -> Instance:
+    final = "alternative" if prior._choices is None else "listed choice"
+    return Instance.with_prior(prior, partial(_world, prior), **({"truths": "from_prior", "final": final} | fields))
+
+
 def _instances(prior: LinearNormal) -> list[Instance]:
-    return [Instance.with_prior(prior, partial(_world, prior), truths="from_prior")]
+    return [linear_instance(prior)]
 
 
 def indicators(columns: IndexMatrix, count: int) -> sparse.csr_array:
@@ -77,10 +90,12 @@ class Linear(Problem):
     """Of the weights."""
     noise_sd: Deviations
     """One number, or one per alternative."""
+    choices: list[list[float]] | None = None
+    """A row of features for each final choice, if those are not the alternatives."""
 
     def build(self) -> list[Instance]:
         noise = as_variances("noise_sd", self.noise_sd, max(len(self.features), 1))
-        return _instances(LinearNormal(self.features, self.mean, self.covariance, noise))
+        return _instances(LinearNormal(self.features, self.mean, self.covariance, noise, self.choices))
 
 
 class Substituents(Problem):

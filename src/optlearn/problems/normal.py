@@ -48,6 +48,11 @@ def drawn_world(mean: Vector, variance: Vector, noise_variance: Vector) -> World
     return _Spread(mean, noise_variance, centre=mean, spread=np.sqrt(variance), draw=_draw_normal)
 
 
+def uniform_world(centre: Vector, half_width: Vector | float, noise_variance: Vector) -> World:
+    spread = np.broadcast_to(half_width, len(centre))
+    return _Spread(centre, noise_variance, centre=centre, spread=spread, draw=_draw_uniform)
+
+
 def drawn_from(prior: IndependentNormal, budget: float | None = None) -> Instance:
     """An instance whose truths come from the prior that policies start with."""
     world = partial(drawn_world, prior.mean, prior.variance, prior.noise_variance)
@@ -180,7 +185,5 @@ class EqualPrior(Problem):
 
     def build(self) -> list[Instance]:
         prior = IndependentNormal(np.full(self.alternatives, 30.0), 10.0**2, 100.0**2)
-        mean = prior.mean
-        noise = prior.noise_variance
-        world = partial(_Spread, mean, noise, centre=mean, spread=mean, draw=_draw_uniform)
-        return [Instance(size=len(prior), prior=prior, noise_variance=noise, world=world, truths="drawn")]
+        world = partial(uniform_world, prior.mean, prior.mean, prior.noise_variance)
+        return [Instance.with_prior(prior, world, truths="drawn")]

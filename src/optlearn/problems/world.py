@@ -17,6 +17,8 @@ class World(Struct):
 
     truth: Vector
     """The true value of each alternative that can be measured."""
+    facts: Vector
+    """What the values of the final choices follow from; by default `truth` itself."""
     noise_sd: Vector
     random: Stream
     draw: Callable[[], None]
@@ -28,7 +30,9 @@ class World(Struct):
         fields.setdefault("draw", _keep_truth)
         fields.setdefault("observe", _add_noise)
         noise_sd = np.sqrt(np.broadcast_to(noise_variance, len(truth)))
-        super().__init__(truth=copy_of(truth), noise_sd=noise_sd, random=new_stream(TRUTH), **fields)
+        truth = copy_of(truth)
+        fields.setdefault("facts", truth)
+        super().__init__(truth=truth, noise_sd=noise_sd, random=new_stream(TRUTH), **fields)
 
     def explain(self, error: Exception) -> str | None:
         """If this exception came from a user's code in this world, what to tell them."""

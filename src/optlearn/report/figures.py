@@ -77,7 +77,7 @@ class _Maker:
         return pd.DataFrame(names | {"mark": "line"} | columns | values)
 
     def _horizontal(self, rows: pd.DataFrame) -> tuple[pd.Series, str]:
-        if any(self.study.problems[name].cost for name in self.plan.problems):
+        if any(self.study.problems[name].is_priced for name in self.plan.problems):
             return rows.spent, "Mean amount spent"
         varies = rows.threshold.notna().any() or not np.allclose(rows.measurements, rows.measurements.round())
         return rows.measurements, "Mean number of measurements" if varies else "Measurements"

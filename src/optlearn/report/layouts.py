@@ -99,6 +99,20 @@ LAYOUTS = {
         "(optimal − KG) / bound",
         "The bound would be reached at 1. Bands are the numerical error of Bellman's recursion.",
     ),
+    "stopping_gain": ChartLayout(
+        "What stopping too early loses",
+        "Cost of a measurement",
+        "Rise in the best mean, less the cost",
+        "Bands are the numerical error of Bellman's recursion.",
+        log_x=True,
+    ),
+    "stopping_length": ChartLayout(
+        "How long each rule goes on",
+        "Cost of a measurement",
+        "Mean number of measurements",
+        "Bands are the numerical error of Bellman's recursion.",
+        log_x=True,
+    ),
     "convergence": ChartLayout(
         "What is still lost as the budget grows",
         "Budget N",

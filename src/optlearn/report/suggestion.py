@@ -28,6 +28,8 @@ def draw_suggestion(found: Consultation, path: Path) -> None:
     if len(found.data.entries.value) > 1:
         charts.append(_progress(found))
     note = "Orange: measure next. Whiskers and bands are 95% credible intervals. "
+    if found.target is not None:
+        note += f"Best means closest to {found.target:g}. "
     if found.model.mixture:
         note += "Along each factor, the model holds the others as in the best; the results are at any setting. "
     if np.isinf(shortlist(suggestion, _SHOWN).knowledge_gradient).any():
@@ -105,6 +107,9 @@ def _progress(found: Consultation) -> Chart:
     kept = np.unique(np.linspace(0, len(order) - 1, _RESULTS).astype(int))
     values = data.sign * data.entries.value
     record = data.sign * np.maximum.accumulate(data.entries.value)
+    if found.target is not None:
+        distance = np.abs(values - found.target)
+        record = values[np.maximum.accumulate(np.where(distance == np.minimum.accumulate(distance), order - 1, 0))]
     title = "Progress"
     pieces = [
         _points(title, _SEEN, "points", order[kept], values[kept]),

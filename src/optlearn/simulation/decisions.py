@@ -15,6 +15,7 @@ from optlearn.beliefs.pending.outlook import Outlook
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import kernel
 from optlearn.errors import InputError
+from optlearn.goals.base import Best, Goal
 from optlearn.numerics.streams import restart
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
@@ -54,9 +55,14 @@ def knowledge_gradient(belief: Belief, log: bool = False) -> Vector:
     >>> ol.knowledge_gradient(belief).round(3)
     array([0.144, 0.144, 0.512])
     """
-    values = np.empty(len(checked(belief)))
-    belief._resumed().offers.gradients(values)
+    values = log_gradients(checked(belief), Best())
     return values if log else np.exp(values)
+
+
+def log_gradients(belief: Belief, goal: Goal) -> Vector:
+    values = np.empty(len(belief))
+    goal.gradients(belief._resumed())(values)
+    return values
 
 
 class _Decision(Spec):

@@ -8,10 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from optlearn import limits
+from optlearn.beliefs.choices import Alternatives
 from optlearn.beliefs.history import new_history
 from optlearn.beliefs.models import BeliefModel
 from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
 from optlearn.errors import InputError
+from optlearn.goals.base import Best
 from optlearn.numerics import streams
 from optlearn.policies.base import Policy, SelfStopping
 from optlearn.policies.budget import SLACK, new_budget
@@ -66,6 +68,10 @@ class Experiment:
     """Time spent in the replications run so far, compilation excluded."""
     _replications: int = 0
 
+    def __post_init__(self) -> None:
+        self._as_given = self.problem
+        self.problem = self.problem.measured_by(self.policy.measures)
+
     @property
     def belief(self) -> BeliefModel:
         return self.policy.belief or self.problem.belief
@@ -77,20 +83,26 @@ class Experiment:
     @cached_property
     def longest(self) -> int:
         """The most measurements that any replication can make."""
-        instances = [self.problem.instances[index] for index in self._indices]
-        return max(int(self.problem.budget_of(one) * SLACK / self.problem.costs(one).min()) for one in instances)
+        return self._longest_of(self.problem)
+
+    def _longest_of(self, problem: Problem) -> int:
+        instances = [problem.instances[index] for index in self._indices]
+        return max(int(problem.budget_of(one) * SLACK / problem.costs(one).min()) for one in instances)
 
     @cached_property
     def points(self) -> int:
         """Points on the curve: one per step, or fractions of the budget if it is long or the family large or varied."""
         budgets = {self.problem.budget_of(self.problem.instances[index]) for index in self._indices}
         most = _STEP_POINTS if len(self._indices) <= _LARGE_FAMILY else _FAMILY_POINTS
-        steps = min(self.longest, most) if len(budgets) == 1 else _FAMILY_POINTS
+        longest = self._longest_of(self._as_given)  # so that all policies have the same points
+        steps = min(longest, most) if len(budgets) == 1 else _FAMILY_POINTS
         return steps + 1 if self.curves else 1
 
     @cached_property
     def _methods(self) -> dict[int, Method]:
         """By instance, for all or for none. A belief's pilot leaves no trace in the history, so it rules them out."""
+        if self.problem.goal != Best():
+            return {}
         methods = {index: method_for(self.problem.instances[index]) for index in self._indices if self.conditional}
         found = {index: method for index, method in methods.items() if method}
         if not found or len(found) < len(methods):
@@ -117,12 +129,20 @@ class Experiment:
         except InputError as error:
             raise error.within("belief") from None
         problem = self.problem
+        if instance.final != "alternative" and isinstance(belief.offers.choices, Alternatives):
+            cause = f"here the final choice is a {instance.final}, which only the problem's own belief knows"
+            raise InputError(cause, "belief")
         logged = self.longest if self.traces or self.policy.reads_the_log() else 0
         history = new_history(instance.size, self.policy.results_kept(), logged)
         parallel = max(min(problem.parallel, self.longest), 1)
-        budget = new_budget(problem.costs(instance), problem.budget_of(instance), problem.discount, parallel)
+        total = problem.budget_of(instance)
+        budget = new_budget(
+            problem.costs(instance), total, problem.discount, parallel, switching=problem.switching(instance)
+        )
         budget.limit = self.policy.stop.limit
-        return Situation(belief, history, budget, instance.choices(), instance.space)
+        return Situation(
+            belief, history, budget, problem.goal.choices(belief, history, instance), instance.space, problem.goal
+        )
 
     def check(self) -> Needs:
         """Raise InputError if the parts do not fit together."""
@@ -154,6 +174,7 @@ class Experiment:
         situation = self.situation(instance)
         rule = self.policy.stop.rule(situation, self.points)
         outlook, ahead = situation.looking_ahead()
+        chooser = self.policy.prepare(ahead)
         run = Run(
             world=instance.world(),
             choices=situation.choices,
@@ -161,7 +182,8 @@ class Experiment:
             opening=situation.belief.opening,
             history=situation.history,
             budget=situation.budget,
-            chooser=self.policy.prepare(ahead),
+            chooser=chooser,
+            recommend=chooser.recommend if self.problem.goal == Best() else situation.choices.favourite,
             rule=rule,
             outlook=outlook,
             expectation=self._expectation(index, situation, len(rule.thresholds)),
@@ -190,7 +212,7 @@ class Experiment:
         sums = Sums(np.stack([run.sums for run in self._runs]), self._replications)
         for place, (index, run) in enumerate(zip(self._indices, self._runs, strict=True)):
             sums["conditional"][place, run.expectation.first_point :] = 1
-            if self.problem.instances[index].truths in ("fixed", "shuffled"):
+            if self.problem.instances[index].truths in ("fixed", "shuffled") and self.problem.goal == Best():
                 largest = sums["largest_opportunity_cost"][place]
                 largest[:] = _next_possible(largest, run.world.truth)
         return sums

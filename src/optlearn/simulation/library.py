@@ -73,8 +73,8 @@ def simulate(
     from optlearn.simulation.outcomes import outcome_table, unused_columns
 
     given = _Simulation.parse({"problem": problem, "policy": policy, "replications": replications, "seed": seed})
-    experiment = Experiment(given.problem, given.policy, given.seed, traces=traces)
     try:
+        experiment = Experiment(given.problem, given.policy, given.seed, traces=traces)
         experiment.check()
     except InputError as error:
         raise error.within("policy") from None

@@ -1,6 +1,7 @@
 """The one compiled loop that runs every policy on every belief and problem."""
 
 import math
+from collections.abc import Callable
 
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History, any_pending, clear, start
@@ -9,11 +10,12 @@ from optlearn.beliefs.pending.outlook import Outlook
 from optlearn.beliefs.posterior import Posterior, receive
 from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined, kernel
+from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.errors import InputError
-from optlearn.numerics.scans import largest_of, smallest_of
+from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import Stream, restart, word_at
-from optlearn.policies.budget import Budget, can_pay
+from optlearn.policies.budget import NOWHERE, Budget, can_pay, move_to
 from optlearn.policies.chooser import STOP, Chooser, begin, decide
 from optlearn.policies.stopping.base import Rule
 from optlearn.problems.world import World
@@ -36,6 +38,8 @@ class Run(Struct):
     history: History
     budget: Budget
     chooser: Chooser
+    recommend: Callable[[ReadOnly[Posterior]], int]
+    """The policy's own way, unless the goal has another."""
     rule: Rule
     outlook: Outlook
     expectation: Expectation
@@ -64,7 +68,7 @@ class Run(Struct):
     best_reward: float = 0.0
     """Of the best alternative to measure."""
     spread: float = 0.0
-    """The range of the true values."""
+    """Roughly the most that the final choice could lose."""
     trail: int = 0
     """A hash of the measurements so far."""
     regret: float = 0.0
@@ -94,14 +98,15 @@ def begin_replication(run: Run, replication: int) -> None:
     for stream in (run.world.random, run.chooser.random, run.design, run.observations, run.pilot_observations):
         restart(stream, replication)
     run.world.draw()
-    run.best_value = run.choices.best_value(run.world.truth)
+    run.best_value = run.choices.best_value(run.world.facts)
     run.best_reward = largest_of(run.world.truth)
-    run.spread = run.best_reward - smallest_of(run.world.truth)
+    run.spread = run.choices.spread(run.world.facts)
     run.trail = mixed_in(0, replication)
     run.regret = 0.0
     run.reward = 0.0
     run.weight = 1.0
     run.budget.spent = 0.0
+    move_to(run.budget, NOWHERE)
 
     clear(run.history)
     run.posterior.reset()
@@ -119,8 +124,8 @@ def begin_replication(run: Run, replication: int) -> None:
 @compiled
 def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
     """Score the present recommendation, and add it to one point of the curve."""
-    choice = run.chooser.recommend(run.posterior)
-    cost = run.best_value - run.choices.value(choice, run.world.truth)
+    choice = run.recommend(run.posterior)
+    cost = run.best_value - run.choices.value(choice, run.world.facts)
     expected = math.nan
     if point >= run.expectation.first_point:
         restart(run.expectation.random, run.replication)
@@ -131,12 +136,14 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
     quantities = (scored, run.best_value, correct, steps, run.budget.spent, 1.0 * capped, run.regret, run.reward)
     add_quantities(run.sums[point], quantities, run.replication, run.online, run.spread)
     add_decisions(run.sums[point], run.trail, choice, cost)
+    if point < len(run.sums) - 1:
+        return
     for place, quantity in enumerate(quantities):
         outcome[place] = quantity
     outcome[_COST] = cost
     outcome[_EXPECTED] = expected
     outcome[_CHOICE] = choice
-    outcome[_ESTIMATE] = run.posterior.mean[choice]
+    outcome[_ESTIMATE] = run.choices.estimate(run.posterior, choice)
 
 
 @inlined
@@ -181,6 +188,7 @@ def _end_round_early(run: Run) -> None:
 @inlined
 def _pay_and_earn(run: Run, alternative: int) -> None:
     run.budget.spent += run.budget.cost[alternative]
+    move_to(run.budget, alternative)
     run.reward += run.weight * run.world.truth[alternative]
     run.regret += run.weight * (run.best_reward - run.world.truth[alternative])
     run.weight *= run.budget.discount

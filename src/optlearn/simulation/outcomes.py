@@ -3,7 +3,6 @@
 import numpy as np
 import pyarrow as pa
 
-from optlearn.beliefs.choices import Alternatives
 from optlearn.simulation.experiment import Chunk, Experiment
 
 SCHEMA = pa.schema(
@@ -28,7 +27,7 @@ SCHEMA = pa.schema(
 
 def unused_columns(experiment: Experiment) -> list[str]:
     unused = []
-    if not isinstance(experiment.problem.instances[0].choices(), Alternatives):
+    if experiment.problem.instances[0].final == "path" or not experiment.problem.goal.picks_one:
         unused += ["choice", "estimate"]
     if experiment.problem.objective == "offline":
         unused += ["regret", "reward"]

@@ -11,8 +11,6 @@ from optlearn.simulation.order import order_warning
 def require_fit(policy: Policy, situation: Situation) -> None:
     """Raise InputError unless the policy and its stopping rule can work in this situation."""
     offers = situation.offers
-    if type(offers.choices) is not type(situation.choices):
-        raise InputError("on a graph the final choice is a path, which only the problem's own belief knows", "belief")
     for need in (*policy.needs(), *policy.stop.needs()):
         if not need.is_met(offers):
             raise InputError(need.refusal, *need.entry)
@@ -21,11 +19,11 @@ def require_fit(policy: Policy, situation: Situation) -> None:
 
 def require_whole_run(problem: Problem, policy: Policy, situation: Situation) -> None:
     """Raise InputError for what is wrong only in a simulation."""
-    plays_every_round = problem.cost is None and policy.stop == FixedBudget() and not isinstance(policy, Procedure)
+    plays_every_round = not problem.is_priced and policy.stop == FixedBudget() and not isinstance(policy, Procedure)
     if problem.objective == "online" and not plays_every_round:
         raise InputError(
             "regret is comparable only if every policy plays every round, so an online problem takes no "
-            "`cost`, no `stop` and no policy that ends by itself"
+            "prices, no `stop` and no policy that ends by itself"
         )
     opening = situation.belief.opening
     if opening.essential:
@@ -34,6 +32,7 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
 
 def warnings_for(problem: Problem, policy: Policy) -> list[str]:
     """What is allowed, but may not be what the user meant."""
+    problem = problem.measured_by(policy.measures)
     notes = [note.removeprefix("Warning: ") for note in problem.notes]
     warnings = (_ignored_structure(problem, policy), order_warning(problem, policy))
     return notes + [f"{warning}." for warning in warnings if warning]
@@ -57,6 +56,6 @@ def require_single_decision(policy: Policy) -> None:
     """Raise InputError for what has a meaning only in a simulation."""
     if isinstance(policy, Procedure):
         raise InputError(f"{policy.kind} follows a plan over a whole run; use simulate")
-    for key in ("tune", "belief", "stop"):
+    for key in ("tune", "belief", "stop", "measures"):
         if key in policy.model_fields_set:
             raise InputError("has a meaning only in a simulation", key)

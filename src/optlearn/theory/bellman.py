@@ -6,19 +6,25 @@ alternative, the pin, needs no axis, and neither does any unmeasured one while t
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.compiler.arrays import Indices, Vector
+from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.scans import max_except, top_two
 
 _REACH = 5.0  # standard deviations covered by a table; beyond them its edge stands in
 _STEP_REACH = 6.0
+
+Ahead = Callable[[int], tuple[Vector, Matrix]]
+"""For a measurement, at each point: the expected rise in the best mean, and the expected entries of the next tables."""
+Step = Callable[[int, Vector, Indices, Ahead | None], Matrix]
 
 
 @dataclass(frozen=True)
@@ -67,29 +73,55 @@ class Lattice:
         )
         return scoring + 4 * taps, 24 * max(sum(shape.size for shape in stage.values()) for stage in self.stages)
 
-    def gains(self) -> list[float]:
-        """The expected rise in the best mean: at best, under KG, and at best after each first measurement."""
-        firsts: list[float] = []
+    def solve(self, step: Step) -> Vector:
+        """Work back from the last measurement, and return the values at the prior.
+
+        `step` makes any number of tables for one vector of counts. It is given the measurements so far, KG's gain and
+        choice at each point, and a way to look ahead, unless the next measurement is the last.
+        """
         mean = self.belief.mean - self.belief.mean.max()
-        later: dict[tuple[int, ...], tuple[Vector, Vector]] = {}
+        later: dict[tuple[int, ...], Matrix] = {}
         for depth in reversed(range(len(self.stages))):
             tables = {}
             for measured, shape in self.stages[depth].items():
-                best = np.empty(shape.size)
+                gain = np.empty(shape.size)
                 choice = np.empty(shape.size, dtype=np.int64)
-                _one_step(mean, self.spacing, shape.half, shape.step_sd, best, choice)
-                by_kg = best.copy() if later else best
-                for x in range(len(mean) if later else 0):
-                    after = tuple(sorted((*measured, x)))
-                    child = self.stages[depth + 1][after]
-                    weights = _weights(shape.step_sd[x] / self.spacing)
-                    ahead = (child.pin, child.half, *later[after])
-                    last = _back_up(mean, self.spacing, shape.half, x, weights, *ahead, choice, best, by_kg)
-                    if depth == 0:
-                        firsts.append(last)
-                tables[measured] = (best, by_kg)
+                _one_step(mean, self.spacing, shape.half, shape.step_sd, gain, choice)
+                ahead = partial(self._ahead, mean, later, measured) if later else None
+                tables[measured] = step(depth, gain, choice, ahead)
             later = tables
-        return [float(later[()][0][0]), float(later[()][1][0]), *firsts]
+        return later[()][:, 0]
+
+    def _ahead(
+        self, mean: Vector, later: dict[tuple[int, ...], Matrix], measured: tuple[int, ...], x: int
+    ) -> tuple[Vector, Matrix]:
+        shape = self.stages[len(measured)][measured]
+        after = tuple(sorted((*measured, x)))
+        child = self.stages[len(after)][after]
+        rise = np.empty(shape.size)
+        expected = np.empty((len(later[after]), shape.size))
+        weights = _weights(shape.step_sd[x] / self.spacing)
+        _back_up(mean, self.spacing, shape.half, x, weights, child.pin, child.half, later[after], rise, expected)
+        return rise, expected
+
+    def gains(self) -> list[float]:
+        """The expected rise in the best mean: at best, under KG, and at best after each first measurement."""
+        firsts: list[float] = []
+
+        def step(depth: int, gain: Vector, choice: Indices, ahead: Ahead | None) -> Matrix:
+            if ahead is None:
+                return gain[None]  # one table serves for both
+            tables = np.array([gain, gain])
+            for x in range(len(self.belief)):
+                rise, later = ahead(x)
+                np.maximum(tables[0], rise + later[0], out=tables[0])
+                np.copyto(tables[1], rise + later[-1], where=choice == x)
+                if depth == 0:
+                    firsts.append(rise[0] + later[0, 0])
+            return tables
+
+        values = self.solve(step)
+        return [float(values[0]), float(values[-1]), *firsts]
 
 
 def _weights(sd: float) -> Vector:
@@ -139,13 +171,11 @@ def _back_up(
     weights: Vector,
     child_pin: int,
     child_half: Indices,
-    child_best: Vector,
-    child_by_kg: Vector,
-    choice: Indices,
-    best: Vector,
-    by_kg: Vector,
-) -> float:
-    """Average the next table over the outcomes of measuring x, and return that value at the last point.
+    tables: Matrix,
+    rises: Vector,
+    expected: Matrix,
+) -> None:
+    """Average the next tables, and the rise in the best mean, over the outcomes of measuring x.
 
     The rise in max μ is summed on the same points as the table, so that their kinks at ties cancel.
     """
@@ -154,7 +184,7 @@ def _back_up(
     offset = np.zeros(size, np.int64)
     mean = np.zeros(size)
     places = np.zeros(len(weights), np.int64)
-    for point in range(len(best)):
+    for point in range(len(rises)):
         _locate(point, prior, spacing, half, offset, mean)
         places[:] = 0
         stride = 1
@@ -168,13 +198,11 @@ def _back_up(
                 stride *= 2 * edge + 1
         rival = max_except(mean, x)
         rise = -max(mean[x], rival)
-        optimal = 0.0
-        greedy = 0.0
         for tap in range(len(weights)):
             rise += weights[tap] * max(mean[x] + spacing * (tap - reach), rival)
-            optimal += weights[tap] * child_best[places[tap]]
-            greedy += weights[tap] * child_by_kg[places[tap]]
-        best[point] = max(best[point], rise + optimal)
-        if choice[point] == x:
-            by_kg[point] = rise + greedy
-    return rise + optimal
+        rises[point] = rise
+        for row in range(len(tables)):
+            total = 0.0
+            for tap in range(len(weights)):
+                total += weights[tap] * tables[row, places[tap]]
+            expected[row, point] = total

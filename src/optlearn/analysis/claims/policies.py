@@ -151,7 +151,11 @@ class Level(_Anywhere):
     above: float | None = None
     """The claimed lower limit."""
     below: float | None = None
-    """The claimed upper limit. At least one of the two is needed."""
+    """The claimed upper limit. At least one of the two is needed, or else `near`."""
+    near: Annotated[list[Positive], OneOrMany()] | None = None
+    """Claimed values, such as a printed table's: one for each of `problems`, and within it for each step of `at`."""
+    factor: Annotated[float, Field(gt=1)] = 1.5
+    """How far off those may be, either way."""
     average: bool = False
     """Whether the claim is about the final loss averaged over the problems, and not about each of them."""
 
@@ -161,7 +165,13 @@ class Level(_Anywhere):
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
-        if self.above is None and self.below is None:
+        has_limit = self.above is not None or self.below is not None
+        if self.near:
+            if has_limit or self.over or self.average:
+                raise InputError("goes with none of `above`, `below`, `over` and `average`", "near")
+            if not self.problems or len(self.near) != len(self.problems) * len(self.at or [None]):
+                raise InputError("needs `problems`, and a value for each of them at each step of `at`", "near")
+        elif not has_limit:
             raise InputError(f"any {self.metric} would pass; give a limit as `above` or `below`")
         if self.average and (self._on_curves or self.metric not in ("opportunity_cost", "regret")):
             raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
@@ -173,7 +183,7 @@ class Level(_Anywhere):
             return "there is no regret unless the problems have objective: online"
         if above >= below:
             return "it cannot hold; `below` should be greater than `above`"
-        if above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
+        if not self.near and above < 0 and below > (1 if self.metric == "p_correct" else sys.float_info.max):
             scale = "from 0 to 1" if self.metric == "p_correct" else "from 0 up"
             return f"any {self.metric} would pass; give a limit {scale}"
         return None
@@ -181,6 +191,15 @@ class Level(_Anywhere):
     def measures(self, results: Results) -> list[Measure]:
         if self.metric == "regret" and results.loss != "regret":
             return [Measure("regret, which only online problems have", Mean(np.nan, np.nan, 2), *self._range)]
+        measures = self._measures(results)
+        if not self.near:
+            return measures
+        return [
+            replace(one, what=f"{one.what}, against {value:g}", above=value / self.factor, below=value * self.factor)
+            for one, value in zip(measures, self.near, strict=True)
+        ]
+
+    def _measures(self, results: Results) -> list[Measure]:
         what = f"{in_words(self.metric)} of {results.labels['policies'][self.policy]}"
         problems = self._problems(results)
         if not (self.average or self._on_curves):

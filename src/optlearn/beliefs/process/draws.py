@@ -5,6 +5,7 @@ and gives every other alternative its exact variance. What it drops are correlat
 which errs towards doubt about the best.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -56,14 +57,15 @@ class Factors:
         return normals * np.sqrt(self.component.new_variances)[scales]
 
 
-def choose_pivots(mixture: Mixture) -> Indices:
+def choose_pivots(mixture: Mixture, target: float | None = None) -> Indices:
     """The strongest contenders, and others spread through the space in proportion to their chances."""
     order = mixture.axes.order
     if len(order) <= MOST_PIVOTS:
         return order
-    leader = mixture.mean.argmax()
+    merit = mixture.mean if target is None else -np.abs(mixture.mean - target)
+    leader = merit.argmax()
     spread = np.sqrt(mixture.variance[order] + mixture.variance[leader]) + 1e-300
-    chance = ndtr((mixture.mean[order] - mixture.mean[leader]) / spread)
+    chance = ndtr((merit[order] - merit[leader]) / spread)
     strongest = np.argsort(-chance, kind="stable")[: _PIVOTS // 4]
     chance[strongest] = 0
     steps = (np.arange(_PIVOTS - len(strongest)) + 0.5) / (_PIVOTS - len(strongest))
@@ -71,12 +73,21 @@ def choose_pivots(mixture: Mixture) -> Indices:
     return order[np.union1d(strongest, others)]
 
 
-def chances_of_being_best(mixture: Mixture, eligible: np.ndarray | None = None) -> tuple[Vector, Vector]:
+def chances_of_being_best(
+    mixture: Mixture, eligible: np.ndarray | None = None, target: float | None = None
+) -> tuple[Vector, Vector]:
     """With their standard errors. These come from the differences between independent chains, so they take in
-    the draws of the hyperparameters as well as those of the values."""
+    the draws of the hyperparameters as well as those of the values. With a `target`, the best is the closest."""
     size = mixture.axes.size
     order = mixture.axes.order if eligible is None else mixture.axes.order[eligible[mixture.axes.order]]
-    pivots = choose_pivots(mixture)
+    sites = mixture.sites
+
+    def merit(values: np.ndarray) -> np.ndarray:
+        return values if target is None else -np.abs(sites.warp.undo(sites.centre + sites.unit * values) - target)
+
+    scaled_target = np.inf if target is None else sites.warp.apply(np.array([target])).item()
+    ideal = (scaled_target - sites.centre) / sites.unit
+    pivots = choose_pivots(mixture, None if target is None else scaled_target)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
     generator = np.random.Generator(np.random.SFC64(0))
     chains = [chain[-1:] for chain in mixture.chains] if size > _MANY else mixture.chains
@@ -84,7 +95,7 @@ def chances_of_being_best(mixture: Mixture, eligible: np.ndarray | None = None) 
     for wins, chain in zip(by_chain, chains, strict=True):
         for component in chain:
             factors = Factors.of(component, mixture.sites.alternatives, pivots)
-            winners = _winners(factors, order, draws, generator)
+            winners = _winners(factors, order, draws, generator, merit, ideal)
             wins += np.bincount(winners, minlength=size) / (draws * len(chain))
     chances = by_chain.mean(axis=0)
     total = draws * sum(map(len, chains))
@@ -93,14 +104,26 @@ def chances_of_being_best(mixture: Mixture, eligible: np.ndarray | None = None) 
     return chances, np.sqrt(np.maximum(between_chains, from_values_alone))
 
 
-def _winners(factors: Factors, order: Indices, draws: int, generator: np.random.Generator) -> Indices:
-    """The best of those in `order`, in each draw."""
+def _winners(
+    factors: Factors,
+    order: Indices,
+    draws: int,
+    generator: np.random.Generator,
+    merit: Callable[[np.ndarray], np.ndarray],
+    ideal: float,
+) -> Indices:
+    """The best of those in `order`, in each draw. `merit` rises toward the `ideal` value from either side."""
     stock = _STOCK + len(order)
     normals = generator.standard_normal(stock)
     tails = factors.heavy_tailed(generator.standard_normal(stock), generator.random(stock))
     sd = np.sqrt(factors.apart**2 + np.einsum("ij,ij->j", factors.root, factors.root))
-    sure_of = (factors.mean - 2 * (sd + tails.std() * factors.is_new))[order].max()
-    contenders = order[(factors.mean + _REACH * sd + tails.max() * factors.is_new)[order] >= sure_of]
+    likely = 2 * (sd + tails.std() * factors.is_new)
+    sure_of = np.minimum(merit(factors.mean - likely), merit(factors.mean + likely))[order].max()
+    reach = _REACH * sd
+    at_best = np.clip(
+        ideal, factors.mean - reach + tails.min() * factors.is_new, factors.mean + reach + tails.max() * factors.is_new
+    )
+    contenders = order[merit(at_best)[order] >= sure_of]
 
     def stretches(numbers: Vector, factor: Vector) -> Matrix:
         """A row per draw. Fresh numbers for each would take most of the time."""
@@ -112,4 +135,4 @@ def _winners(factors: Factors, order: Indices, draws: int, generator: np.random.
     values += stretches(normals, factors.apart + 1e-12)  # which also splits ties
     values += stretches(tails, factors.is_new)
     values += factors.mean[contenders]
-    return contenders[values.argmax(axis=1)]
+    return contenders[merit(values).argmax(axis=1)]

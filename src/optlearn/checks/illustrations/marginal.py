@@ -35,7 +35,7 @@ class MarginalValue(Check):
         experiment.check()
         situation = experiment.situation(self.problem.instances[0])
         opening = situation.belief.opening
-        if len(self.problem.instances) > 1 or self.problem.cost or isinstance(opening, Design):
+        if len(self.problem.instances) > 1 or self.problem.is_priced or isinstance(opening, Design):
             raise InputError("should be one instance, without costs or a fitted belief", "problem")
         if not 4 <= situation.budget.horizon - len(opening.first_stage) <= 5000:
             raise InputError("the budget should leave KG from 4 to 5,000 measurements", "problem", "budget")

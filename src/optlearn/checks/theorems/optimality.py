@@ -98,7 +98,7 @@ def _bound(belief: Belief, budget: int) -> float:
 
 class Convergence(PriorCheck):
     """As the budget grows, KG's value tends to E max θ, the value of knowing everything (Frazier's
-    theorem 2.4.3). Interval estimation and exploitation can instead get stuck on one alternative. No
+    theorem 2.4.3, and 4.4.5 with correlations). Interval estimation and exploitation can instead get stuck. No
     finite run can prove a limit, so a row asks whether all but a small share of the gap has closed."""
 
     kind = "convergence"
@@ -120,13 +120,14 @@ class Convergence(PriorCheck):
         result = CheckResult()
         for case in self.cases():
             gap = perfect_information(case.belief)
+            theorem = "2.4.3" if isinstance(case.belief, IndependentNormal) else "4.4.5"
             budgets = np.unique(np.geomspace(1, case.budget, 10).round())
             for name, policy in self.policies.items():
                 costs = [self._cost(case, policy, int(budget), seed) for budget in budgets]
                 for budget, cost in zip(budgets, costs, strict=True):
                     result.plot_mean("convergence", case.panel, policy.label or name, budget, cost)
                 result.compare_mean(
-                    f"Theorem 2.4.3: E max θ − value ≤ {self.share:g} of its start",
+                    f"Theorem {theorem}: E max θ − value ≤ {self.share:g} of its start",
                     f"{case.name}, {policy.label or name}, N = {case.budget}",
                     replace(costs[-1], bias=self.share * gap.error),
                     "≤",

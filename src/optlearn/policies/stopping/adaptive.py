@@ -41,7 +41,7 @@ class KgStop(StoppingRule):
             _log_worth,
             thresholds=thresholds,
             power=self.power,
-            gradients=situation.offers.gradients,
+            gradients=situation.goal.gradients(situation.belief),
             log_gradient=zeros(situation.size),
         )
 

@@ -72,7 +72,7 @@ class FixedBudget(StoppingRule):
         budget = situation.budget
         total = min(budget.total, self.limit)
         levels = np.linspace(total, 0, points)[::-1]  # a single point is then the total
-        counts_measurements = (budget.cost == 1).all()
+        counts_measurements = (budget.cost == 1).all() and not budget.switches
         levels = levels.round() if counts_measurements else levels / SLACK
         return Rule(situation, _minus_spent, thresholds=-levels, adaptive=False)
 

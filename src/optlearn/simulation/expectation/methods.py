@@ -28,7 +28,7 @@ class Method:
 def method_for(instance: Instance) -> Method | None:
     prior = instance.prior
     size = instance.size
-    if prior is None or not instance.bayesian:
+    if prior is None or not instance.bayesian or instance.final == "listed choice":
         return None
     if isinstance(prior, IndependentNormal):
         return Method(lambda choices: Normals(prior), 2e-7 + 1.5e-8 * size)

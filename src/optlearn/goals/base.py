@@ -1,0 +1,35 @@
+"""What every goal has."""
+
+from typing import ClassVar
+
+from optlearn.beliefs.choices import Choices
+from optlearn.beliefs.history import History
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.models import Setting
+from optlearn.beliefs.offers import Gradients
+from optlearn.spec import Spec
+
+
+class Goal(Spec):
+    picks_one: ClassVar[bool] = True
+    """Whether a run ends with one of a list being chosen."""
+
+    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+        """How a run with this belief ends, and is scored."""
+        raise NotImplementedError
+
+    def gradients(self, belief: LiveBelief) -> Gradients:
+        """The log of the expected fall in the loss, from one more measurement of each alternative."""
+        raise NotImplementedError
+
+
+class Best(Goal):
+    """Choose the highest value. The loss is the best true value minus that of the choice."""
+
+    kind = "best"
+
+    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+        return belief.offers.choices
+
+    def gradients(self, belief: LiveBelief) -> Gradients:
+        return belief.offers.gradients
