@@ -124,7 +124,7 @@ class Spec(BaseModel):
             if parts and parts.keys() == stored_parts.keys() and isinstance(before, dict | list):
                 for entry, part in parts.items():
                     yield from (one.within(name, *entry) for one in part.changes_since(stored_parts[entry], is_given))
-            elif before != now[name]:
+            elif now[name] not in (before, [before]):  # a key may have come to take a list too
                 yield Change((name,), before, now[name])
 
 

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import optlearn as ol
@@ -85,3 +86,9 @@ def test_levels_halve_the_coordinates_and_then_drop_the_features():
 def test_bad_input(arguments, message):
     with pytest.raises(ol.InputError, match=message):
         ol.HierarchicalNormal(*arguments)
+
+
+def test_a_batch_with_unknown_groups_does_not_depend_on_where_zero_is():
+    groups = pd.DataFrame({"family": list("aaabbbccc")})
+    batches = [ol.HierarchicalNormal(groups, 1).update(0, shift + 1).update(3, shift) for shift in (0, -128)]
+    assert ol.Learner(batches[0]).ask(5) == ol.Learner(batches[1]).ask(5)

@@ -12,7 +12,7 @@ from optlearn.compiler.kernels import kernel
 from optlearn.goals import GOALS
 from optlearn.numerics.parabolas import Parabolas, log_rise
 from optlearn.simulation.decisions import log_gradients
-from tests.cases import SETTINGS
+from tests.cases import EXAMPLES, SETTINGS
 
 MEAN = np.array([0.1, 0.9, -0.4, 0.5])
 COVARIANCE = np.array([[1, 0.5, -0.2, 0], [0.5, 2, 0.1, 0.3], [-0.2, 0.1, 0.5, 0.1], [0, 0.3, 0.1, 0.2]])
@@ -130,3 +130,47 @@ def test_what_cannot_have_a_goal_is_refused():
     ]:
         with pytest.raises(ol.InputError, match=message):
             ol.simulate(problem | {"budget": 70}, "kg")
+
+
+def test_what_would_be_scored_unfairly_is_refused():
+    target = {"type": "target", "value": 1}
+    table = {
+        "type": "table",
+        "file": str(EXAMPLES / "synthetic_yields.csv"),
+        "alternative": "catalyst",
+        "value": "yield",
+    }
+    for problem, policy, message in [
+        (table | {"minimize": True, "goal": target}, "kg", "own units"),
+        (table | {"normalize": True}, {"type": "kg", "goal": target}, "own units"),
+        (PROBLEM | {"goal": "risk_averse"}, {"type": "kg", "belief": "independent"}, "must share one"),
+        ({"type": "two_sources", "goal": "entropy"}, "kg", "neither `measures`"),
+        (PROBLEM | {"goal": target}, "kg_per_visit", "about the highest value"),
+        (PROBLEM | {"goal": target}, {"type": "kg", "stop": {"type": "bonferroni", "bound": 1}}, "about the highest"),
+    ]:
+        with pytest.raises(ol.InputError, match=message):
+            ol.simulate(problem | {"budget": 70}, policy)
+
+
+def test_a_gaussian_process_keeps_the_scale_of_poor_values_for_other_goals():
+    x = np.arange(12.0)
+    values = 100 * (1 - np.exp(-0.8 * x))
+    learner = ol.Learner(ol.GaussianProcess(x), {"type": "kg", "goal": {"type": "target", "value": 55}})
+    for place, value in enumerate(values):
+        learner.tell(place, value)
+    assert learner.belief._mixture.sites.warp.bends and learner.best == 1
+    problem = {"type": "goldstein_price", "noise_share": 0.001, "belief": "auto", "budget": 169, "parallel": 169}
+    errors = [
+        ol.simulate(problem | {"goal": "least_squares", "belief": one}, "round_robin", 1).opportunity_cost[0]
+        for one in ("auto", "noninformative")
+    ]
+    assert errors[0] < 1000 * errors[1], "on a bent scale the poor values would be off by most of their range"
+
+
+def test_longer_runs_keep_kg_from_stalling_near_a_target():
+    problem = {"type": "normal", "alternatives": 10, "mean": 0, "sd": 1, "noise_sd": 1, "budget": 500}
+    one, many = (
+        ol.simulate(problem | {"goal": {"type": "target", "value": 0, "repeats": n}}, "kg", 200).opportunity_cost
+        for n in (1, 256)
+    )
+    assert many.mean() < one.mean() / 3

@@ -130,3 +130,9 @@ def test_mes_functions_have_the_papers_covariances():
     )
     best = ol.simulate(mixed, "random", 50).query("instance >= 4").best_value
     assert best.mean() == pytest.approx(128 / 129, abs=0.003)
+
+
+def test_a_forbidden_switch_does_not_shrink_the_plan_and_a_made_run_counts_as_known():
+    problem = NORMAL | {"switch_cost": [[0, 1, 1000], [1, 0, 1], [1, 1, 0]], "belief": "normal_gamma", "budget": 100}
+    assert ol.simulate(problem, "kg_per_cost", 5).spent.min() > 98
+    assert len(set(runs(SEEDS | {"correlation": 0}, "chosen", "equal_allocation", 1).measured[0])) == 6

@@ -14,8 +14,10 @@ from optlearn.study import format_1
 from optlearn.study.archive import Archive
 from optlearn.study.layout import SUMMARIES, Layout
 from optlearn.study.loading import load_config
+from tests.cases import policy_of
 from tests.demo import run_study
 from tests.running import SMALL
+from tests.study.test_storage import rewrite
 
 RELEASED = Path(__file__).parents[1] / "data" / "format_1" / "run"
 
@@ -100,3 +102,34 @@ def test_with_no_loss_in_format_1_nothing_bounds_one(tmp_path):
     files, _ = run_study(tmp_path, {"problems": {"p": problem}, "policies": {"turn": "round_robin"}})
     cost = format_1.sums(files.files("sums"), files.files("outcomes"), 1).end().loss("opportunity_cost")
     assert cost.interval(2.0) == (0, np.inf)
+
+
+def test_other_data_another_precision_or_another_estimator_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_text("name,y\na,1\na,2\nb,3\nb,1\n")
+    table = {"type": "table", "file": str(tmp_path / "t.csv"), "alternative": "name", "value": "y", "budget": 4}
+    study = {"problems": {"t": table}, "policies": {"kg": "kg"}, "precision": 0.1}
+    files, _ = run_study(tmp_path / "demo", study)
+    as_in_1_0 = files.cells["t", "kg"].settings["problem"] | {"value": "y"}
+    assert not list(files.study.problems["t"].changes_since(as_in_1_0))
+    for change, message in (({"precision": 0.01}, "precision = 0.1"), ({"estimator": "realised"}, "estimator =")):
+        with pytest.raises(ol.InputError, match=message):
+            archive(tmp_path / "demo", study | change)
+    (tmp_path / "t.csv").write_text("name,y\na,1\na,2\nb,3\nb,9\n")
+    with pytest.raises(ol.InputError, match=r"other contents of problems\.t\.file"):
+        archive(tmp_path / "demo", study)
+
+
+def test_code_that_format_1_hashed_in_its_own_way_gets_a_note_unless_the_results_disagree(tmp_path):
+    study = {"problems": {"p": SMALL}, "policies": {"own": policy_of("custom")}, "replications": 20, "blocks": 2}
+    files, _ = run_study(tmp_path / "demo", study)
+
+    def age(number, digest):
+        for file in (files.block(table, "p", "own", number) for table in ("outcomes", "sums")):
+            settings = file.header()["settings"]
+            rewrite(file.path, format=1, settings=settings | {"policy": settings["policy"] | {"file": digest}})
+
+    age(0, "old"), age(1, "old")
+    assert "The code in policies.own.file may have changed since." in archive(tmp_path / "demo", study).provenance()
+    age(1, "older")
+    with pytest.raises(ol.InputError, match="other contents"):
+        archive(tmp_path / "demo", study)

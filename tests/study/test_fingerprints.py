@@ -9,6 +9,7 @@ from optlearn.code_hashes import meaning, parsed
 from optlearn.pipeline.staleness import Survey, announcement
 from optlearn.study.layout import Layout
 from optlearn.study.loading import load_config
+from optlearn.study.producing import run_block
 from optlearn.study.results import StudyFiles
 from tests.demo import run_study
 from tests.running import SMALL, write_study
@@ -139,3 +140,29 @@ def test_old_and_damaged_files_are_announced_and_those_of_a_newer_release_are_le
     rewrite(second, format=99)
     with pytest.raises(ol.InputError, match="Upgrade optlearn"):
         survey(tmp_path).reasons()
+
+
+def test_a_stale_pilot_is_announced(tmp_path):
+    run_study(tmp_path, STUDY | {"precision": 0.1})
+    (reason,) = survey(tmp_path, precision=0.05).reasons()
+    assert reason.startswith("a pilot is out of date")
+
+
+def test_a_file_that_is_edited_during_a_run_gets_no_result_under_the_old_fingerprint(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n3,1\n")
+    files = survey(tmp_path, problems={"t": {"type": "table", "file": str(tmp_path / "t.csv"), "budget": 4}}).files
+    outputs = [files.block(table, "t", "kg", 0) for table in ("outcomes", "sums")]
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n9,1\n")
+    with pytest.raises(ol.InputError, match="has changed since this run began"):
+        run_block(files.blocks("t", "kg")[0], *outputs)
+
+
+def test_a_users_own_numba_cache_cannot_hide_an_edit(tmp_path):
+    (tmp_path / "lib").mkdir()
+    helper = "import numba\nfrom lib.constants import K\n@numba.njit(cache=True)\ndef pick():\n    return K\n"
+    (tmp_path / "lib/helper.py").write_text(helper)
+    (tmp_path / "own.py").write_text("from lib.helper import pick\ndef choose():\n    return pick()\n")
+    policy = {"type": "custom", "file": str(tmp_path / "own.py"), "function": "choose"}
+    for number in (0, 2):
+        (tmp_path / "lib/constants.py").write_text(f"K = {number}\n")
+        assert set(ol.simulate(SMALL, policy, 1, traces=True).measured[0]) == {number}

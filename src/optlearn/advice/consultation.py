@@ -1,7 +1,7 @@
 """The steps from a user's tables to a Suggestion."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -72,6 +72,10 @@ def consult(table: Source, options: Options, candidates: object, prior: Source |
 
 def _plan(data: Evidence, options: Options) -> _Plan:
     region = options.region
+    if options.target is not None:
+        if data.read.is_binary and not 0 <= options.target <= 1:
+            raise InputError("the values are chances of success, so it should be from 0 to 1", "target")
+        data = replace(data, space=replace(data.space, low_values_matter=True))
     model = choose_model(data)
     allowed = inside(region, settings(region, data)) if region else np.ones(len(data.names), dtype=bool)
     chances = reliability(data) * allowed
@@ -80,7 +84,7 @@ def _plan(data: Evidence, options: Options) -> _Plan:
     eligible = allowed & (data.results.measured | (chances >= 0.5))
     goal: Goal = Best()
     if options.target is not None:  # a discount on the means would move them toward the target, or away
-        goal = target_goal(options.target, model, chances)
+        goal = target_goal(options.target, chances)
         chances = 1.0 * (chances > 0)
     belief = model.belief if chances.min() == 1 else model.belief._discounted(chances)
     return _Plan(model, belief, eligible, goal, options.target)
@@ -128,9 +132,7 @@ def _conclude(data: Evidence, plan: _Plan, options: Options) -> Consultation:
 def _remarks_on_the_target(target: float | None, estimates: Estimates, best: int | None) -> list[str]:
     if target is None:
         return []
-    notes = [
-        f"Best means closest to {target:g}, and worths are falls in the squared distance from it."
-    ]
+    notes = [f"Best means closest to {target:g}, and worths are falls in the squared distance from it."]
     if best is not None and not estimates.low[best] <= target <= estimates.high[best]:
         notes.append("Warning: even what looks best seems to miss the target, which lies outside its interval.")
     return notes

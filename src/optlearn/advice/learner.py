@@ -13,7 +13,6 @@ from optlearn.beliefs.models import Setting
 from optlearn.errors import InputError
 from optlearn.goals.base import Best
 from optlearn.policies import POLICIES
-from optlearn.policies.kg import ForAGoal
 from optlearn.simulation.decisions import next_batch, next_measurement
 from optlearn.spec import Spec
 
@@ -130,9 +129,8 @@ class Learner:
     @property
     def best(self) -> int:
         """The highest posterior mean among those about which anything is known, unless the policy has another goal."""
-        live = self.belief._resumed()
-        policy = POLICIES.parse(self._policy)
-        goal = policy.goal if isinstance(policy, ForAGoal) and policy.goal else Best()
+        goal = POLICIES.parse(self._policy).aim(Best())
+        live = (self.belief if goal == Best() else self.belief._for_any_goal())._resumed()
         if not goal.picks_one:
             raise InputError(f"the goal {goal.kind} ends with no choice; use belief.mean")
         if not (live.offers.stakes or isinstance(live.offers.choices, Alternatives)):

@@ -131,6 +131,10 @@ class Belief(ABC):
         """
         raise NotImplementedError
 
+    def _for_any_goal(self) -> Self:
+        """With a posterior that is on the values' own scale throughout, and not only near the top."""
+        return self
+
     def _space(self) -> Space:
         return Space.of(len(self))
 

@@ -35,7 +35,7 @@ class HierarchicalNormal(Belief):
     ----------
     groups : array_like
         A row of labels for each level above the finest, from fine to coarse, with one label per alternative. The
-        levels need not be nested. With no rows, the alternatives are unrelated.
+        levels need not be nested. With no rows, the alternatives are unrelated. A DataFrame has a column per level.
     noise_variance : float or array_like
         Of one observation: one number, or one per alternative. It must be above 0.
     bias_floor : float, default 0
@@ -102,6 +102,8 @@ class HierarchicalNormal(Belief):
 
 def _rows_of(groups: object) -> np.ndarray:
     """The labels as text. With no rows and no columns it has one axis."""
+    if hasattr(groups, "columns"):  # a table has a row per alternative
+        groups = np.asarray(groups, dtype=object).T
     is_listing = isinstance(groups, Iterable) and not isinstance(groups, str | Mapping)
     rows = np.asarray(groups if is_listing else None, dtype=object)
     if rows.shape == (0,):

@@ -101,8 +101,9 @@ def _reset(self: HierarchicalPosterior) -> None:
 
 @kernel
 def _update(self: HierarchicalPosterior, history: ReadOnly[History], measured: int, observation: float) -> None:
-    """Algorithm 1. A pending result about which nothing is known arrives as −inf, and any number will do for it."""
-    observation = observation if observation > -math.inf else 0.0
+    """Algorithm 1. A pending result about which nothing is known arrives as −inf, and counts as level with the best."""
+    if observation == -math.inf:
+        observation = self.mean[self.best] if self.mean[self.best] > -math.inf else 0.0
     for level in range(len(self.group)):
         group = self.group[level]
         credit = self.credit[level, measured]

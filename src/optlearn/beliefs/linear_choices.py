@@ -29,9 +29,8 @@ class ChoosingPosterior(LinearPosterior):
     """The covariance of each weight with each choice."""
     prior_choice_variance: Vector
     prior_cross: Matrix
-    prior_noise: Vector
     once: bool
-    """Whether a repeat of a measurement would give the same result. Its noise then counts as infinite."""
+    """Whether a repeat of a measurement would give the same result. Once made, it then counts as known."""
     with_choices: Vector
     lines: Lines
 
@@ -48,7 +47,6 @@ class ChoosingPosterior(LinearPosterior):
             choices=sparse_rows(choices),
             prior_choice_variance=(loadings**2).sum(axis=1),
             prior_cross=(loadings @ prior_root).T,
-            prior_noise=noise_variance,
             with_choices=zeros(size),
             lines=new_lines(size),
             reset=_reset,
@@ -69,7 +67,6 @@ def choosing_offers(posterior: ChoosingPosterior) -> Offers:
 @kernel
 def _reset(self: ChoosingPosterior) -> None:
     forget(self)
-    copy_into(self.noise_variance, self.prior_noise)
     copy_into(self.choice_variance, self.prior_choice_variance)
     for weight in range(len(self.cross)):
         copy_into(self.cross[weight], self.prior_cross[weight])
@@ -78,8 +75,6 @@ def _reset(self: ChoosingPosterior) -> None:
 
 @kernel
 def _update(self: ChoosingPosterior, history: ReadOnly[History], x: int, observation: float) -> None:
-    if self.noise_variance[x] == math.inf:
-        return
     scale = learn(self, x, observation)
     if scale > 0:
         row = self.with_choices
@@ -90,7 +85,7 @@ def _update(self: ChoosingPosterior, history: ReadOnly[History], x: int, observa
             self.choice_variance[choice] = max(self.choice_variance[choice] - (row[choice] / scale) ** 2, 0.0)
         multiply(self.choices, self.weights, self.choice_mean)
     if self.once:
-        self.noise_variance[x] = math.inf
+        self.variance[x] = 0.0
 
 
 @compiled
@@ -112,5 +107,4 @@ def _gradients(self: ChoosingPosterior, log_gradient: Vector) -> None:
     set_means(self.lines, 0, self.choice_mean, argmax(self.choice_mean))
     for x in range(len(log_gradient)):
         scale = predictive_sd(self, self.floor, x)
-        teaches = 0 < scale < math.inf
-        log_gradient[x] = log_gain(self.lines, _covariance_with_choices(self, x), scale) if teaches else -math.inf
+        log_gradient[x] = log_gain(self.lines, _covariance_with_choices(self, x), scale) if scale > 0 else -math.inf

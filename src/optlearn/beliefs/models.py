@@ -32,10 +32,13 @@ class Setting:
     """Whether every observation is 0 or 1."""
     sign: float = 1.0
     """−1 if the values are the user's own, negated to make lower ones better."""
+    low_values_matter: bool = False
+    """As in `Space`."""
 
     @property
     def space(self) -> Space:
-        return Space.of(self.size, self.coordinates, self.features, self.log)
+        space = Space.of(self.size, self.coordinates, self.features, self.log)
+        return replace(space, low_values_matter=self.low_values_matter)
 
     def known_noise(self) -> Vector:
         if self.noise_variance is None:

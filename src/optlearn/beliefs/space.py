@@ -26,6 +26,8 @@ class Space:
     """Those whose values say nothing about their scale, because the user did not choose them."""
     is_continuous: bool = False
     """Whether the alternatives are only samples of settings that can lie as close together as one likes."""
+    low_values_matter: bool = False
+    """Whether the goal is other than the highest value, so that a model must not bend the scale of the poor ones."""
 
     @classmethod
     def of(

@@ -11,8 +11,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from numbers import Integral, Real
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any, cast
 
+import numba
 import numpy as np
 from numba.extending import is_jitted
 from pydantic import BeforeValidator, field_validator
@@ -49,6 +51,11 @@ _packages: set[str] = set()
 
 
 @cache
+def _scratch() -> TemporaryDirectory[str]:
+    return TemporaryDirectory(prefix="optlearn-")
+
+
+@cache
 def _load(path: Path, digest: str) -> types.ModuleType:
     """Another file may have helpers of the same names. Packages stay until then, as they may import more later."""
     while _packages:
@@ -60,6 +67,8 @@ def _load(path: Path, digest: str) -> types.ModuleType:
     writes = sys.dont_write_bytecode
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(path.parent))
+    usual_cache = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(_scratch().name, digest))  # `cache=True` would miss edits to what it imports
     try:
         exec(compile(read_bytes(path), str(path), "exec"), module.__dict__)
     except (Exception, SystemExit) as error:
@@ -67,6 +76,7 @@ def _load(path: Path, digest: str) -> types.ModuleType:
     finally:
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = writes
+        numba.config.CACHE_DIR = usual_cache
         for name in set(sys.modules) - known:
             file = getattr(sys.modules[name], "__file__", None) or ""
             if Path(file).parent == path.parent:

@@ -5,7 +5,7 @@ coming out as expected.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -75,17 +75,18 @@ class _Screened(_Gains):
 
 
 def gradients_for(
-    appraisal: Appraisal, belief: LiveBelief, chances: Vector | None = None, repeats: Sequence[int] = (1,)
+    appraisal: Appraisal, belief: LiveBelief, repeats: int = 1, chances: Vector | None = None
 ) -> Gradients:
     offers = belief.offers
     stakes = stakes_of(belief)
     size = len(stakes.mean)
+    lengths = 2.0 ** np.arange(repeats.bit_length())
     fields = {
         "posterior": belief.posterior,
         "stakes": stakes,
         "appraisal": appraisal,
         "pair": zeros(6),
-        "repeats": repeats,
+        "repeats": lengths,
     }
     fields |= {"mean": zeros(size), "change": zeros(max(size, 2)), "chances": zeros(0) if chances is None else chances}
     if offers.screening:

@@ -1,6 +1,9 @@
 """Goals that end with one choice, but not with that of the highest mean."""
 
 import math
+from typing import Annotated
+
+from pydantic import Field
 
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History
@@ -25,12 +28,15 @@ class Target(Goal):
     kind = "target"
     value: float
     """The target."""
+    repeats: Annotated[int, Field(ge=1, le=10**6)] = 1
+    """One noisy result often cannot make an untried alternative the safer choice, so one step ahead can stall. With
+    more here, KG takes the best average gain of 1, 2, 4 and up to so many results, as KG(*) does."""
 
     def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
         return _Picked(stakes_of(belief), self.appraisal(belief), counts_doubt=False)
 
     def gradients(self, belief: LiveBelief) -> Gradients:
-        return gradients_for(self.appraisal(belief), belief)
+        return gradients_for(self.appraisal(belief), belief, self.repeats)
 
     def appraisal(self, belief: LiveBelief) -> Appraisal:
         return Appraisal(len(stakes_of(belief).mean), self.value, worth=_closeness, log_gain=_log_gain_in_closeness)

@@ -42,8 +42,11 @@ exit $status
 
 def _run(template: str, *more: str, **values: object) -> subprocess.CompletedProcess[str]:
     command = [*(word.format(**values) for word in template.split()), *more]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}  # filters
     try:
-        return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=_COMMAND_SECONDS)
+        return subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=_COMMAND_SECONDS, env=environment
+        )
     except FileNotFoundError:
         sys.exit(f"Error: {command[0]} is not installed here; is OPTLEARN_SCHEDULER right?")
     except subprocess.TimeoutExpired:
@@ -116,17 +119,15 @@ def _from_queue(scheduler: Scheduler, job: str, record: dict[str, Any]) -> Statu
     elif re.fullmatch(scheduler.stuck, state):
         trouble, limit = f"is in state {state}", patience
     else:
-        record.pop("trouble", None)
+        record.pop("troubles", None)
         return "running"
 
-    if record.get("trouble") != trouble:
-        record |= {"trouble": trouble, "since": record["asked"]}
-        if state is not None and limit > 0:
-            _say(f"Job {job} {trouble}. It will be given up in {limit:g} s unless that changes.")
-    if record["asked"] - record["since"] < limit:
+    troubles = record.setdefault("troubles", {})  # when each began, since the job was last seen to be well
+    if trouble not in troubles and state is not None and limit > 0:
+        _say(f"Job {job} {trouble}. It will be given up in {limit:g} s unless that changes.")
+    if record["asked"] - troubles.setdefault(trouble, record["asked"]) < limit:
         return "running"
-    if state is not None or queue["error"]:
-        _run(scheduler.cancel, job)
+    _run(scheduler.cancel, job)  # even one that is not listed, in case the listing hides it
     _say(f"Job {job} {trouble}. It counts as failed; any log is in {_LOGS}.")
     return "failed"
 

@@ -49,7 +49,7 @@ SCHEDULERS = {
         listing="qstat -u {user}",
         cancel="qdel",
         line=r"\s*(?P<job>\d+)\s+\S+\s+\S+\s+\S+\s+(?P<state>\S+)",
-        stuck="h.*qw",
+        stuck="h.*qw|d.*",
         hopeless="E.*",
     ),
     "lsf": Scheduler(
@@ -63,10 +63,10 @@ SCHEDULERS = {
     ),
     "slurm": Scheduler(
         submit="sbatch --parsable -o {logs}/%j.log --mem={mb} --time={minutes}",
-        listing="squeue --me -h -o %i,%T,%r",
+        listing="squeue --me --all -h -o %i,%T,%r",
         cancel="scancel",
         line=r"\s*(?P<job>\d+),(?P<state>.*)",
-        stuck=r"(?i).*(held|_hold|PartitionTimeLimit|PartitionConfig|BadConstraints|InvalidAccount|InvalidQOS).*",
+        stuck=r"(?i).*(held|_hold|PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid|Max\w*PerJob|MaxMemPer).*",
         hopeless=".*DependencyNeverSatisfied",
     ),
 }

@@ -8,7 +8,7 @@ import optlearn
 from optlearn.errors import counted, listed
 from optlearn.study import jobs
 from optlearn.study.results import StudyFiles
-from optlearn.study.storage import Stored, Unreadable
+from optlearn.study.storage import FORMAT_VERSION, Stored, Unreadable
 
 Header = dict[str, Any]
 
@@ -50,6 +50,9 @@ class Survey:
             for outputs in self._blocks(cell):
                 if reason := self._why(cell, *outputs, is_tuned=bool(cell.policy.tune)):
                     yield tuning if tuning and "damaged" not in tuning else reason
+        for problem in files.pilots:
+            if self.is_stale(files.size(problem)):
+                yield "a pilot is out of date; blocks that no longer fit its answer will follow"
         for name, job in files.check_jobs.items():
             if reason := self._why(job, files.check("checks", name), files.check("points", name)):
                 yield reason
@@ -78,11 +81,13 @@ class Survey:
         if not header or header.get("table") != file.table:
             return f"{file.location} is damaged"
         stored = header["settings"]
+        since = "" if header["version"] == optlearn.__version__ else f" since version {header['version']}"
+        if header["format"] < FORMAT_VERSION:
+            return f"optlearn's code changed{since}"
         # A block holds a tuned policy with its values filled in, so the tuning's file speaks for the policy.
         if keys := [one.key for one in job.changes_since(stored) if not (is_tuned and one.entry[0] == "policy")]:
             return f"{listed(keys)} changed"
         if header["code"] != job.code:
-            since = "" if header["version"] == optlearn.__version__ else f" since version {header['version']}"
             return f"optlearn's code changed{since}"
         if isinstance(job, jobs.CheckJob):
             return "a label changed"

@@ -12,6 +12,7 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.models import BeliefModel
 from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
 from optlearn.errors import InputError, unknown
+from optlearn.goals.base import Best, Goal
 from optlearn.policies.chooser import Chooser
 from optlearn.policies.situation import Situation
 from optlearn.policies.stopping import STOPPING_RULES
@@ -47,6 +48,14 @@ class Policy(Spec):
 
     def chooser(self, situation: Situation) -> Chooser:
         raise NotImplementedError
+
+    def aim(self, goal: Goal) -> Goal:
+        """What it measures for, on a problem with this goal. Most policies know only of the highest value."""
+        return Best()
+
+    def suits(self, goal: Goal) -> bool:
+        """Whether it does what it says, if a run is scored by a goal other than the highest value."""
+        return True
 
     def needs(self) -> list[Need]:
         """What the belief must offer."""

@@ -23,11 +23,10 @@ class Switching(Struct):
     places: Matrix = zeros(0, 0)
     """The distance between two rows is paid."""
 
-    @property
-    def dearest(self) -> float:
-        """At least as much as any switch."""
+    def dearest(self, total: float = math.inf) -> float:
+        """At least as much as any switch that a budget allows. A higher price is the way to forbid one."""
         diameter = np.linalg.norm(np.ptp(self.places, axis=0)) if self.places.size else 0.0
-        return float(self.each + self.matrix.max(initial=0) + diameter)
+        return float(min(self.each + self.matrix[self.matrix <= total].max(initial=0) + diameter, total))
 
 
 FREE = Switching()
@@ -69,11 +68,11 @@ def new_budget(
         cost=cost.copy(),
         own_cost=cost,
         switching=switching,
-        switches=switching.dearest > 0,
+        switches=switching.dearest() > 0,
         cheapest=cost.min(),
         total=total,
         spent=spent,
-        horizon=int(min(total * SLACK / (cost.max() + switching.dearest), _ENDLESS)),
+        horizon=int(min(total * SLACK / (cost.max() + switching.dearest(total)), _ENDLESS)),
         discount=discount,
         parallel=parallel,
     )

@@ -22,15 +22,15 @@ _SHORTLIST = Need(
 )
 
 
-class ForAGoal(AnyChoicePolicy):
+class _ForAGoal(AnyChoicePolicy):
     goal: Annotated[Goal, GOALS] | None = None
     """What to measure for; by default the problem's goal, by which the run is scored in any case."""
 
-    def _goal(self, situation: Situation) -> Goal:
-        return self.goal or situation.goal
+    def aim(self, goal: Goal) -> Goal:
+        return self.goal or goal
 
     def _gradients(self, situation: Situation) -> Gradients:
-        return self._goal(situation).gradients(situation.belief)
+        return self.aim(situation.goal).gradients(situation.belief)
 
     def _seconds_for_all(self, situation: Situation) -> float:
         return 10 * situation.belief.timing.gradient + 4e-8 * situation.size
@@ -39,7 +39,7 @@ class ForAGoal(AnyChoicePolicy):
         return [name for name in super().tunable() if name != "goal"]
 
 
-class KnowledgeGradient(ForAGoal):
+class KnowledgeGradient(_ForAGoal):
     """Measure the alternative with the largest expected gain in the best posterior mean,
     E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
     With unknown variance it is also called LL1. With parallel measurements, each is the one that adds most
@@ -56,14 +56,14 @@ class KnowledgeGradient(ForAGoal):
         return [_SHORTLIST] if self.shortlist else []
 
     def check(self, situation: Situation) -> None:
-        if not isinstance(self._goal(situation), Best):
+        if not isinstance(self.aim(situation.goal), Best):
             if self.shortlist:
                 raise InputError("applies only to the goal `best`", "shortlist")
             self._gradients(situation)
 
     def chooser(self, situation: Situation) -> Chooser:
         offers = situation.offers
-        if not isinstance(self._goal(situation), Best):
+        if not isinstance(self.aim(situation.goal), Best):
             return _Exhaustive(situation, _choose_exhaustively, gradients=self._gradients(situation))
         if offers.independent_normal:
             return independent_chooser(situation)
@@ -74,13 +74,13 @@ class KnowledgeGradient(ForAGoal):
         return _Exhaustive(situation, _choose_exhaustively, gradients=offers.gradients)
 
     def seconds_per_decision(self, situation: Situation) -> float:
-        if not isinstance(self._goal(situation), Best):
+        if not isinstance(self.aim(situation.goal), Best):
             return self._seconds_for_all(situation)
         share = min(10 * self.shortlist / situation.size, 1) if self.shortlist else 1
         return super().seconds_per_decision(situation) + situation.belief.timing.gradient * share
 
 
-class KgPerCost(ForAGoal):
+class KgPerCost(_ForAGoal):
     """Among the alternatives that the budget still allows, measure the largest knowledge gradient per
     unit of cost. The cost includes any switch."""
 

@@ -7,6 +7,7 @@ from optlearn.beliefs.joint import is_known
 from optlearn.beliefs.offers import Covariances
 from optlearn.beliefs.posterior import gap
 from optlearn.compiler.kernels import compiled, kernel
+from optlearn.goals.base import Goal
 from optlearn.numerics.envelope import Lines, log_gain, new_lines
 from optlearn.numerics.normal import change_sd, log_improvement
 from optlearn.numerics.scans import max_except
@@ -26,6 +27,9 @@ class KgPerVisit(Policy):
     kind = "kg_per_visit"
     title = "KG per visit"
     effort = 200.0
+
+    def suits(self, goal: Goal) -> bool:
+        return False
 
     def chooser(self, situation: Situation) -> Chooser:
         if covariances := situation.offers.covariances:

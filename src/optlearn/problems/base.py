@@ -143,6 +143,11 @@ class Problem(Spec):
         return len(set(self.cost or [])) <= 1 and not (switching.matrix or switching.per_distance)
 
     @property
+    def rescales(self) -> bool:
+        """Whether the values are the user's own with another sign or unit."""
+        return False
+
+    @property
     def is_priced(self) -> bool:
         """Whether the budget is money, and not a number of measurements."""
         return bool(self.cost or self.switch_cost or self.instances[0].cost is not None)
@@ -208,4 +213,9 @@ class ManyWays(Problem):
     """It has one instance, and a key `measures` that a policy may set for itself."""
 
     def measured_by(self, way: str | None) -> Self:
-        return self if way is None else self.replace(measures=way, budget=self.budget_of(self.instances[0]))
+        if way is None:
+            return self
+        other = self.replace(measures=way, budget=self.budget_of(self.instances[0]))
+        if self.cost and other.instances[0].cost is not None:
+            raise InputError("each way has its own price, which the problem's `cost` would replace", "measures")
+        return other

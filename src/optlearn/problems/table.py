@@ -47,6 +47,10 @@ class Replay(FromFile, Columns, Problem):
     def structure(self) -> list[str]:
         return [key for key in ("coordinates", "features") if getattr(self, key)]
 
+    @property
+    def rescales(self) -> bool:
+        return self.minimize or self.normalize
+
     @cached_property
     def _read(self) -> Measurements:
         return read_measurements(self, find_layout(self, self.file))

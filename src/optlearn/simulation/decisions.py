@@ -132,6 +132,8 @@ def next_batch(
     """`size` picks, each made with those before it pending; fewer if the policy finds no more worth making."""
     given = _Decision.parse({"policy": policy, "remaining": remaining, "discount": discount, "seed": seed})
     started = _checked_pending(checked(belief), pending)
+    if given.policy.aim(Best()) != Best():
+        belief = belief._for_any_goal()
     situation = _situation(belief, given, len(started), size)
     try:
         require_single_decision(given.policy)

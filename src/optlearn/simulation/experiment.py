@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -124,8 +124,9 @@ class Experiment:
         return expectation
 
     def situation(self, instance: Instance) -> Situation:
+        goals = (self.problem.goal, self.policy.aim(self.problem.goal))
         try:
-            belief = self.belief.live(instance)
+            belief = self.belief.live(replace(instance, low_values_matter=goals != (Best(), Best())))
         except InputError as error:
             raise error.within("belief") from None
         problem = self.problem

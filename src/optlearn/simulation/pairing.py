@@ -1,8 +1,12 @@
 """The one place that refuses a policy on a belief, or a belief on a problem, that it does not suit."""
 
 from optlearn.errors import InputError
+from optlearn.goals.base import Best
+from optlearn.goals.estimating import Entropy
+from optlearn.goals.picking import RiskAverse, Target
 from optlearn.policies.base import Policy, Procedure
 from optlearn.policies.situation import Situation
+from optlearn.policies.stopping.adaptive import BonferroniStop
 from optlearn.policies.stopping.base import FixedBudget
 from optlearn.problems.base import Problem
 from optlearn.simulation.order import order_warning
@@ -25,9 +29,25 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
             "regret is comparable only if every policy plays every round, so an online problem takes no "
             "prices, no `stop` and no policy that ends by itself"
         )
+    _require_a_fair_goal(problem, policy)
     opening = situation.belief.opening
     if opening.essential:
         situation.require_budget(len(opening.first_stage), "for the belief's first stage")
+
+
+def _require_a_fair_goal(problem: Problem, policy: Policy) -> None:
+    goal = problem.goal
+    if problem.rescales and any(isinstance(one, Target) for one in (goal, policy.aim(goal))):
+        raise InputError("a target is in the values' own units, so the problem takes no `minimize` or `normalize`")
+    if goal == Best():
+        return
+    if not policy.suits(goal) or isinstance(policy.stop, BonferroniStop):
+        cause = "kg_per_visit, the Bonferroni rule and a `recommend` of your own are about the highest value"
+        raise InputError(f"{cause}, and this problem's goal is {goal.kind}")
+    if isinstance(goal, RiskAverse) and policy.belief not in (None, problem.belief):
+        raise InputError("this goal's loss rests on the belief's own SDs, so all policies must share one", "belief")
+    if isinstance(goal, Entropy) and (policy.measures or problem.instances[0].final != "alternative"):
+        raise InputError("entropy is about what is measured, so it takes neither `measures` nor separate choices")
 
 
 def warnings_for(problem: Problem, policy: Policy) -> list[str]:

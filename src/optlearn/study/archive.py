@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from optlearn.data.code import UserCode
 from optlearn.errors import InputError, listed
 from optlearn.simulation.sums import Sums
-from optlearn.spec import Change
+from optlearn.spec import Change, Spec
 from optlearn.study import format_1, jobs
 from optlearn.study.aggregation import summarize
 from optlearn.study.config import Study
@@ -32,6 +33,7 @@ class Archive(StudyFiles):
         self._scratch = Layout(scratch)
         self._notes: list[str] = []
         self._old: set[tuple[str, str]] = set()
+        self._old_code: dict[str, object] = {}
         for key, cell in self.cells.items():
             self._blocks[key] = self._stored_blocks(cell)
         for name, job in self.check_jobs.items():
@@ -40,8 +42,6 @@ class Archive(StudyFiles):
                 self._require_no(job.changes_since(_settings(file, f"check {name!r}")), file, check=name)
         for problem in study.problems:
             self._require_one_size(problem)
-        if study.precision and not all(file.path.exists() for file in self.files("sizes")):
-            raise InputError(f"{layout.folder}: these results were not sized by a pilot. Remove `precision`.")
         if study.policies:
             summarize(self)
 
@@ -66,6 +66,9 @@ class Archive(StudyFiles):
                 raise InputError(f"{outcomes.path}: is from another run than the files beside it. Finish that run.")
             if sums.header()["format"] == 1:
                 self._old.add(key)
+            elif settings["conditional"] != cell.conditional:
+                before = "conditional" if settings["conditional"] else "realised"
+                self._require_no([Change(("estimator",), before, self.study.estimator)], sums)
             blocks.append(jobs.Block(cell, first, settings["stop"]))
         return blocks
 
@@ -74,22 +77,46 @@ class Archive(StudyFiles):
             group, *rest = change.entry
             entry = (_GROUPS[str(group)], names[str(group)], *rest) if group in names else change.entry
             key = change._replace(entry=entry).key
-            if entry[-1] in ("file", "reads"):  # only their hashes are stored, and releases hash code differently
-                self._notes.append(f"The contents of {key} may have changed since.")
+            before, now = (f"{json.dumps(value, ensure_ascii=False):.80}" for value in change[1:])
+            if entry[-1] not in ("file", "reads"):
+                difference = f"{key} = {before}, and the study now has {now}. Put that setting back"
+            elif self._may_be_the_same_code(file, key, change):
+                self._notes.append(f"The code in {key} may have changed since.")
+                continue
             else:
-                before, now = (f"{json.dumps(value, ensure_ascii=False):.80}" for value in change[1:])
-                raise InputError(
-                    f"{file.path}: was made with {key} = {before}, and the study now has {now}. "
-                    "Put that setting back, or run the study again."
-                )
+                difference = f"other contents of {key}. Put those back"
+            raise InputError(f"{file.path}: was made with {difference}, or run the study again.")
+
+    def _may_be_the_same_code(self, file: Stored, key: str, change: Change) -> bool:
+        """Format 1 hashed Python files in another way, so all that can be asked is that its results agree."""
+        group, name = key.split(".", 1)
+        is_code = any(isinstance(spec, UserCode) and name.startswith(f"{own}.") for own, spec in self._specs(group))
+        return (
+            is_code and file.header()["format"] == 1 and self._old_code.setdefault(key, change.before) == change.before
+        )
+
+    def _specs(self, group: str) -> list[tuple[str, Spec]]:
+        return [(name, part) for name, spec in getattr(self.study, group).items() for part in spec.parts()]
 
     def _require_one_size(self, problem: str) -> None:
         sizes = {policy: self._blocks[problem, policy][-1].stop for policy in self.study.policies}
         if len(set(sizes.values())) > 1:
             counts = listed([f"{size} of {policy!r}" for policy, size in sizes.items()])
             raise InputError(f"{self.layout.folder}: problem {problem!r} has replications {counts}. Finish that run.")
-        if not self.study.precision and (size := self.replications(problem)) != self.study.replications:
+        size = self.replications(problem)
+        if self.study.precision:
+            self._require_its_pilot(self.size(problem), size)
+        elif size != self.study.replications:
             self._notes.append(f"They have {size:,} replications; the study now asks for {self.study.replications:,}.")
+
+    def _require_its_pilot(self, file: Stored, replications: int) -> None:
+        if not file.path.exists():
+            raise InputError(f"{self.layout.folder}: these results were not sized by a pilot. Remove `precision`.")
+        before = file.header().get("precision", self.study.precision)
+        if before != self.study.precision:
+            self._require_no([Change(("precision",), before, self.study.precision)], file)
+        if file.read()["replications"][0].as_py() != replications:
+            raise InputError(f"{file.path}: is from another run than the outcomes. Finish that run.")
 
     def replications(self, problem: str) -> int:
         return self._blocks[problem, self.study.baseline][-1].stop

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from optlearn.errors import InputError
 from optlearn.policies.base import Policy
 from optlearn.simulation import outcomes, tuning
 from optlearn.simulation.experiment import Experiment
@@ -42,7 +43,14 @@ def _write(file: Stored, table: pa.Table, **details: object) -> None:
     file.write([table], table.schema, **details)
 
 
+def _require_as_planned(cell: "Cell") -> None:
+    """The fingerprint was taken when the run began, and the user's files are read again now."""
+    if (cell.problem.settings(), cell.policy.settings()) != (cell.settings["problem"], cell.settings["policy"]):
+        raise InputError("a file of data or code has changed since this run began; run again")
+
+
 def run_tuning(cell: "Cell", file: Stored) -> None:
+    _require_as_planned(cell)
     started = time.process_time()
     trials = tuning.tune(cell.problem, cell.policy, cell.tuning_replications, cell.seed)
     size = {"replications": cell.tuning_replications, "samples": cell.tuning_replications * len(cell.problem.instances)}
@@ -59,6 +67,7 @@ def tuned_policy(cell: "Cell", tuning_file: Stored | None) -> Policy:
 
 def run_block(block: "Block", outcome_file: Stored, sum_file: Stored, tuning_file: Stored | None = None) -> None:
     cell = block.cell
+    _require_as_planned(cell)
     policy = tuned_policy(cell, tuning_file)
     options = {"conditional": cell.conditional, "traces": cell.traces}
     experiment = Experiment(cell.problem, policy, cell.seed, curves=True, **options)

@@ -68,7 +68,7 @@ def run_pilot(pilot: "Pilot", file: Stored, *tuning_files: Stored) -> None:
 
     row = {"problem": pilot.cells[0].problem_name, "pilot": done, "needed": needed}
     table = pa.Table.from_pylist([row | {"replications": min(needed, pilot.most)}])
-    file.write([table], table.schema, cpu_seconds=time.process_time() - started)
+    file.write([table], table.schema, precision=pilot.precision, cpu_seconds=time.process_time() - started)
 
 
 def _extend(comparison: Comparison, experiments: list[Experiment], first: int, stop: int) -> None:

@@ -24,7 +24,8 @@ class Axes:
     """Coordinates whose values crowd at one end, and are spread out there."""
     as_given: tuple[int, ...]
     is_continuous: bool
-    """These two are as in `Space`."""
+    low_values_matter: bool
+    """These three are as in `Space`."""
     order: Indices
     """The alternatives sorted by place, so that nothing need depend on the order in which they were listed."""
 
@@ -45,9 +46,8 @@ class Axes:
                 columns.append(_between_0_and_1(values))
         places = np.column_stack([*columns, space.features[:, space.shared]]).astype(float)
         order = np.lexsort([*space.features.T[::-1], *columns[::-1]])
-        return cls(
-            places, len(columns), tuple(logarithmic), tuple(stretched), space.as_given, space.is_continuous, order
-        )
+        given = (space.as_given, space.is_continuous, space.low_values_matter)
+        return cls(places, len(columns), tuple(logarithmic), tuple(stretched), *given, order)
 
     @property
     def size(self) -> int:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -150,6 +151,14 @@ class GaussianProcess(Belief):
         after = copy.copy(self)
         after._history = Summary.of(history)
         return after
+
+    def _for_any_goal(self) -> Self:
+        if self._described.low_values_matter:
+            return self
+        other = copy.copy(self)
+        other._described = replace(self._described, low_values_matter=True)
+        other._axes = replace(self._axes, low_values_matter=True)
+        return other
 
     def _space(self) -> Space:
         return self._described

@@ -77,17 +77,16 @@ def chances_of_being_best(
     mixture: Mixture, eligible: np.ndarray | None = None, target: float | None = None
 ) -> tuple[Vector, Vector]:
     """With their standard errors. These come from the differences between independent chains, so they take in
-    the draws of the hyperparameters as well as those of the values. With a `target`, the best is the closest."""
+    the draws of the hyperparameters as well as those of the values. With a `target` the best is the closest, and
+    the scale must not be bent."""
     size = mixture.axes.size
     order = mixture.axes.order if eligible is None else mixture.axes.order[eligible[mixture.axes.order]]
-    sites = mixture.sites
+    ideal = np.inf if target is None else (target - mixture.sites.centre) / mixture.sites.unit
 
     def merit(values: np.ndarray) -> np.ndarray:
-        return values if target is None else -np.abs(sites.warp.undo(sites.centre + sites.unit * values) - target)
+        return values if target is None else -np.abs(values - ideal)
 
-    scaled_target = np.inf if target is None else sites.warp.apply(np.array([target])).item()
-    ideal = (scaled_target - sites.centre) / sites.unit
-    pivots = choose_pivots(mixture, None if target is None else scaled_target)
+    pivots = choose_pivots(mixture, target)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
     generator = np.random.Generator(np.random.SFC64(0))
     chains = [chain[-1:] for chain in mixture.chains] if size > _MANY else mixture.chains

@@ -56,7 +56,8 @@ class Sites:
         noise = None if noise_variance is None else noise_variance[alternatives]
 
         shared = np.zeros((len(means), 0)) if results.shared_errors is None else results.shared_errors[alternatives]
-        warp = Warp() if shared.size else Warp.for_values(means)  # blocks add to the values as they are
+        keeps_scale = shared.size or axes.low_values_matter  # blocks add to the values as they are
+        warp = Warp() if keeps_scale else Warp.for_values(means)
         values = warp.apply(means)
         errors = (squares / np.maximum(freedom, 1) if noise is None else noise) / count
         gain = warp.slope(means + np.sqrt(errors)) ** 2 / count  # a little higher up, so as to understate no error

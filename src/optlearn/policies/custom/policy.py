@@ -8,6 +8,7 @@ from pydantic import model_validator
 from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
 from optlearn.data.code import Plugin, UserCode
 from optlearn.errors import InputError
+from optlearn.goals.base import Goal
 from optlearn.policies.base import AnyChoicePolicy
 from optlearn.policies.chooser import Chooser
 from optlearn.policies.custom.choosers import ARGUMENTS, custom_chooser
@@ -78,6 +79,9 @@ class CustomPolicy(UserCode, AnyChoicePolicy):
 
     def reads_the_space(self) -> bool:
         return self._reads("coordinates", "features")
+
+    def suits(self, goal: Goal) -> bool:
+        return self.recommend is None
 
     def needs(self) -> list[Need]:
         return [ONE_BEST_ALTERNATIVE] if self.recommend else []
