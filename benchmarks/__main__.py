@@ -17,7 +17,7 @@ from benchmarks.independent import frazier, independent  # noqa: E402
 from benchmarks.measuring import Ratio, Regrets, Usage, Widths  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
-from optlearn.report.text import with_error  # noqa: E402
+from optlearn.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part

@@ -34,29 +34,29 @@ studies:
   league:
     replications: 2000
     tuning_replications: 400
-    # Functions are on coarse grids, so that a budget of 10M stays affordable for 23 policies.
+    # Functions are on coarse grids, so that ten measurements per alternative stay affordable for 23 policies.
     problems:
-      equal_small: &equal {type: equal_prior, label: "Equal-prior, 3M", budget: &small {per_alternative: 3}}
-      equal_large: {<<: *equal, label: "Equal-prior, 10M", budget: &large {per_alternative: 10}}
-      auf_small: {type: auf, label: "AUF, 3M", budget: *small}
-      auf_large: {type: auf, label: "AUF, 10M", budget: *large}
-      goldstein_small: {type: goldstein_price, label: "Goldstein-Price, 3M", budget: *small}
-      goldstein_large: {type: goldstein_price, label: "Goldstein-Price, 10M", budget: *large}
+      equal_small: &equal {type: equal_prior, label: "Equal-prior, 3 per alternative", budget: &small {per_alternative: 3}}
+      equal_large: {<<: *equal, label: "Equal-prior, 10 per alternative", budget: &large {per_alternative: 10}}
+      auf_small: {type: auf, label: "AUF, 3 per alternative", budget: *small}
+      auf_large: {type: auf, label: "AUF, 10 per alternative", budget: *large}
+      goldstein_small: {type: goldstein_price, label: "Goldstein-Price, 3 per alternative", budget: *small}
+      goldstein_large: {type: goldstein_price, label: "Goldstein-Price, 10 per alternative", budget: *large}
       monotone_small: &monotone
-        {type: monotone_means, label: "Monotone means, 5M", belief: &learnt {type: normal_gamma, first_stage: 3}, budget: {per_alternative: 5}}
-      monotone_large: {<<: *monotone, label: "Monotone means, 20M", budget: {per_alternative: 20}}
-      gamma_small: &gamma {type: random_normal_gamma, label: "Normal-gamma, 5M", belief: *learnt, budget: {per_alternative: 5}}
-      gamma_large: {<<: *gamma, label: "Normal-gamma, 20M", budget: {per_alternative: 20}}
+        {type: monotone_means, label: "Monotone means, 5 per alternative", belief: &learnt {type: normal_gamma, first_stage: 3}, budget: {per_alternative: 5}}
+      monotone_large: {<<: *monotone, label: "Monotone means, 20 per alternative", budget: {per_alternative: 20}}
+      gamma_small: &gamma {type: random_normal_gamma, label: "Normal-gamma, 5 per alternative", belief: *learnt, budget: {per_alternative: 5}}
+      gamma_large: {<<: *gamma, label: "Normal-gamma, 20 per alternative", budget: {per_alternative: 20}}
       camelback_small: &camelback
-        {type: camelback, label: "Camelback, 3M", levels: 5, noise_sd: 1, belief: &fitted {type: fitted_correlated}, budget: *small}
-      camelback_large: {<<: *camelback, label: "Camelback, 10M", budget: *large}
-      branin_small: &branin {type: tilted_branin, label: "Tilted Branin, 3M", levels: 5, noise_sd: 10, belief: *fitted, budget: *small}
-      branin_large: {<<: *branin, label: "Tilted Branin, 10M", budget: *large}
-      hartman_small: &hartman {type: hartman3, label: "Hartman-3, 3M", levels: 4, noise_sd: 1, belief: *fitted, budget: *small}
-      hartman_large: {<<: *hartman, label: "Hartman-3, 10M", budget: *large}
-      bernoulli_small: &bernoulli {type: best_arm, label: "Bernoulli arms, 10M", experiment: 5, budget: *large}
-      bernoulli_large: {<<: *bernoulli, label: "Bernoulli arms, 50M", budget: {per_alternative: 50}}
-      compounds_small: &compounds {type: substituents, label: "Compounds, 3M", sites: [4, 3, 2], noise_sd: 3, budget: *small}
-      compounds_large: {<<: *compounds, label: "Compounds, 10M", budget: *large}
-      subsets_small: &subsets {type: subsets, label: "Subsets, 3M", technologies: 6, choose: 3, noise_sd: 3, budget: *small}
-      subsets_large: {<<: *subsets, label: "Subsets, 10M", budget: *large}
+        {type: camelback, label: "Camelback, 3 per alternative", levels: 5, noise_sd: 1, belief: &fitted {type: fitted_correlated}, budget: *small}
+      camelback_large: {<<: *camelback, label: "Camelback, 10 per alternative", budget: *large}
+      branin_small: &branin {type: tilted_branin, label: "Tilted Branin, 3 per alternative", levels: 5, noise_sd: 10, belief: *fitted, budget: *small}
+      branin_large: {<<: *branin, label: "Tilted Branin, 10 per alternative", budget: *large}
+      hartman_small: &hartman {type: hartman3, label: "Hartman-3, 3 per alternative", levels: 4, noise_sd: 1, belief: *fitted, budget: *small}
+      hartman_large: {<<: *hartman, label: "Hartman-3, 10 per alternative", budget: *large}
+      bernoulli_small: &bernoulli {type: best_arm, label: "Bernoulli arms, 10 per alternative", experiment: 5, budget: *large}
+      bernoulli_large: {<<: *bernoulli, label: "Bernoulli arms, 50 per alternative", budget: {per_alternative: 50}}
+      compounds_small: &compounds {type: substituents, label: "Compounds, 3 per alternative", sites: [4, 3, 2], noise_sd: 3, budget: *small}
+      compounds_large: {<<: *compounds, label: "Compounds, 10 per alternative", budget: *large}
+      subsets_small: &subsets {type: subsets, label: "Subsets, 3 per alternative", technologies: 6, choose: 3, noise_sd: 3, budget: *small}
+      subsets_large: {<<: *subsets, label: "Subsets, 10 per alternative", budget: *large}

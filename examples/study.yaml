@@ -7,6 +7,8 @@ studies:
     title: Which policy suits my problem?
     seed: 1
     replications: 5000        # four times as many halve the intervals; or ask for `precision: 0.005`
+    traces: true              # keep every step, for the figure `run`
+    figures: [curves, histograms, bars, quantiles, run]
     delta: 0.1                # a choice this close to the best still counts as good
 
     problems:
@@ -16,6 +18,7 @@ studies:
         sd: [1, 1, 2, 1, 1]
         noise_sd: 1.5         # of one measurement
         budget: 20            # or {per_alternative: 4}
+        # vary: {noise_sd: [0.5, 1, 2, 4]}    # runs it at each, and draws the cost against them
 
     policies:                 # the first is the one that the others are compared with
       kg: {type: kg}

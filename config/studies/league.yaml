@@ -7,17 +7,17 @@ studies:
       replications. Rinott and KN set their own budgets, so they have a study of their own.
     replications: 300
     tuning_replications: 60
-    figures: [league]
+    figures: [profiles, league]
     # paper.yaml adds the other bundled problems.
     problems:
-      random_small: &random {type: frazier_random, label: "Frazier's family, 3M", count: 3, budget: {per_alternative: 3}}
-      random_large: {<<: *random, label: "Frazier's family, 10M", budget: {per_alternative: 10}}
+      random_small: &random {type: frazier_random, label: "Frazier's family, 3 per alternative", count: 3, budget: {per_alternative: 3}}
+      random_large: {<<: *random, label: "Frazier's family, 10 per alternative", budget: {per_alternative: 10}}
       slippage_small: &slippage
-        {type: slippage, label: "Slippage, 5M", belief: {type: normal_gamma, first_stage: 3}, budget: {per_alternative: 5}}
-      slippage_large: {<<: *slippage, label: "Slippage, 20M", budget: {per_alternative: 20}}
+        {type: slippage, label: "Slippage, 5 per alternative", belief: {type: normal_gamma, first_stage: 3}, budget: {per_alternative: 5}}
+      slippage_large: {<<: *slippage, label: "Slippage, 20 per alternative", budget: {per_alternative: 20}}
       process_small: &process
-        {type: gaussian_process, label: "Gaussian process, 3M", levels: 20, length_scale: 0.25, noise_sd: 1, budget: {per_alternative: 3}}
-      process_large: {<<: *process, label: "Gaussian process, 10M", budget: {per_alternative: 10}}
+        {type: gaussian_process, label: "Gaussian process, 3 per alternative", levels: 20, length_scale: 0.25, noise_sd: 1, budget: {per_alternative: 3}}
+      process_large: {<<: *process, label: "Gaussian process, 10 per alternative", budget: {per_alternative: 10}}
     policies:
       kg: &random_ties {type: kg, ties: random}
       kg_star: {<<: *random_ties, type: kg_star}

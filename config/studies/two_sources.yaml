@@ -3,14 +3,11 @@ studies:
     title: A cheap, biased simulator beside a costly experiment
     question: >-
       Ten alternatives can be tried in an experiment at a price of 10, or in a simulator at 1, with the same noise. The
-      simulator is off by a bias for each alternative. How large may that be before the simulator stops paying?
+      simulator is off by a bias for each alternative, and the values have an SD of 1. How large may that be before the simulator stops paying?
     replications: 1000
     figures: [curves]
     problems:
-      small: &small {type: two_sources, bias_sd: 0.25, budget: 200, label: Bias SD 0.25}
-      equal: {<<: *small, bias_sd: 1, label: "Bias SD 1, like that of the values"}
-      large: {<<: *small, bias_sd: 2, label: Bias SD 2}
-      huge: {<<: *small, bias_sd: 4, label: Bias SD 4}
+      ten: {type: two_sources, label: Ten alternatives, budget: 200, vary: {bias_sd: [0.25, 1, 2, 4]}}
     policies:
       both: {type: kg_per_cost, ties: random, label: "KG per cost, both sources"}
       experiments: {type: kg, ties: random, measures: experiments, label: "KG, experiments only"}
@@ -20,7 +17,7 @@ studies:
         says: The simulator pays while its bias is no larger than the spread of the values.
         policy: both
         rivals: experiments
-        problems: [small, equal]
-      - {type: beats, says: It still pays at twice that spread., policy: both, rivals: experiments, problems: large}
-      - {type: similar, says: At four times the spread it makes little difference., policy: both, rivals: experiments, problems: huge}
-      - {type: beats, says: "From a bias like the spread up, the simulator alone is not enough.", policy: both, rivals: simulator, problems: [equal, large, huge]}
+        problems: [ten-0.25, ten-1]
+      - {type: beats, says: It still pays at twice that spread., policy: both, rivals: experiments, problems: ten-2}
+      - {type: similar, says: At four times the spread it makes little difference., policy: both, rivals: experiments, problems: ten-4}
+      - {type: beats, says: "From a bias like the spread up, the simulator alone is not enough.", policy: both, rivals: simulator, problems: [ten-1, ten-2, ten-4]}

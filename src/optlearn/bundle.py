@@ -31,3 +31,14 @@ def studies() -> dict[str, Path]:
 
 def profiles() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in (ROOT / "workflow" / "profiles").glob("*/config.yaml")}
+
+
+def shortened(file: Path) -> str:
+    """From the working directory, if it is inside it."""
+    file = file.resolve()
+    return str(file.relative_to(Path.cwd().resolve()) if file.is_relative_to(Path.cwd().resolve()) else file)
+
+
+def name_for(file: Path) -> str:
+    """What `optlearn run` takes for a study's file."""
+    return next((name for name, path in studies().items() if path.resolve() == file.resolve()), shortened(file))

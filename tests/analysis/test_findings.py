@@ -93,7 +93,7 @@ def test_the_least_beaten_policy_is_corrected_for_all_its_chances_to_be_beaten()
     found = finding({"type": "no_universal_best"}, summary=summary, differences=differences)
     low, high = Mean(0.2, 0.07, SAMPLES, -1, 1).interval(t(3))
     assert (found.estimate, found.low, found.high) == pytest.approx((0.2, low, high))
-    assert "a behind b on p in p correct" in found.measure
+    assert "a, behind b on p in P(correct)" in found.measure
 
 
 @pytest.mark.parametrize(("value", "verdict"), [(3, REPRODUCED), (2, INCONCLUSIVE), (0.7, NOT_REPRODUCED)])
@@ -118,6 +118,9 @@ def test_a_check_is_reported_by_its_tightest_row_that_meets_the_assumption():
     found = finding({"type": "holds", "check": "c"}, checks=checks)
     assert_is(found, 0.05, 0.1, REPRODUCED)
     assert found.measure == "0 of 3 rows violated; margin of the tightest, tight"
+    assert found.statement.startswith(
+        "It holds in all 3 cases, to within the error. In the closest (tight), 2.00 should"
+    )
     assert finding({"type": "holds", "check": "c", "strict": True}, checks=checks).verdict == INCONCLUSIVE
     assert math.isnan(finding({"type": "holds", "check": "c"}, checks=checks[3:]).estimate)
 

@@ -65,7 +65,7 @@ def test_the_study_comes_first_then_configfiles_then_config(tmp_path):
 
 def test_an_include_is_found_under_directory_and_local_jobs_share_the_memory(tmp_path):
     write_study(tmp_path)
-    flags = ["--directory", "elsewhere", "--cores", "64", "--config", "include=[study.yaml]"]
+    flags = ["--directory", "elsewhere", "--cores", "64", "--verbose", "--config", "include=[study.yaml]"]
     command = [BIN / "snakemake", "results/demo/outcomes/small/kg/000000.parquet", "-s", ol.snakefile(), *flags]
     assert re.search(rf"Provided resources: mem_mb=.*\b{resources.machine_mb()}\b", run(command, cwd=tmp_path))
     assert (tmp_path / "elsewhere/results/demo/outcomes/small/kg/000000.parquet").exists()

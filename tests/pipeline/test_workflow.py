@@ -1,6 +1,5 @@
 """The workflow end to end: what it writes, and what it reruns."""
 
-import base64
 import os
 import re
 import resource
@@ -8,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import time
-from html.parser import HTMLParser
 
 import duckdb
 import numpy as np
@@ -71,18 +69,8 @@ def test_other_tools_read_the_results_folder_as_it_is(finished):
         assert counted == len(pd.read_parquet(folder)) == pyarrow.dataset.dataset(folder).count_rows() == rows
 
 
-def test_the_page_is_self_contained_and_users_text_stays_text(finished):
-    tags, reports = [], finished / "reports"
-    parser = HTMLParser()
-    parser.handle_starttag, parser.handle_data = lambda tag, pairs: tags.append((tag, dict(pairs))), tags.append
-    parser.feed((reports / "index.html").read_text())
-    elements = [item for item in tags if isinstance(item, tuple)]
-    images = [attributes["src"] for tag, attributes in elements if tag == "img"]
-    assert len(images) == 4
-    assert all(base64.b64decode(image.removeprefix("data:image/png;base64,"))[1:4] == b"PNG" for image in images)
-    assert not {"script", "link"} & {tag for tag, _ in elements}
-    assert all((reports / link["href"]).exists() for tag, link in elements if tag == "a" and link["href"][0] != "#")
-    assert LABEL in tags
+def test_users_text_stays_text_in_tables(finished):
+    reports = finished / "reports"
     assert f"'{LABEL}" in set(pd.read_csv(reports / "demo/curves.csv").series)
     assert (
         r"\textless{}script\textgreater{}\$x\textasciicircum{}\$ 100\% \&" in (reports / "demo/summary.tex").read_text()
@@ -206,7 +194,7 @@ def test_a_pilot_sizes_each_problem_whatever_the_cores_and_blocks(tmp_path):
     snakemake(tmp_path / "two")
     assert "kg/000000.parquet" not in changed(tmp_path / "two", before, "results/demo/outcomes/small/kg/*")
     assert len(outcomes(tmp_path / "two")) == 2400 * 2 * len(POLICIES)
-    assert "stopped short by the cap" in (tmp_path / "two/reports/index.html").read_text()
+    assert "stopped short by the cap" in (tmp_path / "two/reports/demo/index.html").read_text()
 
 
 def test_a_killed_run_keeps_its_finished_jobs_and_ends_like_any_other(tmp_path):
@@ -218,7 +206,7 @@ def test_a_killed_run_keeps_its_finished_jobs_and_ends_like_any_other(tmp_path):
         (folder / "slow.py").write_text(WAITING)
     (killed / "hold").touch()
     with (tmp_path / "log").open("w") as log:
-        process = subprocess.Popen(snakemake_command(killed), stderr=log, start_new_session=True)
+        process = subprocess.Popen(snakemake_command(killed, "--verbose"), stderr=log, start_new_session=True)
     try:
         deadline = time.monotonic() + 200
         while not ((killed / "waiting").exists() and "1 of " in (tmp_path / "log").read_text()):

@@ -5,6 +5,7 @@ from optlearn import bundle
 from optlearn.report.catalogue import figure_plans
 from optlearn.study import jobs
 from optlearn.study.loading import load_config
+from tests.running import SMALL
 
 STUDY = """\
 studies:
@@ -117,3 +118,30 @@ def test_the_bundled_studies_are_valid_and_all_included(name):
     config = load_config([bundle.studies()[name]])
     assert set(bundle.studies()) - {"quick", "paper"} <= set(config.studies)
     assert all(study.question and study.claims and figure_plans(study) for study in config.studies.values())
+
+
+def varied_study(vary, **more):
+    study = {"problems": {"p": SMALL | {"vary": vary}} | more, "policies": {"kg": "kg", "ie": "interval_estimation"}}
+    study["claims"] = [{"type": "beats", "says": "x", "policy": "kg", "rivals": "ie", "problems": "p"}]
+    return load_config(overrides={"studies": {"demo": study}}).studies["demo"]
+
+
+def test_vary_makes_a_problem_for_each_value():
+    study = varied_study({"budget": [5, 10]})
+    assert {name: problem.budget.total for name, problem in study.problems.items()} == {"p-5": 5, "p-10": 10}
+    assert study.claims[0].problems == ["p-5", "p-10"]
+
+
+@pytest.mark.parametrize(
+    ("vary", "more", "message"),
+    [
+        ({"noise_sd": 1}, {}, "one key with a list of numbers"),
+        ({"noise_sd": [1], "budget": [2]}, {}, "one key with a list of numbers"),
+        ({"noise_ds": [1]}, {}, "noise_ds"),
+        ({"noise_sd": [1, -1]}, {}, "noise_sd"),
+        ({"noise_sd": [1]}, {"p-1": SMALL}, "there is one already"),
+    ],
+)
+def test_a_bad_vary_is_refused(vary, more, message):
+    with pytest.raises(ol.InputError, match=message):
+        varied_study(vary, **more)

@@ -14,4 +14,4 @@ wildcard_constraints:
     policy=NAME,
     check=NAME,
     block=r"\d+",
-    figure=r"(?!(?:findings|summary|differences|timing|checks|targets|precision)\.)[^/]+",  # not the tables
+    figure=r"(?!(?:findings|summary|differences|timing|checks|savings|targets|precision)\.)[^/]+",  # not the tables

@@ -4,7 +4,7 @@ site = plan.site
 rule figure:
     input:
         plan.redraw_if_stale(),
-        tables=plan.figure_inputs,
+        tables=lambda wildcards: plan.figure_inputs(checkpoints.pilot, wildcards),
     output:
         png=report(
             str(site.figure("{study}", "{figure}", "png")),
@@ -29,31 +29,32 @@ for number, study in enumerate(plan.studies):
 
     rule:
         name:
-            f"tables_{number + 1}"
+            f"study_{number + 1}"
         input:
             plan.redraw_if_stale(study=study),
+            figures=list(site.pictures(study).values()),
             tables=plan.evidence(study),
             sums=lambda wildcards, study=study: plan.block_paths(checkpoints.pilot, [study], "sums"),
         output:
             tables=[report(str(path), category=study, labels={"table": k}) for k, path in site.tables(study).items()],
+            page=site.study_page(study),
+            card=site.cards()[study],
             stamp=site.stamp(study),
         log:
-            plan.logs / study / "tables.log",
+            plan.logs / study / "page.log",
         localrule: True
         resources:
             mem_mb=plan.needs.drawing_mb,
         params:
             study=study,
         run:
-            tasks.tabulate(params.study, input, output, log)
+            tasks.write_study(params.study, input, output, log)
 
 
 rule page:
     input:
         plan.redraw_if_stale(),
-        figures=list(site.pictures().values()),
-        tables=plan.evidence(*plan.studies),
-        sums=lambda wildcards: plan.block_paths(checkpoints.pilot, plan.studies, "sums"),
+        cards=list(site.cards().values()),
     output:
         page=site.page,
         findings=site.findings,
@@ -64,9 +65,12 @@ rule page:
     resources:
         mem_mb=plan.needs.drawing_mb,
     run:
-        tasks.write_page(input, output, log)
+        tasks.write_index(input, output, log)
 
 
 onsuccess:
-    if site.page.exists():
-        logger.info(f"The report is {site.page}")
+    display.finish()
+
+
+onerror:
+    display.fail(log)

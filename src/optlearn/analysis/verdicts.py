@@ -1,7 +1,7 @@
 """How estimates turn into a verdict on a claim."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Self
@@ -11,6 +11,7 @@ import numpy as np
 from optlearn.analysis.readings import band_multiplier
 from optlearn.compiler.arrays import Vector
 from optlearn.numerics.intervals import Mean
+from optlearn.rounding import number, with_interval
 
 REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"
@@ -25,6 +26,8 @@ class Finding:
     low: float
     high: float
     verdict: str
+    statement: str = ""
+    """The same in plain sentences."""
     growth: float = math.nan
     """If inconclusive, roughly by what factor the replications must grow to settle it."""
 
@@ -45,6 +48,8 @@ class Measure:
     place: float = math.nan
     """Where in its group it is: a step, or a parameter's value."""
     residuals: Vector | None = None
+    tell: Callable[[float], str] | None = None
+    """Says what was compared, given the intervals' multiplier, where the estimate alone would be obscure."""
 
     def grown(self, factor: float) -> Self:
         return replace(self, mean=self.mean.grown(factor))
@@ -56,27 +61,44 @@ class Measure:
         errors = min(-self.mean.errors_to(self.above), self.mean.errors_to(self.below))
         return errors / float(self.mean.multiplier(confidence))
 
-    def judged(self, multiplier: float, remark: str = "") -> Finding:
+    def judged(self, multiplier: float, remark: str = "", sentence: str = "") -> Finding:
+        """The `remark` goes with the measure's name, and the `sentence` says the same plainly."""
         estimate = float(self.mean.value)
         low, high = map(float, self.mean.interval(multiplier))
-        what = self.what + remark
+        found = judge(self.what, estimate, low, high, self.above, self.below)
+        doubt = self._doubt(multiplier, low, high) if found.verdict == INCONCLUSIVE else ""
         if self.identical:
             verdict = REPRODUCED if self.allows_identical else NOT_REPRODUCED
-            return Finding(f"{what}: the same decisions in every replication", 0.0, 0.0, 0.0, verdict)
-        found = judge(what, estimate, low, high, self.above, self.below)
-        if found.verdict != INCONCLUSIVE:
-            return found
-        if math.isnan(estimate):
-            return replace(found, measure=f"{what}: outside the curve, or not defined")
+            found = Finding(self.what, 0.0, 0.0, 0.0, verdict, f"The {self.what} is 0.")
+            doubt = "the same decisions in every replication"
+        sentences = [
+            self.tell(multiplier) if self.tell else found.statement,
+            doubt and f"{capitalised(doubt)}.",
+            sentence,
+        ]
+        measure = self.what + remark + (doubt and f": {doubt}")
+        return replace(found, measure=measure, statement=" ".join(filter(None, sentences)))
+
+    def _doubt(self, multiplier: float, low: float, high: float) -> str:
+        if math.isnan(self.mean.value):
+            return "outside the curve, or not defined"
         if self.mean.bias > (high - low) / 4:
-            return replace(found, measure=f"{what}: the curve's points are too far apart to tell")
+            return "the curve's points are too far apart to tell"
         if low == high:
-            return replace(found, measure=f"{what}: no loss is possible")
-        if estimate == self.mean.error == 0 and low < 0:
-            return replace(found, measure=f"{what}: the losses never differed, but there are too few to tell")
-        if high - low > 4 * multiplier * self.mean.error:
-            return replace(found, measure=f"{what}: too few losses to tell")
-        return found
+            return "no loss is possible"
+        if self.mean.value == self.mean.error == 0 and low < 0:
+            return "the losses never differed, but there are too few to tell"
+        return "too few losses to tell" if high - low > 4 * multiplier * self.mean.error else ""
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def needs(above: float, below: float) -> str:
+    if math.isfinite(above) and math.isfinite(below):
+        return f"the claim needs it between {number(above)} and {number(below)}"
+    return f"the claim needs it {'above ' + number(above) if math.isfinite(above) else 'below ' + number(below)}"
 
 
 def judge(what: str, estimate: float, low: float, high: float, above: float, below: float) -> Finding:
@@ -88,7 +110,8 @@ def judge(what: str, estimate: float, low: float, high: float, above: float, bel
         verdict = NOT_REPRODUCED
     else:
         verdict = INCONCLUSIVE
-    return Finding(what, estimate, low, high, verdict)
+    statement = f"The {what} is {with_interval(estimate, low, high)}; {needs(above, below)}."
+    return Finding(what, estimate, low, high, verdict, statement)
 
 
 def worst_of(findings: Iterable[Finding]) -> Finding:
@@ -104,7 +127,8 @@ def judge_all(measures: list[Measure], confidence: float) -> Finding:
     weakest = min(measures, key=lambda measure: measure.room(confidence))
     comparisons = len(measures) if weakest.room(confidence) < 0 else 1
     remark = f" (the weakest of {len(measures)})" if len(measures) > 1 else ""
-    return weakest.judged(float(weakest.mean.multiplier(confidence, comparisons)), remark)
+    sentence = remark and f"Of {len(measures)} comparisons, this is the least favourable."
+    return weakest.judged(float(weakest.mean.multiplier(confidence, comparisons)), remark, sentence)
 
 
 def judge_band(measures: list[Measure], confidence: float) -> Finding:
@@ -118,13 +142,15 @@ def judge_band(measures: list[Measure], confidence: float) -> Finding:
     else:
         multiplier = max(float(measure.mean.multiplier(confidence, len(known))) for measure in known)
     along = [measure for measure in measures if measure.group == weakest.group]
-    return weakest.judged(multiplier, f" (the weakest point of a simultaneous band; {_stretches(along, multiplier)})")
+    stretches = _stretches(along, multiplier)
+    sentence = f"This is the least favourable point. By a band for all points at once, {stretches}."
+    return weakest.judged(multiplier, f" (the weakest point of a simultaneous band; {stretches})", sentence)
 
 
 def _stretches(measures: list[Measure], multiplier: float) -> str:
     words = {REPRODUCED: "holds", NOT_REPRODUCED: "fails", INCONCLUSIVE: "is open"}
     parts = []
-    for verdict, run in groupby(measures, key=lambda measure: measure.judged(multiplier).verdict):
+    for verdict, run in groupby(measures, key=lambda measure: replace(measure, tell=None).judged(multiplier).verdict):
         first, *rest = (f"{measure.place:.4g}" for measure in run)
         parts.append(f"{words[verdict]} from {first} to {rest[-1]}" if rest else f"{words[verdict]} at {first}")
     return f"it {', '.join(parts[:_MOST_STRETCHES])}" + (", …" if len(parts) > _MOST_STRETCHES else "")

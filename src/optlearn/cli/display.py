@@ -1,6 +1,5 @@
 """What the commands print. Users' text is never read as markup."""
 
-import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -8,8 +7,8 @@ from rich.console import Console
 from rich.table import Table
 
 from optlearn import bundle
-from optlearn.errors import InputError, unknown
-from optlearn.report.text import number, with_interval
+from optlearn.errors import InputError, printable, unknown
+from optlearn.rounding import duration, number, with_interval
 
 if TYPE_CHECKING:
     from optlearn.advice.result import Suggestion
@@ -18,12 +17,8 @@ if TYPE_CHECKING:
 _console = Console(markup=False, highlight=False, emoji=False)
 
 
-def _printable(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
-
-
 def say(text: str = "") -> None:
-    _console.print(_printable(text), soft_wrap=True)
+    _console.print(printable(text), soft_wrap=True)
 
 
 def _table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
@@ -31,7 +26,7 @@ def _table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
     for title in header:
         table.add_column(title, overflow="fold")
     for row in rows:
-        table.add_row(*map(_printable, row))
+        table.add_row(*map(printable, row))
     _console.print(table)
     say()
 
@@ -81,17 +76,6 @@ def show_suggestion(result: "Suggestion") -> None:
         say(line)
 
 
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        value, unit = seconds, "s"
-    elif seconds < 6000:
-        value, unit = seconds / 60, "min"
-    else:
-        value, unit = seconds / 3600, "h"
-    rounded = max(float(f"{value:.2g}"), 0.1)
-    return f"{rounded:g} {unit}"
-
-
 def show_estimate(config: "Config") -> None:
     from optlearn.study import jobs
 
@@ -105,12 +89,12 @@ def show_estimate(config: "Config") -> None:
     rows = []
     for name, study in config.studies.items():
         counts = (len(study.problems), len(study.policies), len(study.checks), jobs.count_jobs(study))
-        rows.append((name, *map(str, counts), ("at most " if study.precision else "") + _duration(seconds[name])))
+        rows.append((name, *map(str, counts), ("at most " if study.precision else "") + duration(seconds[name])))
     _table(["study", "problems", "policies", "checks", "jobs", "CPU time"], rows)
     for warning in config.warnings():
         say(warning)
     total = sum(map(jobs.count_jobs, config.studies.values()))
-    say(f"Valid: {total:,} jobs, about {_duration(sum(seconds.values()))} of CPU time.")
+    say(f"Valid: {total:,} jobs, about {duration(sum(seconds.values()))} of CPU time.")
     if any(study.precision for study in config.studies.values()):
         say("Studies with a precision are counted at their cap on replications; their pilots may ask for far fewer.")
     say(

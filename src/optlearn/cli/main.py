@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -92,10 +93,8 @@ def run(
     cores: Annotated[str | None, typer.Option("--cores", "-c", help="How many to use; by default all.")] = None,
     profile: Annotated[str | None, typer.Option(help="`slurm`, `generic`, or a Snakemake profile of yours.")] = None,
 ) -> None:
-    """Run a study into results/ and reports/. Further options go to Snakemake, such as --dry-run."""
+    """Run a study into results/ and reports/. Further options go to Snakemake, such as --dry-run or --verbose."""
     flags = ["--snakefile", optlearn.snakefile()]
-    if not (profile or context.args):  # dry runs and clusters need Snakemake's account of each job
-        flags += ["--quiet", "rules", "host"]
     if profile:
         flags += ["--profile", str(bundle.profiles().get(profile, profile))]
     if cores or not profile:
@@ -116,7 +115,8 @@ def report(
     from optlearn.study.loading import load_config
 
     folders = {key: folder for key, folder in {"results": results, "reports": reports}.items() if folder is not None}
-    for line in redraw(load_config([_study_file(study)], folders)):
+    command = shlex.join(["optlearn", "report", study, *(f"--{key}={folder}" for key, folder in folders.items())])
+    for line in redraw(load_config([_study_file(study)], folders), command):
         say(line)
 
 

@@ -13,6 +13,8 @@ from optlearn.spec import Spec
 class Goal(Spec):
     picks_one: ClassVar[bool] = True
     """Whether a run ends with one of a list being chosen."""
+    can_be_correct: ClassVar[bool] = True
+    """Whether the right choice has a loss of 0."""
 
     def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
         """How a run with this belief ends, and is scored."""

@@ -28,6 +28,7 @@ class LeastSquares(Goal):
 
     kind = "least_squares"
     picks_one = False
+    can_be_correct = False
 
     def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
         return _Estimates(stakes=stakes_of(belief), value=_minus_squared_error, **_NO_CHOICE)
@@ -44,6 +45,7 @@ class Entropy(Goal):
 
     kind = "entropy"
     picks_one = False
+    can_be_correct = False
 
     def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
         prior = setting.prior

@@ -47,6 +47,7 @@ class RiskAverse(Goal):
     plus z times the posterior SD of the choice."""
 
     kind = "risk_averse"
+    can_be_correct = False
     z: NonNegative = 2.0
     """The price of one posterior SD."""
 

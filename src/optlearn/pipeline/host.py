@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import inspect
+import logging
 import os
 import secrets
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
+from optlearn import bundle
 from optlearn.data.documents import parse_yaml
 from optlearn.pipeline import resources
 from optlearn.study.config import Config
@@ -28,6 +31,8 @@ class Host:
         self.workflow = workflow
         self.is_module = len(workflow.modifier_stack) > 1
         self.is_main_process: bool = workflow.is_main_process
+        self.command = "snakemake --cores 2"
+        """That would make this run again, once the config is loaded."""
         self._modifier = workflow.modifier.path_modifier
 
     def load_config(self, config: dict[str, Any], default: Path) -> Config:
@@ -45,7 +50,15 @@ class Host:
         files = [*first, *(self.workflow.overwrite_configfiles or [])]
         if not files and "include" not in overrides:
             files = [default]
+        self.command = self._command(files)
         return load_config(files, overrides, folders)
+
+    def _command(self, files: list[Any]) -> str:
+        given = [word for word in self.workflow.config_settings.config_args or [] if not word.startswith("study_file=")]
+        words = ["optlearn", "run", bundle.name_for(Path(files[0]))] if files else ["snakemake", "--cores", "2"]
+        if files[1:]:
+            words += ["--configfile", *(bundle.shortened(Path(file)) for file in files[1:])]
+        return shlex.join([*words, "--config", *given] if given else words)
 
     def _overrides(self) -> dict[str, Any]:
         settings = self.workflow.config_settings
@@ -77,6 +90,11 @@ class Host:
         declared, remote = self._declared(path)
         return None if remote else declared
 
+    def name_of(self, path: Path) -> str:
+        """For a user who has typed the command, perhaps in another folder."""
+        declared, remote = self._declared(path)
+        return remote.print_query if remote else os.path.relpath(declared, os.environ.get(_LAUNCHED_IN))
+
     def find(self, path: Path) -> Path:
         """Where it can be read, if it exists. A file in remote storage is fetched."""
         declared, remote = self._declared(path)
@@ -104,3 +122,29 @@ class Host:
         if is_ours_to_set and not {"mem", "mem_mb", "mem_mib"} & set(self.workflow.global_resources):
             with suppress(OSError, ValueError):
                 self.workflow.global_resources["mem_mb"] = resources.machine_mb()
+
+    def terminal_handlers(self) -> list[logging.Handler]:
+        """Those that a display may take over: none if the user has asked Snakemake for more, less or another logger."""
+        settings = self.workflow.output_settings
+        is_asked = settings.verbose or settings.quiet or settings.dryrun or settings.debug_dag or settings.stdout
+        if is_asked or self.is_module or not self.is_main_process:
+            return []
+        return [one for one in logging.getLogger("snakemake.logging").handlers if one.name == "DefaultStreamHandler"]
+
+    @property
+    def is_silent(self) -> bool:
+        return any(level.name == "ALL" for level in self.workflow.output_settings.quiet or [])
+
+    def job_count(self) -> int:
+        return len(self.workflow.dag)
+
+    def jobs_to_run(self) -> Iterator[tuple[int, str, Any]]:
+        """The number, rule and wildcards of each."""
+        dag = self.workflow.dag
+        return (
+            (job.jobid, job.rule.name, job.wildcards) for job in dag.jobs if dag.needrun(job) and not dag.finished(job)
+        )
+
+    def has_job_for(self, rule: str) -> bool:
+        """Whether the targets need that rule's output, made now or earlier."""
+        return any(job.rule.name == rule for job in self.workflow.dag.jobs)

@@ -36,6 +36,10 @@ class Needs:
                 return 5e-7 * rows * len(study.policies) + 0.01 * jobs.count_jobs(study)
         return 300  # a check
 
+    def likely_seconds(self, kind: str, job: Wildcards) -> float:
+        """A pilot seldom comes near its cap."""
+        return self.seconds(kind, job) / (20 if kind == "pilot" else 1)
+
     def bytes(self, kind: str, job: Wildcards) -> float:
         study = self.studies[job.study].study
         comparing = 3e7 * len(study.policies)

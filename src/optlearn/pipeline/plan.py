@@ -53,17 +53,22 @@ class Plan:
         }
         is_remote = host.local(Path(config.results)) is None
         self.surveys = {name: Survey(files, is_remote) for name, files in self.studies.items()}
-        self.site = Site(config, self.studies)
+        self.site = Site(config, self.studies, host.command, host.local(Path(config.reports)))
         self.needs = Needs(self.studies)
 
     def targets(self) -> list[str]:
         """With `block_paths`, every stored file is named, so that a deleted one is made again."""
         site = self.site
-        figures = [site.figure(*key, kind) for key in site.pictures() for kind in FIGURE_FORMATS]
+        figures = [
+            site.figure(study, name, kind)
+            for study in self.studies
+            for name in site.figures[study]
+            for kind in FIGURE_FORMATS
+        ]
         tables = [path for study in self.studies for path in site.tables(study).values()]
         records = [self.logs / study / "retired.txt" for study in self.studies]
         stored = [path for study in self.studies for path in self.paths(study, *EVIDENCE)]
-        return [*map(str, [site.page, *figures, *tables, *records]), *stored]
+        return [*map(str, [site.page, *map(site.study_page, self.studies), *figures, *tables, *records]), *stored]
 
     def paths(self, study: str, *tables: str) -> list[str]:
         return [str(file.path) for table in tables for file in self.studies[study].files(table)]
@@ -93,8 +98,12 @@ class Plan:
 
         return signed(inputs)
 
-    def figure_inputs(self, job: Wildcards) -> list[str]:
-        return self.paths(job.study, *self.site.figures[job.study][job.figure].tables)
+    def figure_tables(self, job: Wildcards) -> tuple[str, ...]:
+        return self.site.figures[job.study][job.figure].tables
+
+    def figure_inputs(self, pilot: Checkpoint, job: Wildcards) -> list[str]:
+        tables = self.figure_tables(job)
+        return self.block_paths(pilot, [job.study], *tables) if "outcomes" in tables else self.paths(job.study, *tables)
 
     def outputs(self, kind: str, job: Wildcards) -> list[Stored]:
         """In the order of the rule's."""

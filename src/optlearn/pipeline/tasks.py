@@ -51,26 +51,31 @@ class Tasks:
 
     def draw(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         site = self.plan.site
-        files = self.plan.studies[job.study].among(_places(self.plan.figure_inputs(job), input))
+        files = self.plan.studies[job.study].among(
+            _places(self.plan.paths(job.study, *self.plan.figure_tables(job)), input)
+        )
         paths = map(Path, (output.png, output.pdf, output.csv))
         _run("report.figures:write_figure", log, files, site.figures[job.study][job.figure], site.styles, *paths)
         write_text(Path(output.stamp), site.fingerprint(job.study, job.figure))
 
-    def tabulate(self, study: str, input: InputFiles, output: OutputFiles, log: Log) -> None:
+    def write_study(self, study: str, input: InputFiles, output: OutputFiles, log: Log) -> None:
         plan = self.plan
-        files = plan.studies[study].among(_places([*plan.evidence(study), *plan.paths(study, "sums")], input))
-        paths = dict(zip(plan.site.tables(study), map(Path, output.tables), strict=True))
-        _run("report.tables:write_tables", log, files, paths)
-        write_text(Path(output.stamp), plan.site.fingerprint(study))
+        site = plan.site
+        places = _places([*plan.evidence(study), *plan.paths(study, "sums")], [*input.tables, *input.sums])
+        pictures = dict(zip(site.pictures(study), map(Path, input.figures), strict=True))
+        paths = dict(zip(site.tables(study), map(Path, output.tables), strict=True))
+        paths |= {"page": Path(output.page), "card": Path(output.card)}
+        _run("report.page:write_study", log, study, plan.studies[study].among(places), pictures, paths, site.command)
+        site.remove_leftovers(study)
+        write_text(Path(output.stamp), site.fingerprint(study))
 
-    def write_page(self, input: InputFiles, output: OutputFiles, log: Log) -> None:
-        plan = self.plan
-        sums = [path for study in plan.studies for path in plan.paths(study, "sums")]
-        places = _places([*plan.evidence(*plan.studies), *sums], [*input.tables, *input.sums])
-        studies = {name: files.among(places) for name, files in plan.studies.items()}
-        pictures = dict(zip(plan.site.pictures(), map(Path, input.figures), strict=True))
-        _run("report.page:write_page", log, studies, pictures, Path(output.page), Path(output.findings))
-        write_text(Path(output.stamp), plan.site.fingerprint())
+    def write_index(self, input: InputFiles, output: OutputFiles, log: Log) -> None:
+        site = self.plan.site
+        cards = dict(zip(site.cards(), map(Path, input.cards), strict=True))
+        _run(
+            "report.index:write_index", log, cards, site.others, Path(output.page), Path(output.findings), site.command
+        )
+        write_text(Path(output.stamp), site.fingerprint())
 
 
 def _places(names: Iterable[str], declared: Iterable[str]) -> dict[Path, Path]:

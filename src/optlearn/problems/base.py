@@ -14,7 +14,7 @@ from optlearn.beliefs.arguments import as_vector
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.models import BeliefModel, Prior, Setting
 from optlearn.compiler.arrays import Vector
-from optlearn.errors import InputError
+from optlearn.errors import InputError, unknown
 from optlearn.goals import GOALS
 from optlearn.goals.base import Best, Goal
 from optlearn.policies.budget import FREE, Switching
@@ -95,6 +95,15 @@ class SwitchCost(Spec):
         return Switching(**parts)
 
 
+def _with_entry(settings: object, entry: list[str], value: object) -> Any:
+    if not entry:
+        return value
+    if isinstance(settings, Spec):
+        return settings.replace(**{entry[0]: _with_entry(getattr(settings, entry[0], None), entry[1:], value)})
+    inner = dict(settings) if isinstance(settings, Mapping) else {"type": settings} if isinstance(settings, str) else {}
+    return inner | {entry[0]: _with_entry(inner.get(entry[0]), entry[1:], value)}
+
+
 class Problem(Spec):
     """Where truths and observations come from. A subclass adds its parameters and builds instances."""
 
@@ -119,8 +128,25 @@ class Problem(Spec):
     """For the online objective, the factor by which each later reward counts less."""
     delta: NonNegative | None = None
     """The opportunity cost that still counts as a good choice; by default the study's."""
+    vary: dict[str, list[int | float]] = {}
+    """In a study: one key with a list of numbers, such as `{noise_sd: [0.5, 1, 2]}` or `{goal.z: [1, 2]}`. The problem
+    is run with each, as `name-0.5` and so on, and the loss is drawn against them."""
 
-    cosmetic = ("label", "delta")
+    cosmetic = ("label", "delta", "vary")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_varied_value(cls, given: object) -> object:
+        """A study has split the list by now."""
+        if not (isinstance(given, Mapping) and isinstance(given.get("vary"), Mapping)):
+            return given
+        for key, values in given["vary"].items():
+            if not isinstance(values, list) or len(values) != 1:
+                raise InputError("works only on the problems of a study", "vary")
+            if key.split(".")[0] not in cls.model_fields:
+                raise InputError(unknown("key", key, cls.model_fields), "vary", key)
+            given = _with_entry(given, key.split("."), values[0])
+        return given
 
     @property
     def seconds_per_observation(self) -> float:
@@ -215,7 +241,7 @@ class ManyWays(Problem):
     def measured_by(self, way: str | None) -> Self:
         if way is None:
             return self
-        other = self.replace(measures=way, budget=self.budget_of(self.instances[0]))
+        other = self.replace(measures=way, vary={}, budget=self.budget_of(self.instances[0]))
         if self.cost and other.instances[0].cost is not None:
             raise InputError("each way has its own price, which the problem's `cost` would replace", "measures")
         return other

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+from optlearn import limits
 from optlearn.report.layouts import LAYOUTS
 from optlearn.study.config import Study
 from optlearn.study.layout import SUMMARIES
+from optlearn.study.varying import varied
 
-_PANELS = {"bars": 4}
+_PANELS = {"bars": 4, "league": 10, "profiles": limits.JOBS}
 _MOST_PANELS = 9
 _RIVALS_PER_FIGURE = 12
+_RUNS_PER_FIGURE = 4
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,9 @@ class FigurePlan:
         """The stored tables that it is drawn from."""
         if self.check:
             return ("points",)
-        return ("tuning",) if self.parameter else SUMMARIES
+        if self.kind in ("quantiles", "profiles", "run"):
+            return (*SUMMARIES, "tuning", "sizes", "outcomes")
+        return ("tuning",) if self.kind == "tuning" else SUMMARIES
 
 
 def _pages(stem: str, names: list[str], size: int) -> dict[str, tuple[str, ...]]:
@@ -49,16 +54,26 @@ def figure_plans(study: Study) -> dict[str, FigurePlan]:
         "difference": f"The lead of {reference} along the run",
         "bars": "Final results",
         "league": f"Normalised {loss} of every policy on every problem",
+        "quantiles": f"The {loss} in the worst runs",
+        "profiles": "Performance profiles over the problems",
     }
-    for kind in study.figures:
+    for name, group in varied(study.problems).items():
+        title = f"How the {loss} depends on {group.parameter}"
+        plans[f"vary-{name}"] = FigurePlan("vary", title, tuple(group.values), policies, group.parameter)
+    for kind in study.figures if policies else []:
         if kind == "histograms":
             for problem in problems:
                 title = f"The lead of {reference} over each rival on {labels['problems'][problem]}"
                 for name, page in _pages(f"histograms-{problem}", rivals, _RIVALS_PER_FIGURE).items():
                     plans[name] = FigurePlan(kind, title, (problem,), page)
+        elif kind == "run":
+            for problem in problems:
+                for name, page in _pages(f"run-{problem}", list(policies), _RUNS_PER_FIGURE).items():
+                    plans[name] = FigurePlan(
+                        kind, f"One replication on {labels['problems'][problem]}", (problem,), page
+                    )
         elif kind != "difference" or rivals:
-            size = 40 if kind == "league" else _PANELS.get(kind, _MOST_PANELS)
-            for name, page in _pages(kind, problems, size).items():
+            for name, page in _pages(kind, problems, _PANELS.get(kind, _MOST_PANELS)).items():
                 plans[name] = FigurePlan(kind, titles[kind], page, policies)
     for policy in policies:
         for parameter in study.policies[policy].tune:

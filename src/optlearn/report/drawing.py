@@ -44,11 +44,15 @@ _WIDTH = 7.2  # inches: two columns of a journal
 
 @dataclass
 class Chart:
-    """`data` has the columns panel, series, mark, x, y, low and high; the band or bar is low to high."""
+    """`data` has the columns panel, series, mark, x, y, low and high; the band or bar is low to high.
+
+    Rows marked "background" are drawn in grey without a name, and those marked "hidden" only go into the CSV.
+    """
 
     data: pd.DataFrame
-    x_label: str
-    y_label: str
+    x_label: str | Mapping[str, str]
+    y_label: str | Mapping[str, str]
+    """For all panels, or by panel."""
     note: str = ""
     kind: Literal["lines", "histogram", "bars", "heat"] = "lines"
     log_x: bool | Collection[str] = False
@@ -59,7 +63,8 @@ class Chart:
     styles: Mapping[str, Style] = field(default_factory=dict)
     ticks: Mapping[str, list[str]] = field(default_factory=dict)
     """By panel: names for x = 0, 1, and so on."""
-    y_limits: tuple[float, float] | None = None
+    y_limits: tuple[float, float] | Mapping[str, tuple[float, float]] | None = None
+    """For all panels, or for those named."""
     height: float | None = None
     """Of a row of panels, in inches."""
     longest_name: int = 34
@@ -121,7 +126,7 @@ class _Grid:
 
 def _grid(chart: Chart) -> _Grid:
     panels = chart.data.panel.nunique()
-    series = chart.data.series.unique()
+    series = (chart.data.query("mark != 'background'") if chart.kind == "lines" else chart.data).series.unique()
     columns = min(chart.columns or (2 if panels == 4 else 3), panels)
     rows = math.ceil(panels / columns)
     width = _WIDTH if columns > 1 else 5.4
@@ -163,19 +168,23 @@ def _panels(figure: Figure | SubFigure, chart: Chart, grid: _Grid) -> None:
         axes.set_title(_wrap(str(title), int(width * 12 / columns)))
         handles |= draw(axes, data, styles, chart)
         if place + columns >= len(panels):
-            axes.set_xlabel(_wrap(chart.x_label, int(width * 14 / columns)))
-        if place % columns == 0:
-            axes.set_ylabel(_wrap(chart.y_label, int(grid.per_row * 14)))
+            axes.set_xlabel(_wrap(_label(chart.x_label, title), int(width * 11.5 / columns)))
+        if place % columns == 0 or not isinstance(chart.y_label, str):
+            axes.set_ylabel(_wrap(_label(chart.y_label, title), int(grid.per_row * 14)))
         elif chart.kind == "bars":
             axes.tick_params(labelleft=False)
     if handles:
-        names = [name for name in series if name in handles]
+        names = [name for name in dict.fromkeys((*chart.styles, *series)) if name in handles]
         figure.legend(
             [handles[name] for name in names],
             [_wrap(name, 40) for name in names],
             loc="outside upper center",
             ncols=grid.legend_columns,
         )
+
+
+def _label(given: str | Mapping[str, str], panel: object) -> str:
+    return given if isinstance(given, str) else given.get(str(panel), "")
 
 
 def _power_of_ten(value: float) -> str:
@@ -194,6 +203,10 @@ def _log_axis(axis: Axis, short: bool = False) -> None:
 
 def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart) -> dict[str, Artist]:
     handles: dict[str, Artist] = {}
+    data = data[data.mark != "hidden"]
+    for _, rows in data[data.mark == "background"].groupby("series"):
+        axes.plot(rows.x, rows.y, color="#cccccc", lw=0.7, zorder=1)
+    data = data[data.mark != "background"]
     log_y = chart.log_y and (data.y > 0).any()
     marked = len(data) < 100 or not (data.mark == "points").any()  # or a line's markers pass for data
     floor = data.y[data.y > 0].min() / 2 if log_y else -np.inf
@@ -202,7 +215,10 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
         y = rows.y.where(rows.y > floor)
         low = rows.low.clip(lower=floor).where(y.notna())
         high = rows.high.where(y.notna())
-        if mark == "points":
+        if mark == "dots":
+            (drawn,) = axes.plot(rows.x, y, color=look.colour, marker="o", ms=3, ls="")
+            axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        elif mark == "points":
             bars = [(y - low).clip(lower=0), (high - y).clip(lower=0)]
             drawn = axes.errorbar(
                 rows.x, y, bars, color=look.colour, marker=look.marker, ms=4.5, ls="", lw=0.8, zorder=3
@@ -214,16 +230,18 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
                 drawn.set_drawstyle("steps-post")
             if mark == "line" and marked:
                 drawn.set(marker=look.marker, markevery=(number % every, every))
-            axes.fill_between(rows.x, low, high, color=look.colour, alpha=0.18, lw=0)
+            axes.fill_between(
+                rows.x, low, high, color=look.colour, alpha=0.18, lw=0, step="post" if mark == "steps" else None
+            )
         handles.setdefault(name, drawn)
     if chart.zero_line:
         axes.axhline(0, color="#555555", lw=0.7)
     if log_y:
         axes.set_yscale("log")
         _log_axis(axes.yaxis)
-    if chart.y_limits:
-        axes.set_ylim(chart.y_limits)
     panel = data.panel.iloc[0]
+    if limits := chart.y_limits.get(panel) if isinstance(chart.y_limits, Mapping) else chart.y_limits:
+        axes.set_ylim(limits)
     log_x = panel in chart.log_x if isinstance(chart.log_x, Collection) else chart.log_x
     if names := chart.ticks.get(panel):
         axes.set_xticks(range(len(names)), [_shortened(name, 12) for name in names], rotation=30, ha="right")
@@ -231,6 +249,8 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
     elif log_x and (data.x > 0).all():
         axes.set_xscale("log")
         _log_axis(axes.xaxis, short=axes.get_position().width < 0.3)
+        if data.x.nunique() <= 6 and np.diff(np.log(np.unique(data.x))).min(initial=1) > 0.3:
+            axes.set_xticks(data.x.unique())
     else:
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=bool((data.x % 1 == 0).all())))
     if data.y.isna().all():
@@ -275,7 +295,7 @@ def _heat_map(chart: Chart) -> Figure:
     data = chart.data
     rows = list(data.series.unique())
     columns = list(data.panel.unique())
-    figure = _figure(chart.note, max(_WIDTH, 2.6 + 0.5 * len(columns)), 1.7 + 0.3 * len(rows))
+    figure = _figure(chart.note, _WIDTH, 1.7 + 0.3 * len(rows))
     axes = figure.add_subplot()
     grid = data.pivot(index="series", columns="panel", values="y").loc[rows, columns]
     image = axes.imshow(grid, cmap="cividis_r", vmin=0, vmax=1, aspect="auto")
@@ -284,10 +304,10 @@ def _heat_map(chart: Chart) -> Figure:
         colour = "white" if cell.y > 0.45 else "black"
         weight = "bold" if cell.mark == "best" else "normal"
         place = (columns.index(cell.panel), rows.index(cell.series))
-        axes.text(*place, text, ha="center", va="center", size=6.3, color=colour, weight=weight)
+        axes.text(*place, text, ha="center", va="center", size=6.8, color=colour, weight=weight)
     axes.set_xticks(
         range(len(columns)), [_wrap(name, 28) for name in columns], rotation=40, ha="right", rotation_mode="anchor"
     )
     axes.set_yticks(range(len(rows)), [_wrap(name, 34) for name in rows])
-    figure.colorbar(image, label=_wrap(chart.y_label, 14 + 4 * len(rows)), shrink=0.7, pad=0.01)
+    figure.colorbar(image, label=_wrap(str(chart.y_label), 14 + 4 * len(rows)), shrink=0.7, pad=0.01)
     return figure

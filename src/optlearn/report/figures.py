@@ -1,37 +1,32 @@
 """From a study's tables to charts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from optlearn.analysis.results import Results, advantage_in, level_in
+from optlearn.analysis.results import advantage_in, level_in
 from optlearn.numerics.intervals import Mean
 from optlearn.report.catalogue import FigurePlan
+from optlearn.report.charts import AXES, Subject
 from optlearn.report.drawing import Chart, save
 from optlearn.report.layouts import LAYOUTS
+from optlearn.report.one_run import one_run
 from optlearn.report.palette import Style
-from optlearn.report.text import span, with_ends, write_csv
-from optlearn.study.config import Study
+from optlearn.report.spreads import profiles, quantiles
+from optlearn.report.text import write_csv
+from optlearn.rounding import with_ends
+from optlearn.simulation.experiment import Experiment
 from optlearn.study.results import StudyFiles
 
-_AXES = {
-    "opportunity_cost": "Opportunity cost",
-    "opportunity_cost_ratio": "Opportunity cost / best value",
-    "regret": "Cumulative regret",
-    "reward": "Cumulative reward",
-    "p_correct": "P(correct selection)",
-    "p_win": "P(winning)",
-}
 _CHOSEN = Style("#000000", "X", "-")
 
 
 def write_figure(
     files: StudyFiles, plan: FigurePlan, styles: Mapping[str, Style], png: Path, pdf: Path, csv: Path
 ) -> None:
-    chart = _Maker(files.study, files.results(), plan).chart()
+    chart = _Maker(files, files.results(), plan).chart()
     labels = files.study.labels["policies"]
     chart.styles = {labels[name]: styles[name] for name in plan.policies} | dict(chart.styles)
     save(chart, png, pdf)
@@ -39,12 +34,7 @@ def write_figure(
     write_csv(csv, data.assign(panel=data.panel.str.replace("\n", ": ")))
 
 
-@dataclass
-class _Maker:
-    study: Study
-    results: Results
-    plan: FigurePlan
-
+class _Maker(Subject):
     def chart(self) -> Chart:
         if self.plan.check:
             layout = LAYOUTS[self.plan.kind]
@@ -55,26 +45,8 @@ class _Maker:
         metrics = {"curves": self.study.loss, "ratio": "opportunity_cost_ratio", "reward": "reward"}
         if self.plan.kind in metrics:
             return self._curves(metrics[self.plan.kind])
-        return getattr(self, f"_{self.plan.kind}")()
-
-    @property
-    def _level(self) -> str:
-        return f"{100 * self.study.confidence:g}%"
-
-    @property
-    def _size(self) -> str:
-        family = any(len(self.study.problems[name].instances) > 1 for name in self.plan.problems)
-        size = f"{span(self.results.rows('summary', problem=list(self.plan.problems)).replications)} replications"
-        return f"{size} of each instance" if family else size
-
-    def _rows(self, table: str) -> pd.DataFrame:
-        return self.results.rows(table, problem=list(self.plan.problems), policy=list(self.plan.policies))
-
-    def _tidy(self, rows: pd.DataFrame, metric: str, **columns: object) -> pd.DataFrame:
-        labels = self.results.labels
-        names = {"panel": rows.problem.map(labels["problems"]), "series": rows.policy.map(labels["policies"])}
-        values = {"y": rows[metric], "low": rows[f"{metric}_low"], "high": rows[f"{metric}_high"]}
-        return pd.DataFrame(names | {"mark": "line"} | columns | values)
+        elsewhere = {"quantiles": quantiles, "profiles": profiles, "run": one_run}
+        return elsewhere[self.plan.kind](self) if self.plan.kind in elsewhere else getattr(self, f"_{self.plan.kind}")()
 
     def _horizontal(self, rows: pd.DataFrame) -> tuple[pd.Series, str]:
         if any(self.study.problems[name].is_priced for name in self.plan.problems):
@@ -83,23 +55,45 @@ class _Maker:
         return rows.measurements, "Mean number of measurements" if varies else "Measurements"
 
     def _curves(self, metric: str) -> Chart:
-        rows = self._rows("curves").drop_duplicates(["problem", "policy", "spent", metric])
+        rows = self.rows("curves").drop_duplicates(["problem", "policy", "spent", metric])
         x, x_label = self._horizontal(rows)
-        note = f"Means of {self._size}; bands are pointwise {self._level} intervals."
-        return Chart(self._tidy(rows, metric, x=x), x_label, _AXES[metric], note, log_y=self.study.log_scale)
+        note = f"Means of {self.size}; bands are pointwise {self.level} intervals."
+        data = self.tidy(rows, metric, x=x)
+        starts = rows.problem.map({name: self._first_informed_point(name) for name in self.plan.problems})
+        is_blind = rows.threshold.isna() & (rows.measurements < starts) & (metric not in ("regret", "reward"))
+        if is_blind.any():
+            note += " Curves start once the shortest first stage is over."
+        data = data.assign(mark=data.mark.mask(is_blind, "hidden"))
+        return Chart(data, x_label, AXES[metric], note, log_y=self.study.log_scale)
+
+    def _first_informed_point(self, name: str) -> int:
+        """Until then no policy has had a say, and the loss is so large that it would squash the rest."""
+        problem = self.study.problems[name]
+        experiments = [Experiment(problem, self.study.policies[policy]) for policy in self.plan.policies]
+        length = min(len(one.situation(one.problem.instances[0]).belief.opening.first_stage) for one in experiments)
+        return length if 1 < length <= self.results.rows("summary", problem=name).measurements.min() / 2 else 0
+
+    def _vary(self) -> Chart:
+        rows = self.rows("summary")
+        values = {name: self.study.problems[name].vary[self.plan.parameter][0] for name in self.plan.problems}
+        rows = rows.assign(x=rows.problem.map(values)).sort_values("x", kind="stable")
+        note = f"At the end of the run. Means of {self.size}; bands are pointwise {self.level} intervals."
+        spread = rows.x.min() > 0 and rows.x.max() > 7 * rows.x.min()
+        data = self.tidy(rows, self.study.loss, x=rows.x, panel="")
+        return Chart(data, self.plan.parameter, AXES[self.study.loss], note, log_x=spread, log_y=self.study.log_scale)
 
     def _difference(self) -> Chart:
         reference = self.study.baseline
-        leads = self._rows("leads").drop(columns="policy").rename(columns={"rival": "policy"})
-        rows = self._rows("curves").query("policy != @reference").merge(leads, how="left")
+        leads = self.rows("leads").drop(columns="policy").rename(columns={"rival": "policy"})
+        rows = self.rows("curves").query("policy != @reference").merge(leads, how="left")
         x, x_label = self._horizontal(rows)
         name = self.results.labels["policies"][reference]
         note = (
-            f"Above 0, {name} is ahead. {self._size}, paired by common random numbers; bands are pointwise "
-            f"{self._level} intervals from batch means."
+            f"Above 0, {name} is ahead. {self.size}, paired by common random numbers; bands are pointwise "
+            f"{self.level} intervals from batch means."
         )
-        y_label = f"{_AXES[self.study.loss]} minus that of {name}"
-        return Chart(self._tidy(rows, "advantage", x=x), x_label, y_label, note, zero_line=True)
+        y_label = f"{AXES[self.study.loss]} minus that of {name}"
+        return Chart(self.tidy(rows, "advantage", x=x), x_label, y_label, note, zero_line=True)
 
     def _histograms(self) -> Chart:
         (problem,) = self.plan.problems
@@ -118,63 +112,65 @@ class _Maker:
         family = len(self.study.problems[problem].instances) > 1
         note = (
             f"Right of the dashed line, {labels[reference]} did better. Titles give the mean lead with its "
-            f"{self._level} interval; {self._size}, paired by common random numbers."
+            f"{self.level} interval; {self.size}, paired by common random numbers."
         )
-        x_label = f"{_AXES[self.study.loss]} minus that of {labels[reference]}"
+        x_label = f"{AXES[self.study.loss]} minus that of {labels[reference]}"
         data = pd.DataFrame(columns | {"y": rows["count"]})
         return Chart(data, x_label, "Instances" if family else "Replications", note, "histogram", log_y=not family)
 
     def _bars(self) -> Chart:
-        summary = self._rows("summary")
+        summary = self.rows("summary")
+        metrics = (self.study.loss, "p_correct", "p_win") if self.study.can_be_correct else (self.study.loss, "p_win")
         pieces = []
         for problem in self.plan.problems:
             rows = summary[summary.problem == problem]
             name = self.results.labels["problems"][problem]
-            for metric in (self.study.loss, "p_correct", "p_win"):
-                title = f"{name}\n{_AXES[metric]}" if len(self.study.problems) > 1 else _AXES[metric]
-                pieces.append(self._tidy(rows, metric, panel=title))
+            for metric in metrics:
+                title = f"{name}\n{AXES[metric]}" if len(self.study.problems) > 1 else AXES[metric]
+                pieces.append(self.tidy(rows, metric, panel=title))
         note = (
-            f"{self._size}; whiskers are {self._level} intervals. Every policy tied for the lowest "
-            f"{_AXES[self.study.loss].lower()} wins, so the probabilities of winning can add up to more than 1."
+            f"{self.size}; whiskers are {self.level} intervals. Every policy tied for the lowest "
+            f"{AXES[self.study.loss].lower()} wins, so the probabilities of winning can add up to more than 1."
         )
-        return Chart(pd.concat(pieces), "", "", note, "bars", columns=3)
+        return Chart(pd.concat(pieces), "", "", note, "bars", columns=len(metrics))
 
     def _tuning(self) -> Chart:
         """With several tuned parameters, each value of this one is shown at its best."""
         (policy,), parameter = self.plan.policies, self.plan.parameter
-        trials = self._rows("tuning")
+        trials = self.rows("tuning")
         trials = trials.assign(x=[dict(values)[parameter] for values in trials["values"]])
         trials = trials.loc[trials.sort_values("chosen", ascending=False).groupby(["problem", "x"]).loss.idxmin()]
         trials = pd.concat(trials[trials.problem == problem] for problem in self.plan.problems)
         loss = Mean.of_losses(trials.loss, trials.loss_se, trials.samples, trials.loss_reach)
-        data = self._tidy(trials.assign(**loss.columns("loss", self.study.confidence)), "loss", x=trials.x)
+        data = self.tidy(trials.assign(**loss.columns("loss", self.study.confidence)), "loss", x=trials.x)
         data = pd.concat([data, data[trials.chosen].assign(series="chosen value", mark="points")])
         note = (
             f"{self.study.tuning_replications:,} replications per value, on random numbers apart from the "
-            f"evaluation's; bands are pointwise {self._level} intervals."
+            f"evaluation's; bands are pointwise {self.level} intervals."
         )
         spread = trials.x.min() > 0 and trials.x.max() > 30 * trials.x.min()
         log_x = self.study.policies[policy].tune[parameter].log or spread
-        return Chart(data, parameter, _AXES[self.study.loss], note, log_x=log_x, styles={"chosen value": _CHOSEN})
+        return Chart(data, parameter, AXES[self.study.loss], note, log_x=log_x, styles={"chosen value": _CHOSEN})
 
     def _league(self) -> Chart:
         """Loss over the worst policy's. Intervals hold for all cells at once, and so do the `best` marks."""
         loss = self.study.loss
-        rows = self._rows("summary")
+        rows = self.results.table("summary")
         scale = rows.groupby("problem")[loss].transform("max").replace(0, 1)
         means = level_in(rows, loss)
         low, high = means.interval(means.multiplier(self.study.confidence, len(rows)))
         share = {"share": rows[loss] / scale, "share_low": low / scale, "share_high": high / scale}
-        pairs = self._rows("differences")
+        pairs = self.results.table("differences")
         leads = advantage_in(pairs)
         _, best_case = leads.interval(leads.multiplier(self.study.confidence, max(len(pairs) // 2, 1)))
         beaten = set(pairs.loc[best_case < 0, ["problem", "policy"]].itertuples(index=False, name=None))
         unbeaten = np.array([key not in beaten for key in zip(rows.problem, rows.policy, strict=True)])
-        data = self._tidy(rows.assign(**share), "share", mark=np.where(unbeaten, "best", ""), unbeaten=unbeaten)
+        data = self.tidy(rows.assign(**share), "share", mark=np.where(unbeaten, "best", ""), unbeaten=unbeaten)
         order = data.groupby("series").y.transform("mean").to_numpy().argsort(kind="stable")
         note = (
-            f"Lower is better; rows are sorted by their mean. {self._size}. The ± are {self._level} intervals for all "
-            "cells at once (Bonferroni), taking each column's scale as given. Bold: no other policy is better in a "
-            "paired test with the same correction over all pairs."
+            f"Lower is better; rows are sorted by their mean over all the problems. {self.size}. The ± are "
+            f"{self.level} intervals for all cells at once (Bonferroni), taking each column's scale as given. Bold: no "
+            "other policy is better in a paired test with the same correction over all pairs."
         )
-        return Chart(data.iloc[order], "", f"{_AXES[loss]} over the worst policy's", note, "heat")
+        data = data.iloc[order][rows.problem.iloc[order].isin(self.plan.problems).to_numpy()]
+        return Chart(data, "", f"{AXES[loss]} over the worst policy's", note, "heat")

@@ -12,9 +12,9 @@ from optlearn.analysis.results import Results
 from optlearn.study.config import Study
 from optlearn.study.sizing import rounded_up
 
-_COLUMNS = [
+COLUMNS = [
     *("claim", "source", "measure", "estimate", "low", "high", "verdict", "comment"),
-    *("origin", "result", "replications_needed"),
+    *("origin", "result", "replications_needed", "statement"),
 ]
 _HEADINGS = {"paper": "Published claims", "table": "Printed tables", "hypothesis": "Hypotheses"}
 
@@ -31,7 +31,7 @@ def findings(study: Study, results: Results) -> pd.DataFrame:
             "replications_needed": rounded_up(needed) if needed <= limits.REPLICATIONS else None,
         }
         rows.append({"claim": claim.says, "source": claim.source, "comment": claim.comment} | vars(found) | told)
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"replications_needed": "Int64"})
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"replications_needed": "Int64"})
 
 
 def _replications(claim: Claim, study: Study, results: Results) -> float:

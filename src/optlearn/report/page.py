@@ -1,94 +1,129 @@
-"""The self-contained HTML report."""
+"""A study's page and tables, and its card for the index."""
 
 import base64
-import json
+import io
+import re
+from collections import Counter
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from PIL import Image
 
 import optlearn
 from optlearn.analysis.results import Results
 from optlearn.files import write_text
 from optlearn.report import tables
+from optlearn.report.answers import answer, savings
+from optlearn.report.cards import Card
 from optlearn.report.catalogue import figure_plans
-from optlearn.report.findings import findings, tally
-from optlearn.report.text import number, span, with_interval, write_csv
-from optlearn.spec import Spec
+from optlearn.report.findings import findings
+from optlearn.report.settings import description, settings_text
+from optlearn.report.text import span
+from optlearn.study.config import Study
 from optlearn.study.results import StudyFiles
 
-TEMPLATE = Path(__file__).with_name("page.html")
+TEMPLATES = Path(__file__).with_name("templates")
+_SCALE = 0.75  # screen pixels for each of a figure's, which makes its text about as large as the tables'
+_THUMBNAIL = (560, 320)
 
 
-def write_page(
-    studies: Mapping[str, StudyFiles], pictures: Mapping[tuple[str, str], Path], page: Path, all_findings: Path
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True}
+    environment = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined, **options)
+    environment.globals.update(apart=_apart, is_known=pd.notna, version=optlearn.__version__)
+    return environment
+
+
+def _apart(cell: object) -> tuple[str, str]:
+    """An estimate and its interval, which goes on a line of its own."""
+    found = re.fullmatch(r"([-\d.,e+]+) (± \S+|\[\S+, \S+\])", str(cell))
+    return (found[1], found[2]) if found else (str(cell), "")
+
+
+def write_study(
+    name: str, files: StudyFiles, pictures: Mapping[str, Path], paths: Mapping[str, Path], command: str
 ) -> None:
-    sections = [_section(name, files, pictures) for name, files in studies.items()]
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.globals.update(number=number, with_interval=with_interval, tally=tally, is_known=pd.notna)
-    template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
-    rows = pd.concat({section["name"]: section["findings"] for section in sections}, names=["study"])
-    write_text(page, template.render(sections=sections, totals=tally(rows), version=optlearn.__version__))
-    write_csv(all_findings, rows.reset_index(level=0))
-
-
-def _section(name: str, files: StudyFiles, pictures: Mapping[tuple[str, str], Path]) -> dict[str, object]:
+    """`paths` are by the names in `table_names`, and "page" and "card"."""
     study = files.study
     results = files.results()
-    figures = [
-        {"name": stem, "plan": plan, "png": base64.b64encode(pictures[name, stem].read_bytes()).decode()}
-        for stem, plan in figure_plans(study).items()
-    ]
-    return {
-        "name": name,
+    derived = {"findings": findings(study, results)}
+    if tables.has_savings(study):
+        derived["savings"] = savings(study, results)
+    tables.write_tables(study, results, derived, {key: paths[key] for key in tables.table_names(study)})
+
+    told = answer(study, results)
+    title = study.title or name
+    parts = {
         "study": study,
-        "figures": figures,
-        "provenance": files.provenance(),
+        "title": title,
+        "answer": told,
+        "findings": derived["findings"],
+        "figures": [{"name": stem, "plan": plan} | _size(pictures[stem]) for stem, plan in figure_plans(study).items()],
+        "checks": [_check(check, study, results) for check in study.checks],
         "files": tables.table_names(study),
-        "findings": findings(study, results),
-        "summary": tables.readable_summary(study, results) if study.policies else None,
-        "replications": span(results.table("summary").replications) if study.policies else None,
+        "provenance": files.provenance(),
+        "command": command,
+        "settings": settings_text(study),
+        "parts": _descriptions(study),
+    }
+    write_text(paths["page"], render("study.html", **parts, **_policy_tables(study, results, derived)))
+    thumbnail = _thumbnail(next(iter(pictures.values()))) if pictures else ""
+    Card.of(title, _source(study), told.headline, derived["findings"], thumbnail).write(paths["card"])
+
+
+def _policy_tables(study: Study, results: Results, derived: Mapping[str, pd.DataFrame]) -> dict[str, object]:
+    if not study.policies:
+        return {}
+    return {
+        "summary": tables.readable_summary(study, results),
+        "replications": span(results.table("summary").replications),
         "precision": tables.readable_precision(study, results) if study.precision else None,
+        "savings": tables.readable_savings(study, derived["savings"]) if "savings" in derived else None,
         "targets": tables.readable_targets(study, results) if study.targets else None,
-        "timing": tables.readable_timing(results) if study.policies else None,
-        "checks": [_check(check, files, results) for check in study.checks],
-        "parts": [
-            (results.labels[group][key], _description(spec), _settings(spec))
-            for group in ("problems", "policies")
-            for key, spec in getattr(study, group).items()
-        ],
+        "timing": tables.readable_timing(results),
     }
 
 
-def _check(name: str, files: StudyFiles, results: Results) -> dict[str, object]:
+def _size(picture: Path) -> dict[str, int]:
+    with Image.open(picture) as image:
+        return {"width": round(_SCALE * image.width), "height": round(_SCALE * image.height)}
+
+
+def _thumbnail(picture: Path) -> str:
+    data = io.BytesIO()
+    with Image.open(picture) as image:
+        image.thumbnail(_THUMBNAIL)
+        image.convert("RGB").quantize(64).save(data, "PNG", optimize=True)
+    return base64.b64encode(data.getvalue()).decode()
+
+
+def _source(study: Study) -> str:
+    """The work that most of its claims are from."""
+    works = Counter(claim.source.split(",")[0] for claim in study.claims if claim.source)
+    return works.most_common(1)[0][0] if works else ""
+
+
+def _descriptions(study: Study) -> dict[str, list[str]]:
+    labels: dict[str, list[str]] = {}
+    for group in ("problems", "policies"):
+        for key, spec in getattr(study, group).items():
+            labels.setdefault(description(spec), []).append(study.labels[group][key])
+    return labels
+
+
+def _check(name: str, study: Study, results: Results) -> dict[str, object]:
     rows = results.rows("checks", check=name)
-    check = files.study.checks[name]
+    check = study.checks[name]
     counts = rows.groupby(["statement", "assumption"], sort=False).verdict.value_counts().unstack(fill_value=0)
     counts = counts.reindex(columns=["holds", "within error", "violated"], fill_value=0)
-    described = {"label": results.labels["checks"][name], "description": _description(check), "comment": check.comment}
+    described = {"label": results.labels["checks"][name], "description": description(check), "comment": check.comment}
     return described | {"name": name, "rows": rows, "counts": counts.reset_index().rename(columns=str.capitalize)}
-
-
-def _description(spec: Spec) -> str:
-    return " ".join((spec.__doc__ or "").replace("`", "").split())
-
-
-def _settings(spec: Spec) -> str:
-    """What the study sets, beyond the type."""
-    given = _given(spec)
-    text = json.dumps({key: value for key, value in given.items() if key != "type"}, ensure_ascii=False)
-    text = text[1:-1].replace('"', "")
-    return text if len(text) < 300 else f"{text[:300]}…"
-
-
-def _given(value: Any) -> Any:
-    if isinstance(value, Spec):
-        names = [name for name in type(value).model_fields if name in value.model_fields_set - set(value.cosmetic)]
-        return ({"type": value.kind} if value.kind else {}) | {name: _given(getattr(value, name)) for name in names}
-    if isinstance(value, str):
-        return Path(value).name if Path(value).is_absolute() else value
-    if isinstance(value, dict):
-        return {key: _given(item) for key, item in value.items()}
-    return value[0] if isinstance(value, list) and len(value) == 1 else value

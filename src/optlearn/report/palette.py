@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from optlearn.study.config import Config
 
-# Okabe and Ito's colours, then those of Paul Tol's muted set that stand apart from them.
+# Okabe and Ito's colours and Paul Tol's muted ones. Those that resemble an earlier one come last.
 COLOURS = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9",
-    "#000000", "#882255", "#999933", "#332288", "#888888", "#117733",
+    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#000000",
+    "#882255", "#999933", "#888888", "#56B4E9", "#332288", "#117733",
 )  # fmt: skip
+_ALIKE = {9: 0, 10: 0, 11: 2}
 MARKERS = "os^DvP<X>*ph"
 _DASHES = ("-", "--", ":", "-.")
 _USUAL = ("kg", "ocba", "lls", "interval_estimation", "boltzmann", "equal_allocation", "exploitation", "ucb_e")
@@ -42,6 +43,8 @@ def policy_styles(config: Config) -> dict[str, Style]:
             for peer in study.policies.keys() & numbers.keys():
                 taken.add(numbers[peer])
                 clashes[numbers[peer] % len(COLOURS)] += len(study.policies) ** -2  # worst in a figure with few
+        for alike, original in _ALIKE.items():
+            clashes[alike] += clashes[original] / 2
         free = set(range(len(taken) + len(COLOURS))) - taken
         numbers.setdefault(name, min(free, key=lambda number: (round(clashes[number % len(COLOURS)], 9), number)))
     return {name: style(number) for name, number in numbers.items()}

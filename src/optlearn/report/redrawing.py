@@ -3,33 +3,39 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from optlearn.files import write_text
+from optlearn.report.cards import Card
 from optlearn.report.figures import write_figure
-from optlearn.report.page import write_page
+from optlearn.report.index import write_index
+from optlearn.report.page import write_study
 from optlearn.report.site import FIGURE_FORMATS, Site
-from optlearn.report.tables import write_tables
 from optlearn.study.archive import Archive
 from optlearn.study.config import Config
 from optlearn.study.layout import Layout
 from optlearn.study.results import StudyFiles
 
+_STAMP = "drawn from stored results"  # no run takes this for its own fingerprint
 
-def redraw(config: Config) -> list[str]:
-    """Returns lines for the user. The stamps go, so that the next run does not take this report for its own."""
+
+def redraw(config: Config, command: str = "optlearn report") -> list[str]:
+    """Returns lines for the user."""
     with TemporaryDirectory() as scratch:
         studies: dict[str, StudyFiles] = {
             name: Archive(study, Layout(Path(config.results, name)), Path(scratch, name))
             for name, study in config.studies.items()
         }
-        site = Site(config, studies)
-        site.stamp().unlink(missing_ok=True)
+        site = Site(config, studies, command, Path(config.reports))
+        write_text(site.stamp(), _STAMP)
+        lines = []
         for name, files in studies.items():
             for figure, plan in site.figures[name].items():
-                site.stamp(name, figure).unlink(missing_ok=True)
+                write_text(site.stamp(name, figure), _STAMP)
                 write_figure(files, plan, site.styles, *(site.figure(name, figure, kind) for kind in FIGURE_FORMATS))
-            site.stamp(name).unlink(missing_ok=True)
-            write_tables(files, site.tables(name))
-        write_page(studies, site.pictures(), site.page, site.findings)
-        return [
-            *(f"{name}: {' '.join(one.provenance())}" for name, one in studies.items()),
-            f"The report is {site.page}",
-        ]
+            write_text(site.stamp(name), _STAMP)
+            card = site.cards()[name]
+            paths = site.tables(name) | {"page": site.study_page(name), "card": card}
+            write_study(name, files, site.pictures(name), paths, command)
+            site.remove_leftovers(name)
+            lines.append(f"{name}: {Card.read(card).headline} {' '.join(files.provenance())}")
+        write_index(site.cards(), site.others, site.page, site.findings, command)
+        return [*lines, f"The report is {site.page}"]

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import optlearn
 from optlearn.analysis import CLAIMS
-from optlearn.code_hashes import short_hash, source_hash
+from optlearn.code_hashes import source_hash
+from optlearn.data.imports import data_hash
+from optlearn.report.cards import CARD, Card, other_cards
 from optlearn.report.catalogue import figure_plans
 from optlearn.report.palette import Style, policy_styles
-from optlearn.report.tables import table_names
+from optlearn.report.tables import OPTIONAL_TABLES, table_names
 from optlearn.study.config import Config
 from optlearn.study.jobs import digest
 from optlearn.study.results import StudyFiles
@@ -20,9 +22,12 @@ FIGURE_FORMATS = ("png", "pdf", "csv")
 class Site:
     """Given placeholders for names, its paths are Snakemake patterns."""
 
-    def __init__(self, config: Config, studies: dict[str, StudyFiles]) -> None:
+    def __init__(self, config: Config, studies: dict[str, StudyFiles], command: str, on_disk: Path | None) -> None:
+        """`command` makes it again. `on_disk` is where the folder really is, unless that is in remote storage."""
         self.config = config
         self.studies = studies
+        self.command = command
+        self.on_disk = on_disk
         self.folder = Path(config.reports)
         self.page = self.folder / "index.html"
         self.findings = self.folder / "findings.csv"
@@ -32,27 +37,49 @@ class Site:
     def styles(self) -> dict[str, Style]:
         return policy_styles(self.config)
 
+    @cached_property
+    def others(self) -> dict[str, Card]:
+        return other_cards(self.on_disk, set(self.studies)) if self.on_disk else {}
+
     def figure(self, study: str, name: str, kind: str) -> Path:
         return self.folder / study / f"{name}.{kind}"
 
-    def pictures(self) -> dict[tuple[str, str], Path]:
-        return {
-            (study, name): self.figure(study, name, "png") for study in self.studies for name in self.figures[study]
-        }
+    def pictures(self, study: str) -> dict[str, Path]:
+        return {name: self.figure(study, name, "png") for name in self.figures[study]}
 
     def tables(self, study: str) -> dict[str, Path]:
         return {name: self.folder / study / name for name in table_names(self.config.studies[study])}
 
+    def study_page(self, study: str) -> Path:
+        return self.folder / study / "index.html"
+
+    def cards(self) -> dict[str, Path]:
+        return {study: self.folder / study / CARD for study in self.studies}
+
     def stamp(self, study: str = "", figure: str = "") -> Path:
-        """The file with the fingerprint of a figure, of a study's tables, or of the page. A CSV has no room for one."""
+        """The file with the fingerprint of a figure, of a study's text, or of the index. A CSV has no room for one."""
         return self.folder / study / ".made" / (f"figure-{figure}" if figure else "text")
+
+    def remove_leftovers(self, study: str) -> None:
+        """What the study no longer has would pass for current. A stamp shows that a figure is ours."""
+        if self.on_disk is None:
+            return
+        folder = self.on_disk / study
+        names = [name for name in OPTIONAL_TABLES if name not in self.tables(study)]
+        for stamp in folder.glob(".made/figure-*"):
+            figure = stamp.name.removeprefix("figure-")
+            if figure not in self.figures[study]:
+                names += [f".made/{stamp.name}", *(f"{figure}.{kind}" for kind in FIGURE_FORMATS)]
+        for name in names:
+            (folder / name).unlink(missing_ok=True)
 
     def fingerprint(self, study: str = "", figure: str = "") -> str:
         if figure:
             return self._figure_fingerprint(study, figure)
         if study:
             return self._text_fingerprint(study)
-        return digest([self._text_fingerprint(*self.studies), [self.fingerprint(*key) for key in self.pictures()]])
+        others = {name: asdict(card) for name, card in self.others.items()}
+        return digest([[(name, self._text_fingerprint(name)) for name in self.studies], others])
 
     def _figure_fingerprint(self, name: str, figure_name: str) -> str:
         study = self.config.studies[name]
@@ -60,15 +87,19 @@ class Site:
         styles = [(study.labels["policies"][policy], asdict(self.styles[policy])) for policy in figure.policies]
         labels = [study.labels["problems"], study.labels["policies"].get(study.reference or "")]
         looks = [asdict(figure), styles, labels, study.log_scale, study.confidence]
-        data = [file.fingerprint for table in figure.tables for file in self.studies[name].files(table)]
+        tables = [
+            table for table in figure.tables if table not in ("outcomes", "sums")
+        ]  # the summaries speak for those
+        data = [file.fingerprint for table in tables for file in self.studies[name].files(table)]
         return digest([looks, data, source_hash("optlearn.report.figures")])
 
-    def _text_fingerprint(self, *names: str) -> str:
-        """Covers all that tables and the page can show: every key of the studies, cosmetic ones too."""
-        template = short_hash(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
-        code = source_hash("optlearn.report.page", *(claim.__module__ for claim in CLAIMS.classes.values()))
-        studies = [(name, repr(self.config.studies[name])) for name in names]
-        data = [
-            file.fingerprint for name in names for t in ("summary", "checks") for file in self.studies[name].files(t)
-        ]
-        return digest([studies, data, template, code, optlearn.__version__])
+    def _text_fingerprint(self, name: str) -> str:
+        """Covers all that a study's tables and page can show: every one of its keys, cosmetic ones too."""
+        data = [file.fingerprint for table in ("summary", "checks") for file in self.studies[name].files(table)]
+        figures = [self._figure_fingerprint(name, figure) for figure in self.figures[name]]
+        return digest([repr(self.config.studies[name]), data, figures, self.command, self._text_code])
+
+    @cached_property
+    def _text_code(self) -> list[str]:
+        code = source_hash("optlearn.report.index", *(claim.__module__ for claim in CLAIMS.classes.values()))
+        return [code, data_hash(Path(__file__).with_name("templates")), optlearn.__version__]

@@ -11,34 +11,55 @@ from optlearn.analysis.curves import threshold_for
 from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.files import write_text
 from optlearn.policies.base import SelfStopping
-from optlearn.report.findings import findings
-from optlearn.report.text import latex, number, span, with_ends, with_interval, write_csv
+from optlearn.report.text import latex, span, write_csv
+from optlearn.rounding import number, with_ends, with_interval
 from optlearn.study.config import Study
-from optlearn.study.results import StudyFiles
 from optlearn.study.sizing import needed_for, widest
+
+OPTIONAL_TABLES = (
+    *("summary.csv", "summary.tex", "differences.csv", "timing.csv"),
+    *("savings.csv", "targets.csv", "precision.csv", "checks.csv"),
+)
+
+
+def has_savings(study: Study) -> bool:
+    return len(study.policies) > 1 and study.loss == "opportunity_cost"
 
 
 def table_names(study: Study) -> list[str]:
-    names = ["findings.csv"]
-    if study.policies:
-        names += ["summary.csv", "summary.tex", "differences.csv", "timing.csv"]
-    if study.targets:
-        names.append("targets.csv")
-    if study.precision:
-        names.append("precision.csv")
-    if study.checks:
-        names.append("checks.csv")
-    return names
+    has: dict[str, object] = {"savings.csv": has_savings(study), "targets.csv": study.targets}
+    has |= {"precision.csv": study.precision, "checks.csv": study.checks}
+    return ["findings.csv", *(name for name in OPTIONAL_TABLES if has.get(name, study.policies))]
 
 
-def write_tables(files: StudyFiles, paths: Mapping[str, Path]) -> None:
-    results = files.results()
+def write_tables(
+    study: Study, results: Results, derived: Mapping[str, pd.DataFrame], paths: Mapping[str, Path]
+) -> None:
+    """`derived` has those that are worked out already."""
+    makers = {"targets": targets, "precision": precision}
     for name, path in paths.items():
+        stem = name.removesuffix(".csv")
         if name == "summary.tex":
-            write_text(path, _latex_table(files.study, results))
+            write_text(path, _latex_table(study, results))
+        elif stem in derived:
+            write_csv(path, derived[stem])
         else:
-            derive = {"findings": findings, "targets": targets, "precision": precision}.get(path.stem)
-            write_csv(path, derive(files.study, results) if derive else results.table(path.stem))
+            write_csv(path, makers[stem](study, results) if stem in makers else results.table(stem))
+
+
+def readable_savings(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+    labels = study.labels
+    rows = rows.dropna(subset="needed")
+    ends = rows[["needed", "needed_low", "needed_high"]].fillna({"needed_low": 0, "needed_high": math.inf})
+    columns = {
+        "Problem": rows.problem.map(labels["problems"]),
+        "Rival": rows.rival.map(labels["policies"]),
+        "Counted in": rows.unit.map({"measurements": "measurements", "spent": "money"}),
+        "The rival uses": rows.rival_uses.map(number),
+        "Policy": rows.policy.map(labels["policies"]),
+        "Matches it with": [with_interval(*row) for row in ends.to_numpy()],
+    }
+    return pd.DataFrame(columns)
 
 
 def precision(study: Study, results: Results) -> pd.DataFrame:
@@ -127,7 +148,8 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
         columns[f"Minus {labels['policies'][study.baseline]}"] = means("advantage", leads)
     if not online and summary.opportunity_cost_ratio.notna().any():
         columns["Ratio to best"] = means("opportunity_cost_ratio")
-    columns["P(correct)"] = shares("p_correct")
+    if study.can_be_correct:
+        columns["P(correct)"] = shares("p_correct")
     if not online:
         columns[f"P(within {deltas})"] = shares("p_within_delta")
     columns["P(win)"] = shares("p_win")

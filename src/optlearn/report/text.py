@@ -1,6 +1,5 @@
-"""Numbers and users' text, written safely into tables."""
+"""Users' text, written safely into tables."""
 
-import math
 from pathlib import Path
 
 import pandas as pd
@@ -23,37 +22,6 @@ _LATEX = {
     "α": r"$\alpha$",
     "–": "--",
 } | {symbol: f"\\{symbol}" for symbol in "&%$#_{}"}
-
-
-def number(value: float, error: float = 0.0) -> str:
-    """A value rounded to the second digit of its error, or to four digits if it has none."""
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞" if value > 0 else "-∞"
-    if not 1e-9 * abs(value) < error < math.inf:
-        return f"{value:,.0f}" if 1e3 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
-    decimals = 1 - math.floor(math.log10(error))
-    return f"{value:.3g}" if decimals > 7 else f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
-
-
-def with_error(value: float, error: float) -> str:
-    return number(value) if not error > 1e-9 * abs(value) else f"{number(value, error)} ± {number(error, error)}"
-
-
-def with_interval(value: float, low: float, high: float) -> str:
-    half = (high - low) / 2
-    if not half > 1e-9 * abs(value):
-        return number(value)
-    nearer = min(value - low, high - value)
-    step = nearer if 0 < nearer < half / 10 else half  # one far end must not round the rest away
-    return f"{number(value, step)} [{number(low, step)}, {number(high, step)}]"
-
-
-def with_ends(value: float, low: float, high: float) -> str:
-    """With ± its longer side if the interval is nearly even, and else with both ends."""
-    shorter, longer = sorted((value - low, high - value))
-    return with_interval(value, low, high) if shorter < 0.75 * longer else with_error(value, longer)
 
 
 def span(counts: pd.Series) -> str:

@@ -8,10 +8,11 @@ from optlearn.beliefs.history import History, clear, new_history, start
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.offers import Gradients
 from optlearn.beliefs.posterior import Posterior, receive
-from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.arrays import Indices, Matrix, Vector, zeros
 from optlearn.compiler.kernels import kernel
 from optlearn.compiler.structs import Struct
 from optlearn.simulation.experiment import Experiment
+from optlearn.simulation.loop import Run, begin_replication
 
 
 def choices_and_gradients(experiment: Experiment, replications: int, belief: LiveBelief) -> tuple[Matrix, Matrix]:
@@ -52,3 +53,28 @@ def _replay(self: _Witness, measured: Matrix, observed: Matrix, gains: Matrix) -
                 gains[run, step] = math.exp(self.log_gradient[x])
                 start(self.history, x)
                 receive(self.posterior, self.history, x, observed[run, step])
+
+
+def follow(
+    experiment: Experiment, measured: Indices, observed: Vector, followed: Indices
+) -> tuple[Matrix, Matrix, Vector]:
+    """For the first replication of the first instance: the means and variances of some alternatives after each
+    number of its recorded measurements, and the true values."""
+    run = experiment.assemble(0)
+    means, variances = np.zeros((2, len(measured) + 1, len(followed)))
+    _follow(run, measured, observed, followed, means, variances)
+    return means, variances, run.world.truth
+
+
+@kernel
+def _follow(run: Run, measured: Indices, observed: Vector, followed: Indices, means: Matrix, variances: Matrix) -> None:
+    begin_replication(run, 0)
+    for step in range(len(measured) + 1):
+        if step > 0:
+            start(run.history, measured[step - 1])
+        if step % run.budget.parallel == 0 or step == len(measured):
+            for result in range(run.history.received, step):
+                receive(run.posterior, run.history, measured[result], observed[result])
+        for place, x in enumerate(followed):
+            means[step, place] = run.posterior.mean[x]
+            variances[step, place] = run.posterior.variance[x]

@@ -1,8 +1,9 @@
 """The configuration's models. Everything is validated here, before any job starts."""
 
 import re
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -22,12 +23,15 @@ from optlearn.simulation.experiment import Experiment, Needs
 from optlearn.simulation.pairing import warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
+from optlearn.study.varying import spread_out
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
 _MOST_BY_DEFAULT = 1_000_000
 _RESERVED = ("index.html", "findings.csv", "published", "readme.md")
 Replications = Annotated[int, Field(ge=2, le=limits.REPLICATIONS)]
-FigureKind = Literal["curves", "ratio", "reward", "difference", "histograms", "bars", "league"]
+FigureKind = Literal[
+    "curves", "ratio", "reward", "difference", "histograms", "bars", "league", "quantiles", "profiles", "run"
+]
 
 
 def _safe_names(entries: dict[str, Spec]) -> dict[str, Spec]:
@@ -87,7 +91,7 @@ class Study(Spec):
     reference: str | None = None
     """The policy that histograms compare with the others; by default the first."""
     figures: list[FigureKind] = ["curves", "histograms", "bars"]
-    """Which figures to draw. Tuning and checks always get theirs."""
+    """Which figures to draw. Tuning, `vary` and checks always get theirs. `run` needs `traces`."""
     log_scale: bool = False
     """Whether curves have a logarithmic vertical axis."""
     problems: Annotated[dict[str, Annotated[Problem, PROBLEMS]], Named] = {}
@@ -98,6 +102,17 @@ class Study(Spec):
     """By name."""
     claims: list[Annotated[Claim, CLAIMS]] = []
     """Statements to test, each of which becomes a row of the findings table."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spread_out(cls, given: object) -> object:
+        has_problems = isinstance(given, Mapping) and isinstance(given.get("problems"), Mapping)
+        return spread_out(cast(Mapping[str, Any], given)) if has_problems else given
+
+    @property
+    def can_be_correct(self) -> bool:
+        """Whether some problem's loss is 0 for the right choice."""
+        return any(problem.goal.can_be_correct for problem in self.problems.values())
 
     @property
     def baseline(self) -> str:
@@ -152,6 +167,8 @@ class Study(Spec):
             raise InputError("needs a policy whose stopping rule has a list of thresholds", "targets")
         if self.precision and not self.policies:
             raise InputError("applies to policies, and this study has only checks", "precision")
+        if "run" in self.figures and self.policies and not self.traces:
+            raise InputError("the figure `run` is drawn from stored steps; add `traces: true`", "figures")
         if self.blocks and self.block_size:
             raise InputError("give blocks or block_size, not both", "block_size")
         if self.reference is not None and self.reference not in self.policies:

@@ -1,18 +1,19 @@
 """A study bound to its folder: which files it should have, and what they hold."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from functools import cache, cached_property, reduce
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from optlearn.analysis.results import Results
 from optlearn.code_hashes import source_hash
-from optlearn.errors import listed
+from optlearn.compiler.arrays import Vector
+from optlearn.errors import InputError, listed
 from optlearn.simulation.sums import SUMS, Sums
 from optlearn.study import jobs
 from optlearn.study.config import Study
@@ -107,6 +108,24 @@ class StudyFiles:
             return Sums(values, table["replications"][0].as_py())
 
         return reduce(operator.add, map(of_block, self.block_files("sums", problem, policy)))
+
+    def outcome_column(self, problem: str, policy: str, name: str) -> Iterator[Vector]:
+        instances = len(self.study.problems[problem].instances)
+        for block, file in zip(
+            self.blocks(problem, policy), self.block_files("outcomes", problem, policy), strict=True
+        ):
+            for piece in file.batches([name], (block.stop - block.first) * instances):
+                yield piece[name].to_numpy()
+
+    def first_outcome(self, problem: str, policy: str) -> dict[str, Any]:
+        """With its trace."""
+        block = self.blocks(problem, policy)[0]
+        file = self.block("outcomes", problem, policy, 0)
+        rows = (block.stop - block.first) * len(self.study.problems[problem].instances)
+        first = next(file.batches(["measured", "observed", "choice"], rows)).slice(0, 1).to_pylist()[0]
+        if first["measured"] is None:
+            raise InputError(f"{file.location}: has no traces. Leave out the figure `run`, or run the study again.")
+        return first
 
     def table(self, name: str) -> pd.DataFrame:
         return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)

@@ -25,7 +25,8 @@ _GROWTHS = [1.25**power for power in range(1, 75)]
 
 
 def in_words(metric: str) -> str:
-    return metric.replace("_", " ")
+    chances = {"p_correct": "P(correct)", "p_win": "P(win)", "p_within_delta": "P(within δ)"}
+    return chances.get(metric, metric.replace("_", " "))
 
 
 class Claim(Spec):
@@ -58,7 +59,7 @@ class Claim(Spec):
             return found
 
         def settles(growth: float) -> bool:
-            grown = [measure.grown(growth) for measure in measures]
+            grown = [replace(measure.grown(growth), tell=None) for measure in measures]
             return self.judge(grown, results.confidence).verdict != INCONCLUSIVE
 
         first = bisect_left(_GROWTHS, True, key=settles)

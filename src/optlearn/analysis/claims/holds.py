@@ -4,11 +4,13 @@ import math
 from typing import Annotated
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from optlearn.analysis.claims.base import POWER, Claim
 from optlearn.analysis.results import Results
-from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding
+from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, capitalised
+from optlearn.rounding import number
 
 _ROUNDING = 1e-6  # of the largest number in the rows meant, or in those of the same instance
 
@@ -35,7 +37,7 @@ class Holds(Claim):
         rows = every[meant]
         if rows.empty:
             cause = "no row meets the assumption" if stated.any() else f"no statement contains {self.statement!r}"
-            return Finding(cause, math.nan, math.nan, math.nan, INCONCLUSIVE)
+            return Finding(cause, math.nan, math.nan, math.nan, INCONCLUSIVE, f"{capitalised(cause)}.")
 
         margin = ((rows.left - rows.right) * np.where(rows.relation == "≤", -1, 1)).to_numpy()
         room = np.where(rows.relation == "=", -abs(margin), margin)
@@ -58,4 +60,21 @@ class Holds(Claim):
             growth = POWER * max(growths[place], 1)
         what += f"; margin of the tightest, {rows.instance.iloc[place]}"
         at = float(margin[place])
-        return Finding(what, at, at - error[place], at + error[place], verdict, growth)
+        statement = _tell(rows.iloc[place], len(rows), int(violated.sum()), int(undecided.sum()))
+        return Finding(what, at, at - error[place], at + error[place], verdict, statement, growth)
+
+
+def _tell(row: pd.Series, total: int, violated: int, undecided: int) -> str:
+    """Of the comparison that decides the verdict."""
+    relation = {"≤": "at most", "≥": "at least", "=": "equal to"}[row.relation]
+    left, right = (number(side, max(row.error, 1e-4 * abs(side))) for side in (row.left, row.right))
+    error = f", with an error of {number(row.error, row.error)}" if row.error > 1e-9 * abs(row.right) else ""
+    sides = f"({row.instance}), {left} should be {relation} {right}{error}"
+    if total == 1:
+        return f"In the one case {sides}."
+    if violated:
+        return f"It fails in {violated} of {total} cases. In the worst {sides}."
+    if undecided:
+        doubt = f"in {undecided} the error is too large to tell"
+        return f"It fails in none of {total} cases, but {doubt}. In the least clear {sides}."
+    return f"It holds in all {total} cases, to within the error. In the closest {sides}."

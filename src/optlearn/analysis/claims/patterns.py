@@ -11,8 +11,9 @@ from pydantic import Field
 
 from optlearn.analysis.claims.base import Claim, Names, in_words
 from optlearn.analysis.results import Results, advantage, advantage_in, level_in
-from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, judge, judge_all, worst_of
+from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, capitalised, judge, judge_all, needs, worst_of
 from optlearn.numerics.intervals import weighted_sum
+from optlearn.rounding import number, with_interval
 from optlearn.simulation.sums import BATCHES
 from optlearn.spec import Positive
 
@@ -86,20 +87,24 @@ class NoUniversalBest(Claim):
             for metric in ("p_correct", "p_win"):
                 shares = [level_in(summary[problem, policy], metric) for policy in (ahead, behind)]
                 deficits[metric] = weighted_sum([(1, shares[0]), (-1, shares[1])])
-            where = f"{names[behind]} behind {names[ahead]} on {results.labels['problems'][problem]}"
+            where = f"{names[behind]}, behind {names[ahead]} on {results.labels['problems'][problem]}"
             for metric, deficit in deficits.items():
                 measures.append(Measure(f"{where} in {in_words(metric)}", deficit, above=0, group=behind))
         return measures
 
     def judge(self, measures: list[Measure], confidence: float) -> Finding:
         if not measures:
-            return Finding("there is only one policy", math.nan, math.nan, math.nan, INCONCLUSIVE)
+            return Finding(
+                "there is only one policy", math.nan, math.nan, math.nan, INCONCLUSIVE, "There is only one policy."
+            )
         groups = list(_groups(measures))
         clearest = [max(group, key=lambda measure: measure.room(confidence)) for group in groups]
         closest = min(clearest, key=lambda measure: measure.room(confidence))
         low, high = closest.mean.interval(closest.mean.multiplier(confidence, comparisons=len(groups[0])))
         what = f"the least beaten policy's clearest deficit: {closest.what}"
-        return judge(what, float(closest.mean.value), float(low), float(high), 0, math.inf)
+        found = judge(what, float(closest.mean.value), float(low), float(high), 0, math.inf)
+        deficit = with_interval(found.estimate, found.low, found.high)
+        return replace(found, statement=f"The policy that is hardest to beat is {closest.what}, by {deficit}.")
 
 
 class TunedNear(Claim):
@@ -136,4 +141,11 @@ class TunedNear(Claim):
         low = values[values < as_good.min()].max(initial=-math.inf)
         high = values[values > as_good.max()].min(initial=math.inf)
         what = f"tuned {best.what}, between the nearest values that do clearly worse"
-        return judge(what, best.place, low, high, self.value / self.factor, self.value * self.factor)
+        limits = (self.value / self.factor, self.value * self.factor)
+        sides = [
+            f"{number(end)} does" if math.isfinite(end) else f"nothing {way} it does"
+            for end, way in ((low, "below"), (high, "above"))
+        ]
+        statement = f"Tuning finds {best.what} = {number(best.place)}, and {needs(*limits)}. "
+        statement += f"{capitalised(sides[0])} clearly worse, and {sides[1]}."
+        return replace(judge(what, best.place, low, high, *limits), statement=statement)

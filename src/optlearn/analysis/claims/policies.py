@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -10,7 +11,8 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from optlearn.analysis.claims.base import Claim, Names, in_words
-from optlearn.analysis.readings import Curve, combined
+from optlearn.analysis.duel import Duel
+from optlearn.analysis.readings import Curve, Reading, combined
 from optlearn.analysis.results import Results, are_identical, level_in
 from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_band
 from optlearn.errors import InputError
@@ -79,26 +81,45 @@ class _AboutRivals(_Anywhere):
         first, second = ("" if abs(weight) == 1 else f"{abs(weight):.4g} × " for weight in weights)
         what = f"{first}{in_words(results.loss)} of {labels[names[0]]} minus {second}{labels[names[1]]}"
         total = sum(weights)
+        subject = in_words(results.loss)
+        sides = (f"for {labels[names[0]]}", f"for {labels[names[1]]}")
+        limit = larger[0] / smaller[0]
 
         if not self._on_curves:
             ends = [level_in(results.rows("summary", problem=problem, policy=n).iloc[0], results.loss) for n in names]
             pair = results.rows("differences", problem=problem, policy=names[1], rival=names[0]).iloc[0]
-            own = sum(weight * end.error**2 for weight, end in zip(weights, ends, strict=True))
-            variance = total * own - math.prod(weights) * pair.advantage_se**2
-            mean = weighted_sum(list(zip(weights, ends, strict=True)), math.sqrt(max(variance, 0)))
-            return [Measure(what + _where(results, problem), mean, above=0, identical=total == 0 and pair.identical)]
+            margin = partial(_final_margin, ends[0], ends[1], pair.advantage_se)
+            where = _where(results, problem)
+            duel = Duel(subject + where, sides, (ends[0], ends[1]), lambda ratio: margin(ratio, -1), limit)
+            identical = total == 0 and pair.identical
+            return [Measure(what + where, margin(*weights), above=0, identical=identical, tell=duel.tell)]
 
         curves = [Curve(results.sums(problem, name), results.loss, results.loss) for name in names]
         group = what + _where(results, problem)
         measures = []
         for step in self._steps(*curves):
             readings = [curve.at(step) for curve in curves]
-            margin = combined(list(zip(weights, readings, strict=True)))
+            paired = combined(list(zip(weights, readings, strict=True)))
             points = [curve.sums.at(r.point) for curve, r in zip(curves, readings, strict=True) if r.point is not None]
             identical = total == 0 and len(points) == 2 and are_identical(points[0], points[1], results.loss).item()
-            measure = Measure(what + _where(results, problem, step), margin.mean, above=0, identical=identical)
-            measures.append(replace(measure, group=group, place=step, residuals=margin.residuals))
+            where = _where(results, problem, step)
+            measure = Measure(what + where, paired.mean, above=0, identical=identical, group=group, place=step)
+            duel = _duel_of(subject + where, sides, readings[0], readings[1], limit)
+            measures.append(replace(measure, residuals=paired.residuals, tell=duel.tell))
         return measures
+
+
+def _final_margin(first: Mean, second: Mean, error_of_difference: float, *weights: float) -> Mean:
+    own = weights[0] * first.error**2 + weights[1] * second.error**2
+    variance = sum(weights) * own - math.prod(weights) * error_of_difference**2
+    return weighted_sum([(weights[0], first), (weights[1], second)], math.sqrt(max(float(variance), 0)))
+
+
+def _duel_of(subject: str, sides: tuple[str, str], first: Reading, second: Reading, limit: float) -> Duel:
+    def margin(ratio: float) -> Mean:
+        return combined([(ratio, first), (-1, second)]).mean
+
+    return Duel(subject, sides, (first.mean, second.mean), margin, limit)
 
 
 class Beats(_AboutRivals):
@@ -195,7 +216,12 @@ class Level(_Anywhere):
         if not self.near:
             return measures
         return [
-            replace(one, what=f"{one.what}, against {value:g}", above=value / self.factor, below=value * self.factor)
+            replace(
+                one,
+                what=f"{one.what}, claimed to be near {value:g},",
+                above=value / self.factor,
+                below=value * self.factor,
+            )
             for one, value in zip(measures, self.near, strict=True)
         ]
 
@@ -244,5 +270,8 @@ class Falls(_AboutPolicy):
             for start, step in pairwise(self.at):
                 what = f"{name}: {share}the cost at {start:g} minus the cost{_where(results, problem, step)}"
                 gain = combined([(1 / self.factor, curve.at(start)), (-1, curve.at(step))])
-                measures.append(Measure(what, gain.mean, above=0))
+                subject = f"opportunity cost of {name}{_where(results, problem)}"
+                sides = (f"at {start:g}", f"at {step:g} measurements")
+                duel = _duel_of(subject, sides, curve.at(start), curve.at(step), 1 / self.factor)
+                measures.append(Measure(what, gain.mean, above=0, tell=duel.tell))
         return measures

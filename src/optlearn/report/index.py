@@ -1,0 +1,32 @@
+"""The page that lists the studies."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from optlearn.files import write_text
+from optlearn.report.cards import Card
+from optlearn.report.findings import COLUMNS, tally
+from optlearn.report.page import render
+from optlearn.report.text import write_csv
+
+_UNSOURCED = "Other questions"
+
+
+def write_index(
+    cards: Mapping[str, Path], others: Mapping[str, Card], page: Path, findings: Path, command: str
+) -> None:
+    current = {name: Card.read(path) for name, path in cards.items()}
+    every = {**current, **others}
+    groups: dict[str, dict[str, Card]] = {}
+    for name, card in sorted(every.items(), key=lambda item: not item[1].source):
+        groups.setdefault(card.source or _UNSOURCED, {})[name] = card
+    values = {"groups": groups, "count": len(every), "totals": tally(_findings(every)), "current": list(current)}
+    write_text(page, render("index.html", command=command, **values))
+    write_csv(findings, _findings(current))
+
+
+def _findings(cards: Mapping[str, Card]) -> pd.DataFrame:
+    rows = [{"study": name} | row for name, card in cards.items() for row in card.findings]
+    return pd.DataFrame(rows, columns=["study", *COLUMNS]).astype({"replications_needed": "Int64"})
