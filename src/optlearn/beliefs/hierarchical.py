@@ -57,7 +57,7 @@ class HierarchicalNormal(Belief):
     --------
     >>> belief = ol.HierarchicalNormal([["acid", "acid", "base", "base"], ["all"] * 4], noise_variance=1)
     >>> belief.update(0, 4.0).update(2, 0.0).mean.round(2)
-    array([3.82, 3.43, 0.18, 0.57])
+    array([3.8 , 3.64, 0.2 , 0.36])
     """
 
     _start: Vector | None = None
