@@ -34,16 +34,33 @@ studies:
   camelback:
     title: KG against SKO on the camelback, at first (Frazier, figure 4.4)
     seed: 2
-    replications: 2000
-    block_size: 100
+    replications: 8000
+    block_size: 200
     figures: [difference]
     problems:
-      camelback: {type: camelback, budget: 30, belief: {type: fitted_correlated, points: 4, refit_every: 1}}
+      camelback: {type: camelback, budget: 30, belief: &fitted {type: fitted_correlated, points: 4, refit_every: 1}}
     policies: &policies
       kg: {type: kg, label: Correlated KG}
       sko: {type: sko, improvement_of: truth}
     claims:
       - {type: beats, says: "On the camelback, SKO is ahead at first.", source: "Frazier 2009, §4.6", policy: sko, rivals: kg}
+
+  branin:
+    title: KG against SKO on tilted Branin (Frazier, figure 4.4)
+    seed: 2
+    replications: 5000
+    block_size: 100
+    figures: [difference]
+    problems:
+      branin: {type: tilted_branin, budget: 100, belief: *fitted}
+    policies: *policies
+    claims:
+      - type: beats
+        says: On tilted Branin, KG is ahead from about measurement 30 on.
+        source: Frazier 2009, §4.6
+        policy: kg
+        rivals: sko
+        over: [40, 100]
 
   ratio:
     title: SKO's cost over KG's on smooth functions (Frazier, section 4.6)
@@ -127,3 +144,11 @@ studies:
         policy: ll1_kg
         rivals: lls_bonferroni
         over: [40, 70]
+
+  chance:
+    title: Is the alternative that looks best the best as often as `suggest` says?
+    seed: 2
+    checks:
+      model: {type: calibration, label: The model of suggest, measurements: [6, 12, 25, 50, 100], replications: 750}
+    claims:
+      - {type: holds, says: P(best) is within 0.1 of its hit rate., check: model, statement: P(best), strict: true}

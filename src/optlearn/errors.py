@@ -56,9 +56,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 def listed(names: Sequence[str], most: int = 5) -> str:
     """As in "a, b and 3 more". Names that hold commas are parted by semicolons."""
     shown = list(names) if len(names) <= most + 1 else [*names[:most], f"{len(names) - most:,} more"]
-    if any("," in name for name in names):
-        return "; ".join(shown)
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+    between, last = ("; ", "; and ") if any("," in name for name in names) else (", ", " and ")
+    return shown[0] if len(shown) == 1 else between.join(shown[:-1]) + last + shown[-1]
 
 
 def counted(number: int, noun: str) -> str:

@@ -130,7 +130,8 @@ def _overall(study: Study, standings: list[Standing]) -> str:
     unbeaten = {name: sum(name not in found.beaten for found in standings) for name in labels}
     most = max(unbeaten.values())
     leaders = [name for name in labels if unbeaten[name] == most]
-    where = f"on all {total} problems" if most == total else f"on {most} of {total} problems"
+    everywhere = "on both problems" if total == 2 else f"on all {total} problems"
+    where = everywhere if most == total else f"on {most} of {total} problems"
     if len(leaders) > 1:
         return (
             f"{listed([labels[name] for name in leaders], 3)} are each best, or cannot be told from the best, {where}."
@@ -144,9 +145,12 @@ def _overall(study: Study, standings: list[Standing]) -> str:
 
 def _about_checks(results: Results) -> str:
     rows = results.table("checks")
-    counts = rows.verdict[rows.assumption.isin(["holds", "none"])].value_counts()
-    if counts.empty:
+    rows = rows[rows.assumption.isin(["holds", "none"])]
+    if rows.empty:
         return "The checks draw figures, and compare nothing under its assumptions."
-    words = {"holds": "hold", "within error": "agree to within their error", "violated": "are violated"}
-    parts = [f"{counts[verdict]:,} {phrase}" for verdict, phrase in words.items() if verdict in counts]
-    return f"Of {counted(int(counts.sum()), 'comparison')} whose assumptions are met, {listed(parts)}."
+    violated = rows.statement[rows.verdict == "violated"]
+    cases = counted(len(rows), "comparison")
+    close = f"In {(rows.verdict == 'within error').sum():,}, the two sides agree to within their error."
+    if violated.empty:
+        return f"No violation in {cases}. {close}"
+    return f"{counted(len(violated), 'violation')} in {cases}, most often of “{violated.mode()[0]}”. {close}"
