@@ -17,7 +17,7 @@ SETTINGS = {
     "fitted": {"type": "camelback", "levels": 2, "noise_sd": 3, "budget": 24},
     "auto, unrelated": NORMAL | {"belief": "auto"},
     "linear": {"type": "substituents", "sites": [2, 3], "budget": 24},
-    "hierarchical": {"type": "camelback", "levels": 3, "noise_sd": 3, "belief": "hierarchical", "budget": 24},
+    "hierarchical": {"type": "hartman3", "levels": 2, "noise_sd": 3, "belief": "hierarchical", "budget": 24},
     "bernoulli": {"type": "beta_bernoulli", "alternatives": 3, "budget": 24},
     "no noise": NORMAL | {"noise_sd": 0},
     "no noise, unknown": NORMAL | {"noise_sd": 0, "belief": "normal_gamma"},

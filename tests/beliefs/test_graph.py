@@ -43,5 +43,5 @@ def test_a_graph_from_a_users_edge_list(tmp_path):
     assert standard_errors_apart(blind, np.sqrt(6) * literal.f(-0.5 / np.sqrt(6))) < 4
     with pytest.raises(ol.InputError, match="no path leads"):
         ol.simulate(problem | {"edges": edges, "source": "b", "target": "a"}, "kg")
-    with pytest.raises(ol.InputError, match="on a graph"):
+    with pytest.raises(ol.InputError, match="the final choice is a path"):
         ol.simulate(problem | {"edges": edges}, "ocba")

@@ -144,7 +144,7 @@ def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
         figures=["bars"],
         traces=True,
     )
-    environment = os.environ | {"PYTHONPATH": str(source.parent), "OPTLEARN_CACHE": str(tmp_path / "cache")}
+    environment = os.environ | {"PYTHONPATH": str(source.parent)}
 
     def edit(file, old, new):
         before, drawn = stamps(folder), stamps(folder, "reports/demo/*.png")
@@ -154,7 +154,6 @@ def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
         return changed(folder, before) + changed(folder, drawn, "reports/demo/*.png")
 
     snakemake(folder, env=environment)
-    assert edit("errors.py", '"""The error that', '# A comment.\n\n"""Another error that') == []
     assert edit("report/drawing.py", '"font.size": 8.5', '"font.size": 9') == ["demo/bars.png"]
     assert edit("policies/simple.py", "self.history.step % len(self.score)", "1") == [
         "turn/000000.parquet",
@@ -164,6 +163,7 @@ def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
     # A step in another file than the kernel that uses it, which numba's own cache would miss.
     assert "ie/000000.parquet" in edit("policies/chooser.py", "first = argmax(scores)", "first = 0")
     assert set(np.concatenate(outcomes(folder).query("policy == 'ie'").measured.tolist())) == {0}
+    assert edit("errors.py", '"""The error that', '# A comment.\n\n"""Another error that') == []
 
 
 WAITING = """

@@ -44,7 +44,7 @@ GRAPH = {"type": "layered_graph", "budget": 5}
         (NORMAL, {"type": "kg", "shortlist": 2}, "policy.shortlist: applies only to correlated"),
         (NORMAL | {"belief": "plain"}, {"type": "kg", "stop": {"type": "bonferroni", "bound": 1}}, "policy.stop: the"),
         (GRAPH, "ocba", "policy: looks for one best alternative"),
-        (GRAPH, {"type": "kg", "belief": "independent"}, "policy.belief: on a graph"),
+        (GRAPH, {"type": "kg", "belief": "independent"}, "policy.belief: here the final choice is a path"),
     ],
 )
 def test_an_unsuitable_pair_is_refused(problem, policy, message):

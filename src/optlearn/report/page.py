@@ -108,7 +108,7 @@ def _thumbnail(picture: Path) -> str:
 
 def _source(study: Study) -> str:
     """The work that most of its claims are from."""
-    works = Counter(claim.source.split(",")[0] for claim in study.claims if claim.source)
+    works = Counter(re.split(r"(?<=\d{4}),|,(?!.*\d{4})", claim.source)[0] for claim in study.claims if claim.source)
     return works.most_common(1)[0][0] if works else ""
 
 
