@@ -145,6 +145,33 @@ studies:
         rivals: lls_bonferroni
         over: [40, 70]
 
+  baselines:
+    title: Independent KG and random measurement with little noise (Mes, Powell and Frazier, table 5)
+    seed: 2
+    replications: 3000
+    figures: [curves]
+    problems:
+      gp_01: &gp {type: mes_functions, family: GP1, noise_sd: 0.1, budget: 200, label: "GP1, noise SD 0.1"}
+      ns_01: {<<: *gp, family: NS0, label: "NS0, noise SD 0.1"}
+    policies:
+      independent_kg: {type: kg, ties: random, label: Independent KG, belief: {type: noninformative, shuffle: true}}
+      random: {type: random, belief: {type: normal, mean: -100, sd: 10000}}
+    claims:
+      - <<: &column
+          type: level
+          source: Mes et al. 2011, table 5
+          comment: Within a factor of 1.5. With more noise, the claim holds at the size of paper.yaml.
+          problems: [gp_01, ns_01]
+          at: [50, 200]
+          factor: 1.5
+        says: Independent KG's opportunity costs are as printed.
+        policy: independent_kg
+        near: [0.081, 0.006, 0.096, 0.008]
+      - <<: *column
+        says: Those of random measurement are as printed.
+        policy: random
+        near: [0.090, 0.051, 0.111, 0.043]
+
   chance:
     title: Is the alternative that looks best the best as often as `suggest` says?
     seed: 2
