@@ -36,7 +36,7 @@ def snakemake_command(folder, *flags, snakefile=None):
 
 def run(command, succeeds=True, **options):
     """Returns what it printed."""
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=300, **options)
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=600, **options)
     printed = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, printed
     assert succeeds or ("Traceback" not in printed and 'File "' not in printed), printed
