@@ -39,7 +39,7 @@ test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 test-bounds: $(READY)  ## every policy, belief and problem again, compiled with every index checked
-	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/pytest --numprocesses 2 tests/*/test_conformance.py $(ARGS)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 tests/*/test_conformance.py $(ARGS)
 
 test-cluster: $(READY)  ## needs root, and Debian's iproute2, munge, slurm-wlm, gridengine-master and gridengine-exec
 	tests/cluster/with_slurm.sh $(BIN)/pytest --numprocesses 4 tests/cluster/test_slurm.py $(ARGS)
