@@ -249,8 +249,10 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
     elif log_x and (data.x > 0).all():
         axes.set_xscale("log")
         _log_axis(axes.xaxis, short=axes.get_position().width < 0.3)
-        if data.x.nunique() <= 6 and np.diff(np.log(np.unique(data.x))).min(initial=1) > 0.3:
-            axes.set_xticks(data.x.unique())
+        places = np.unique(data.x)
+        gaps = np.diff(np.log(places))
+        if len(gaps) and gaps.min() > gaps.sum() / 5:  # so few, and so far apart, that each has room for a label
+            axes.set_xticks(places)
     else:
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=bool((data.x % 1 == 0).all())))
     if data.y.isna().all():
