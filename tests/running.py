@@ -8,6 +8,7 @@ import pandas as pd
 import yaml
 
 import optlearn as ol
+from optlearn.compiler.notice import NOTICE
 
 BIN = Path(sys.executable).parent
 SMALL = {"type": "normal", "mean": [0, 0.2, -0.1], "sd": [1, 1, 2], "noise_sd": 1.5, "budget": 12}
@@ -37,7 +38,7 @@ def snakemake_command(folder, *flags, snakefile=None):
 def run(command, succeeds=True, **options):
     """Returns what it printed."""
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=600, **options)
-    printed = done.stdout + done.stderr
+    printed = done.stdout + done.stderr.replace(f"{NOTICE}\n", "")  # which depends on earlier tests
     assert (done.returncode == 0) == succeeds, printed
     assert succeeds or ("Traceback" not in printed and 'File "' not in printed), printed
     return printed

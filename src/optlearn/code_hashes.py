@@ -8,7 +8,9 @@ from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from (optlearn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(
+    r"^(?: +(?=from optlearn\.compiler\.backend))?from (optlearn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
+)
 
 
 def short_hash(text: str) -> str:
@@ -56,7 +58,7 @@ def _imports(module: str) -> list[str]:
 
 
 def _with_imports(*modules: str) -> list[str]:
-    """Only top-level `from optlearn... import` statements count, and not those that serve annotations."""
+    """Top-level `from optlearn... import` statements count, and those of the compiler's back end, which loads late."""
     seen: set[str] = set()
     waiting = list(modules)
     while waiting:

@@ -42,12 +42,7 @@ class Spec(BaseModel):
     """Immutable settings that refuse unknown keys, NaN, and true or false in place of a number."""
 
     model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        defer_build=True,
-        use_attribute_docstrings=True,
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
     )
 
     kind: ClassVar[str] = ""

@@ -1,8 +1,10 @@
 import os
+import subprocess
 import time
 
 import optlearn as ol
 from optlearn.compiler import cache
+from optlearn.compiler.notice import NOTICE
 from tests.running import BIN, run
 
 
@@ -26,22 +28,26 @@ def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
 
 def test_a_damaged_kernel_is_compiled_again_and_unused_folders_go(tmp_path):
     code = (
-        "from optlearn.numerics.gittins_approximations import approximate_index as kernel; kernel.address;"
-        "print(sum(kernel._dispatcher.stats.cache_hits.values()))"
+        "import sys; from optlearn.numerics.gittins_approximations import approximate_index as kernel; kernel.address;"
+        "print('numba' in sys.modules)"
     )
 
-    def hits():
-        return int(run([BIN / "python", "-c", code], env=os.environ | {"OPTLEARN_CACHE": str(tmp_path)}))
+    def compiles():
+        """It says so, and otherwise does not even load the compiler."""
+        environment = os.environ | {"OPTLEARN_CACHE": str(tmp_path)}
+        done = subprocess.run([BIN / "python", "-c", code], env=environment, capture_output=True, text=True, check=True)
+        assert (done.stdout, done.stderr) in [("True\n", f"{NOTICE}\n"), ("False\n", "")]
+        return bool(done.stderr)
 
     old, recent, foreign = (tmp_path / name for name in (f"a-{1:012}/{1:016}", f"b-{1:012}/{2:016}", "my/papers"))
     for folder, days in ((old, 31), (recent, 29), (foreign, 500)):
         folder.mkdir(parents=True)
         os.utime(folder, (0, time.time() - days * 86_400))
-    assert hits() == 0
+    assert compiles()
     assert (old.parent.exists(), recent.exists(), foreign.exists()) == (False, True, True)
     (entry,) = (path for path in tmp_path.glob("*/*/*") if path.suffix != ".lock")
     whole = entry.read_bytes()
     for damaged in (whole[:100], whole[:-500] + bytes([whole[-500] ^ 1]) + whole[-499:]):
         entry.write_bytes(damaged)
-        assert hits() == 0
-    assert hits() == 1
+        assert compiles()
+    assert not compiles()

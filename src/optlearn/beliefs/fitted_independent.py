@@ -14,7 +14,7 @@ from optlearn.beliefs.posterior import Posterior, all_moved
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import compiled, kernel
 from optlearn.compiler.layout import ReadOnly
-from optlearn.numerics.scans import fill
+from optlearn.numerics.scans import fill, largest_of
 
 
 class FittedIndependent(BeliefModel):
@@ -55,7 +55,7 @@ def fit_common_prior(history: History, noise_variance: Vector) -> tuple[float, f
             average += deviation / measured
             spread += deviation * (history.sample_mean[x] - average)
     if spread == 0:
-        return average, max(noise_variance.max() / measured, 1e-100)
+        return average, max(largest_of(noise_variance) / measured, 1e-100)
     floor = spread / (measured * (measured - 1))
     mean = average
     variance = spread / measured

@@ -110,7 +110,10 @@ def _collect(fit: Fit, history: History) -> float:
             fit.replicates += history.count[x] - 1
             n += 1
     fit.size = n
-    fit.centre = fit.response[:n].sum() / n
+    summed = 0.0
+    for value in fit.response[:n]:
+        summed += value
+    fit.centre = summed / n
     for i in range(n):
         fit.response[i] -= fit.centre
     spread = (dot(fit.response[:n], fit.response) + fit.scatter) / (n + fit.replicates)

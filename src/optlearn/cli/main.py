@@ -14,6 +14,7 @@ import optlearn
 from optlearn import bundle
 from optlearn.cli.suggest import suggest
 from optlearn.errors import InputError, unknown
+from optlearn.garbage import collect_garbage_less_often
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",
@@ -26,6 +27,7 @@ Study = Annotated[str, typer.Argument(help="A YAML file, or a bundled study (see
 
 
 def main() -> None:
+    collect_garbage_less_often()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

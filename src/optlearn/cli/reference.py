@@ -17,6 +17,7 @@ from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.models import BeliefModel
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
+from optlearn.cli.descriptions import describe_all_fields
 from optlearn.goals import GOALS
 from optlearn.goals.base import Goal
 from optlearn.policies import POLICIES
@@ -27,6 +28,8 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.spec import Registry, Spec
 from optlearn.study.config import Config, Study
+
+describe_all_fields()
 
 SECTIONS: dict[str, tuple[Registry[Any], type[Spec]]] = {
     "Policies": (POLICIES, Policy),

@@ -6,26 +6,21 @@ numba's own would miss an edit to a step in another file, and trusts whatever it
 import fcntl
 import hashlib
 import os
-import pickle
 import re
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding as llvm
-import numba
 import numpy as np
-from numba.core import serialize
-from numba.core.base import BaseContext
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
 
 from optlearn.code_hashes import short_hash, text_hash
+from optlearn.compiler import processor
 from optlearn.files import replacing
 
 KEPT_DAYS = 30
@@ -33,44 +28,30 @@ _FOLDER = re.compile(r"[^/]+-[0-9a-f]{12}/[0-9a-f]{16}")
 _CHECKSUM_BYTES = 32
 
 
-class KernelCache(NullCache):
-    """One kernel's machine code, behind a checksum. If there is nowhere to write, each process compiles for itself."""
+def fetch(function: Callable[..., Any], make: Callable[[], bytes]) -> bytes:
+    """A kernel's machine code. If there is nowhere to write, each process makes it for itself."""
+    path = cache_folder(function.__module__) / f"{function.__module__}.{function.__qualname__}"
+    _keep(path.parent)
+    if code := _read(path):
+        return code
+    with ExitStack() as turn:  # wait for any other process that is compiling it, so that it is compiled once
+        with suppress(OSError):  # some file systems have no locks
+            fcntl.flock(turn.enter_context(path.with_name(f"{path.name}.lock").open("a")), fcntl.LOCK_EX)
+        if code := _read(path):
+            return code
+        code = make()
+        with suppress(OSError), replacing(path) as draft:
+            draft.write_bytes(hashlib.sha256(code).digest() + code)
+        return code
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.path = cache_folder(function.__module__) / f"{function.__module__}.{function.__qualname__}"
-        _keep(self.path.parent)
 
-    def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
-        payload = self._payload()
-        if payload is None:
-            return None
-        context.refresh()
-        return CompileResult._rebuild(context, *pickle.loads(payload))
-
-    def save_overload(self, signature: object, result: CompileResult) -> None:
-        if result.library.has_dynamic_globals:  # addresses that hold only in this process
-            return
-        payload = serialize.dumps(result._reduce())
-        with suppress(OSError), replacing(self.path) as draft:
-            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-
-    def _payload(self) -> bytes | None:
-        try:
-            data = self.path.read_bytes()
-        except OSError:
-            return None
-        payload = data[_CHECKSUM_BYTES:]
-        return payload if hashlib.sha256(payload).digest() == data[:_CHECKSUM_BYTES] else None
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        """Wait for any other process that is compiling this kernel, so that it is compiled once."""
-        with ExitStack() as held:
-            if self._payload() is None:
-                with suppress(OSError):  # some file systems have no locks
-                    lock = held.enter_context(self.path.with_name(f"{self.path.name}.lock").open("a"))
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
+def _read(path: Path) -> bytes | None:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    code = data[_CHECKSUM_BYTES:]
+    return code if hashlib.sha256(code).digest() == data[:_CHECKSUM_BYTES] else None
 
 
 def cache_folder(module: str) -> Path:
@@ -82,11 +63,9 @@ def cache_folder(module: str) -> Path:
 
 @cache
 def _platform() -> str:
-    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name()
-    features = numba.config.CPU_FEATURES or llvm.get_host_cpu_features().flatten()
-    options = text_hash("optlearn.compiler.kernels")
-    versions = (features, sys.version, numba.__version__, np.__version__, bool(numba.config.BOUNDSCHECK), options)
-    return f"{processor}-{short_hash(repr(versions))[:12]}"
+    tools = (sys.version, version("numba"), version("llvmlite"), np.__version__, text_hash("optlearn.compiler.kernels"))
+    mode = (processor.features(), processor.checks_bounds())
+    return f"{processor.name()}-{short_hash(repr((tools, mode)))[:12]}"
 
 
 @cache

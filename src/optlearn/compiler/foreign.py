@@ -7,13 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import cast
 
-from numba.core import types
-from numba.core.typing.templates import Signature
-from numba.extending import get_cython_function_address
+from optlearn.compiler.layout import Function, function_kind
 
 
 class ForeignFunction(ABC):
-    signature: Signature
+    signature: Function
 
     @property
     @abstractmethod
@@ -23,7 +21,7 @@ class ForeignFunction(ABC):
 class Callback(ForeignFunction):
     """A Python function of no arguments that returns a float. It must not raise."""
 
-    signature = types.float64()
+    signature = function_kind([], float, foreign=True)
 
     def __init__(self, function: Callable[[], float]) -> None:
         self._pointer = ctypes.CFUNCTYPE(ctypes.c_double)(function)
@@ -65,16 +63,19 @@ class SpecialFunction(ForeignFunction):
     def __init__(self, name: str, arguments: int) -> None:
         self.name = name
         self.arguments = arguments
-        self.signature = types.float64(*[types.float64] * arguments, types.int64)
+        self.signature = function_kind([*[float] * arguments, int], float, foreign=True)
 
     @property
     def address(self) -> int:
         from scipy.special import cython_special
 
-        signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+        name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+        pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+            ("PyCapsule_GetPointer", ctypes.pythonapi)
+        )
         all_doubles = rf"double \((double, ){{{self.arguments}}}int \w+\)"
         for export, capsule in cython_special.__pyx_capi__.items():
             named = re.fullmatch(rf"(__pyx_fuse[_\d]+)?{self.name}", export)
-            if named and re.fullmatch(all_doubles, signature_of(capsule).decode()):
-                return get_cython_function_address(cython_special.__name__, export)
+            if named and re.fullmatch(all_doubles, name_of(capsule).decode()):  # a capsule's name is its signature
+                return pointer_in(capsule, name_of(capsule))
         raise ImportError(f"this version of SciPy does not export {self.name}")

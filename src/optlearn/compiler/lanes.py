@@ -4,338 +4,111 @@ Automatic vectorisation gives up on maxima and on short arrays, which is most of
 compute. `Lanes` support arithmetic and comparisons, with plain numbers repeated across all lanes.
 LLVM maps them to whatever the CPU has. The elementwise functions accept plain floats as well, so a
 formula is written once for both.
+
+These are declarations; `backend/lanes.py` has the instructions.
 """
 
-import operator
-from collections.abc import Callable, Iterable, Sequence
+# mypy: disable-error-code="empty-body"
+
 from typing import Any, TypeAlias
 
-from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.base import BaseContext
-from numba.core.typing import Context
-from numba.core.typing.templates import Signature
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+import numpy as np
+
+from optlearn.compiler.arrays import Vector
 
 WIDTH = 8
 Lanes: TypeAlias = Any
 """Eight floats, or one. They exist only in compiled code, so Python has no type for them."""
 Mask: TypeAlias = Any
 
-Values: TypeAlias = Sequence[ir.Value]
-Emitter: TypeAlias = Callable[..., ir.Value]
-"""Writes instructions, and returns their result."""
-Intrinsic: TypeAlias = tuple[Signature, Emitter] | None
-"""What an `@intrinsic` makes of its arguments' types; None if it does not take them."""
 
-_DOUBLE = ir.DoubleType()
-_WORD = ir.IntType(64)
-_INT32 = ir.IntType(32)
-_BIT = ir.IntType(1)
-_DOUBLES = ir.VectorType(_DOUBLE, WIDTH)
-
-
-class _LanesType(types.Type):
-    """Floats, or the bits that comparing them gives. There are WIDTH of them, unless groups were `joined`."""
-
-    def __init__(self, width: int = WIDTH, mask: bool = False) -> None:
-        self.width = width
-        self.mask = mask
-        super().__init__(f"{'Mask' if mask else 'Lanes'}{width}")
-
-
-_LANES = _LanesType()
-_MASK = _LanesType(mask=True)
-register_model(_LanesType)(
-    lambda manager, kind: models.PrimitiveModel(
-        manager, kind, ir.VectorType(_BIT if kind.mask else _DOUBLE, kind.width)
-    )
-)
-
-
-def _width(*kinds: types.Type) -> int:
-    """The number of lanes, or 0 for plain numbers."""
-    return max(getattr(kind, "width", 0) for kind in kinds)
-
-
-def _repeat(builder: ir.IRBuilder, value: ir.Value, width: int = WIDTH) -> ir.Value:
-    single = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT32(0))
-    return _select(builder, [0] * width, single)
-
-
-def _select(builder: ir.IRBuilder, lanes: Iterable[int], left: ir.Value, right: ir.Value = None) -> ir.Value:
-    """These lanes of `left`, continued by `right`."""
-    chosen = list(lanes)
-    return builder.shuffle_vector(left, right or left, ir.VectorType(_INT32, len(chosen))(chosen))
-
-
-def _operands(
-    context: BaseContext, builder: ir.IRBuilder, kinds: Sequence[types.Type], values: Values, width: int
-) -> list[ir.Value]:
-    """Convert numbers to floats, and to lanes unless `width` is 0."""
-    operands = []
-    for kind, value in zip(kinds, values, strict=True):
-        if isinstance(kind, types.Number):
-            value = context.cast(builder, value, kind, types.float64)
-            value = _repeat(builder, value, width) if width else value
-        operands.append(value)
-    return operands
-
-
-def _call(builder: ir.IRBuilder, name: str, returned: ir.Type, *arguments: ir.Value) -> ir.Value:
-    prototype = ir.FunctionType(returned, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), arguments)
-
-
-def _math(builder: ir.IRBuilder, name: str, *arguments: ir.Value) -> ir.Value:
-    kind = arguments[0].type
-    return _call(builder, f"llvm.{name}.{'f64' if kind == _DOUBLE else f'v{kind.count}f64'}", kind, *arguments)
-
-
-def _generator(emit: Emitter) -> Emitter:
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        return emit(builder, *_operands(context, builder, signature.args, values, _width(*signature.args)))
-
-    return generate
-
-
-def _elementwise(emit: Emitter, *kinds: types.Type) -> Intrinsic:
-    return (_LanesType(_width(*kinds)) if _width(*kinds) else types.float64)(*kinds), _generator(emit)
-
-
-def _define_operator(function: Callable[..., object], emit: Emitter, mask: bool) -> None:
-    def typer(left: types.Type, right: types.Type) -> types.Type | None:
-        return _LanesType(_width(left, right), mask) if _width(left, right) else None
-
-    type_callable(function)(lambda context: typer)
-    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
-        lower_builtin(function, *pair)(_generator(emit))
-
-
-def _comparison(symbol: str) -> Emitter:
-    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
-
-
-for _name, _emit in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _variant in (_name, f"i{_name}"):
-        _define_operator(getattr(operator, _variant), getattr(ir.IRBuilder, _emit), mask=False)
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define_operator(getattr(operator, _name), _comparison(_symbol), mask=True)
-for _name in ("and_", "or_"):
-    _define_operator(getattr(operator, _name), getattr(ir.IRBuilder, _name), mask=True)
-
-
-def _larger(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
-
-
-def _smaller(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
-    return builder.select(builder.fcmp_ordered("<", left, right), left, right)
-
-
-@intrinsic
-def maximum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
+def maximum(left: Lanes, right: Lanes) -> Lanes:
     """The larger in each lane; `right` where either is NaN."""
-    return _elementwise(_larger, left, right)
 
 
-@intrinsic
-def minimum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
+def minimum(left: Lanes, right: Lanes) -> Lanes:
     """The smaller in each lane; `right` where either is NaN."""
-    return _elementwise(_smaller, left, right)
 
 
-@intrinsic
-def where(typing: Context, mask: types.Type, chosen: types.Type, otherwise: types.Type) -> Intrinsic:
-    return _elementwise(ir.IRBuilder.select, mask, chosen, otherwise)
+def where(mask: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
+    """`chosen` in the lanes of the mask, and `otherwise` in the rest."""
 
 
-@intrinsic
-def sqrt(typing: Context, value: types.Type) -> Intrinsic:
-    return _elementwise(lambda builder, x: _math(builder, "sqrt", x), value)
+def sqrt(value: Lanes) -> Lanes:
+    """The square root of each lane."""
 
 
-@intrinsic
-def multiply_add(typing: Context, left: types.Type, right: types.Type, addend: types.Type) -> Intrinsic:
+def multiply_add(left: Lanes, right: Lanes, addend: Lanes) -> Lanes:
     """left × right + addend, in one instruction where the CPU has it."""
-    return _elementwise(lambda builder, *xs: _math(builder, "fmuladd", *xs), left, right, addend)
 
 
-@intrinsic
-def polynomial(typing: Context, value: types.Type, coefficients: types.Type) -> Intrinsic:
+def polynomial(value: Lanes, coefficients: tuple[float, ...]) -> Lanes:
     """A tuple of coefficients, constant first, by Estrin's scheme, whose steps can overlap."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        power = values[0]
-        terms = cgutils.unpack_tuple(builder, values[1])
-        terms = _operands(context, builder, coefficients.types, terms, _width(value))
-        while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            unpaired = terms[-1:] if len(terms) % 2 else []
-            terms = [_math(builder, "fmuladd", high, power, low) for low, high in pairs] + unpaired
-            power = builder.fmul(power, power)
-        return terms[0]
 
-    return value(value, coefficients), generate
-
-
-def _on_bits(value: types.Type, change: Emitter) -> Intrinsic:
-    """Apply `change(builder, bits, constant)` to the IEEE 754 representation."""
-
-    def emit(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
-        words = _WORD if number.type == _DOUBLE else ir.VectorType(_WORD, number.type.count)
-        return builder.bitcast(change(builder, builder.bitcast(number, words), words), number.type)
-
-    return _elementwise(emit, value)
-
-
-@intrinsic
-def low_bits_as_exponent(typing: Context, value: types.Type) -> Intrinsic:
+def low_bits_as_exponent(value: Lanes) -> Lanes:
     """2^(k − 1023), where k is in the low bits of `value`."""
-    return _on_bits(value, lambda builder, bits, constant: builder.shl(bits, constant(52)))
 
 
-@intrinsic
-def exponent_as_low_bits(typing: Context, value: types.Type) -> Intrinsic:
+def exponent_as_low_bits(value: Lanes) -> Lanes:
     """2^52 + 1023 + floor(log2 value), for a positive value."""
-    return _on_bits(value, lambda b, bits, constant: b.or_(b.lshr(bits, constant(52)), constant(1075 << 52)))
 
 
-@intrinsic
-def mantissa(typing: Context, value: types.Type) -> Intrinsic:
+def mantissa(value: Lanes) -> Lanes:
     """The value scaled by a power of two into [1, 2)."""
-    return _on_bits(value, lambda b, bits, constant: b.or_(b.and_(bits, constant(2**52 - 1)), constant(1023 << 52)))
 
 
-@intrinsic
-def repeated(typing: Context, value: types.Type) -> Intrinsic:
+def repeated(value: float) -> Lanes:
     """A number in every lane."""
-    return _LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, WIDTH)[0]
 
 
-@intrinsic
-def positions(typing: Context, start: types.Type) -> Intrinsic:
+def positions(start: int) -> Lanes:
     """start, start + 1, ..., as floats."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        (first,) = _operands(context, builder, signature.args, values, WIDTH)
-        return builder.fadd(first, _DOUBLES([float(lane) for lane in range(WIDTH)]))
 
-    return _LANES(start), generate
-
-
-@intrinsic
-def joined(typing: Context, first: types.Type, second: types.Type, third: types.Type) -> Intrinsic:
+def joined(first: Lanes, second: Lanes, third: Lanes) -> Lanes:
     """Three groups as one, for elementwise work.
 
     A long formula mostly waits for its own steps. Three evaluations can fill each other's waits, but only
     if their instructions alternate, as those of a joined group do.
     """
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        halves = (_select(builder, range(2 * WIDTH), *pair) for pair in (values[:2], values[2:]))
-        return _select(builder, range(3 * WIDTH), *halves)
 
-    return _LanesType(3 * WIDTH)(_LANES, _LANES, _LANES), generate
-
-
-@intrinsic
-def parted(typing: Context, lanes: types.Type) -> Intrinsic:
+def parted(lanes: Lanes) -> tuple[Lanes, ...]:
     """The groups that were `joined`."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        parts = [_select(builder, range(start, start + WIDTH), values[0]) for start in range(0, lanes.width, WIDTH)]
-        return context.make_tuple(builder, signature.return_type, parts)
 
-    return types.UniTuple(_LANES, lanes.width // WIDTH)(lanes), generate
-
-
-def _access(
-    context: BaseContext, builder: ir.IRBuilder, kind: types.Type, array: ir.Value, start: ir.Value, masked: bool = True
-) -> tuple[ir.Value, ir.Value]:
-    """The address of array[start], and which lanes from there lie inside the array."""
-    array = context.make_array(kind)(context, builder, array)
-    if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, start, array.nitems)
-        if not masked:
-            cgutils.do_boundscheck(context, builder, builder.add(start, _WORD(WIDTH - 1)), array.nitems)
-    left = _repeat(builder, builder.trunc(builder.sub(array.nitems, start), _INT32))
-    inside = builder.icmp_signed("<", ir.VectorType(_INT32, WIDTH)(list(range(WIDTH))), left)
-    return builder.bitcast(builder.gep(array.data, [start]), _DOUBLES.as_pointer()), inside
-
-
-def _is_vector(kind: types.Type) -> bool:
-    return isinstance(kind, types.Array) and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
-
-
-@intrinsic
-def load(typing: Context, array: types.Type, start: types.Type, fill: types.Type) -> Intrinsic:
+def load(array: Vector, start: int, fill: float) -> Lanes:
     """array[start : start + WIDTH], with `fill` past the end."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        pointer, inside = _access(context, builder, array, values[0], values[1])
-        name = f"llvm.masked.load.v{WIDTH}f64.p0"
-        return _call(builder, name, _DOUBLES, pointer, _INT32(8), inside, _repeat(builder, values[2]))
 
-    return (_LANES(array, types.int64, types.float64), generate) if _is_vector(array) else None
-
-
-@intrinsic
-def load_padded(typing: Context, array: types.Type, start: types.Type) -> Intrinsic:
+def load_padded(array: Vector, start: int) -> Lanes:
     """A cheaper `load`, for an array that does not end within the group."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        return builder.load(_access(context, builder, array, values[0], values[1], masked=False)[0], align=8)
 
-    return (_LANES(array, types.int64), generate) if _is_vector(array) else None
-
-
-@intrinsic
-def store(typing: Context, array: types.Type, start: types.Type, lanes: types.Type) -> Intrinsic:
+def store(array: Vector, start: int, lanes: Lanes) -> None:
     """array[start : start + WIDTH] = lanes, dropping those past the end."""
 
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> None:
-        pointer, inside = _access(context, builder, array, values[0], values[1])
-        name = f"llvm.masked.store.v{WIDTH}f64.p0"
-        _call(builder, name, ir.VoidType(), values[2], pointer, _INT32(8), inside)
 
-    return (types.void(array, types.int64, _LANES), generate) if _is_vector(array) and array.mutable else None
+def largest(lanes: Lanes) -> float:
+    """Of all the lanes."""
 
 
-def _reduction(combine: Emitter) -> Intrinsic:
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        lanes = values[0]
-        width = WIDTH
-        while width > 1:
-            width //= 2
-            lanes = combine(builder, *(_select(builder, range(k, k + width), lanes) for k in (0, width)))
-        return builder.extract_element(lanes, _INT32(0))
-
-    return types.float64(_LANES), generate
+def smallest(lanes: Lanes) -> float:
+    """Of all the lanes."""
 
 
-@intrinsic
-def largest(typing: Context, lanes: types.Type) -> Intrinsic:
-    return _reduction(_larger)
+def total(lanes: Lanes) -> float:
+    """The sum of the lanes, in pairs."""
 
 
-@intrinsic
-def smallest(typing: Context, lanes: types.Type) -> Intrinsic:
-    return _reduction(_smaller)
-
-
-@intrinsic
-def total(typing: Context, lanes: types.Type) -> Intrinsic:
-    return _reduction(ir.IRBuilder.fadd)
-
-
-@intrinsic
-def bits_of(typing: Context, mask: types.Type) -> Intrinsic:
+def bits_of(mask: Mask) -> int:
     """The mask as an integer with bit i for lane i."""
-    return types.int64(_MASK), lambda c, b, s, values: b.zext(b.bitcast(values[0], ir.IntType(WIDTH)), _WORD)
 
 
-@intrinsic
-def lowest_bit(typing: Context, bits: types.Type) -> Intrinsic:
+def lowest_bit(bits: int) -> int:
     """The position of the lowest bit that is set."""
-    return types.int64(types.int64), lambda c, b, s, values: b.cttz(values[0], ir.IntType(1)(0))
+
+
+def high_product(left: np.uint64, right: np.uint64) -> np.uint64:
+    """The upper half of the 128 bits of left × right."""

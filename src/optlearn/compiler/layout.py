@@ -1,15 +1,9 @@
 """What annotations mean to the compiler, and where each field of a Struct lies in memory."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin, get_type_hints
-
-from numba.core import types
-from numba.core.typeconv import Conversion
-from numba.core.typing import Context
-from numba.core.typing.templates import Signature
-from numba.extending import models, register_model
+from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 T = TypeVar("T")
 
@@ -18,112 +12,86 @@ ReadOnly = Annotated[T, "read-only"]
 Foreign = Annotated[T, "foreign"]
 """A Callable that is a C function, and no kernel."""
 
-_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+@dataclass(frozen=True)
+class Number:
+    cls: type
+    """int, float or bool."""
+
+    def __str__(self) -> str:
+        return self.cls.__name__
 
 
-class StructType(types.Type):
+@dataclass(frozen=True)
+class Array:
+    """Contiguous, with elements of eight bytes."""
+
+    element: str
+    axes: int
+    writable: bool = True
+
+    def __str__(self) -> str:
+        return f"{'' if self.writable else 'read-only '}{self.element} array with {self.axes} axes"
+
+
+@dataclass(frozen=True)
+class Record:
     """A pointer to the words of a Struct."""
 
-    def __init__(self, cls: type, writable: bool = True) -> None:
-        self.cls = cls
-        self.writable = writable
-        name = f"{cls.__module__}.{cls.__qualname__}"
-        super().__init__(name if writable else f"read-only {name}")
+    cls: type
+    writable: bool = True
 
-    def __init_subclass__(cls) -> None:
-        """A Struct that names a subclass as its `_type` can be given compiled methods of its own."""
-        register_model(cls)(models.OpaqueModel)
-
-    def can_convert_to(self, context: Context, other: types.Type) -> Conversion | None:
-        return Conversion.safe if fits(self, other) else None
+    def __str__(self) -> str:
+        return f"{'' if self.writable else 'read-only '}{self.cls.__name__}"
 
 
-class MethodType(types.Callable):
-    """A kernel together with the Struct that is its first argument. `signature` leaves that one out."""
+@dataclass(frozen=True)
+class Function:
+    """As a field, a method: a kernel together with the Struct that is its first argument, which is left out here."""
 
-    def __init__(self, signature: Signature) -> None:
-        self.signature = signature
-        super().__init__(f"method {signature}")
+    arguments: tuple["Kind", ...]
+    returned: "Kind | None"
+    foreign: bool = False
 
-    def get_call_type(self, context: Context, arguments: tuple[types.Type, ...], keywords: object) -> Signature | None:
-        if keywords or len(arguments) != len(self.signature.args):
-            return None
-        for given, wanted in zip(arguments, self.signature.args, strict=True):
-            if context.can_convert(given, wanted) is None:
-                return None
-        return self.signature.replace(recvr=self)
-
-    def get_call_signatures(self) -> tuple[list[Signature], bool]:
-        return [self.signature], False
-
-    def get_impl_key(self, signature: Signature) -> type:
-        return MethodType
+    def __str__(self) -> str:
+        return f"({', '.join(map(str, self.arguments))}) -> {self.returned}"
 
 
-register_model(StructType)(models.OpaqueModel)
+Kind = Number | Array | Record | Function
 
 
-@register_model(MethodType)
-class _MethodModel(models.StructModel):
-    def __init__(self, manager: object, kind: MethodType) -> None:
-        super().__init__(manager, kind, [("code", types.voidptr), ("struct", types.voidptr)])
-
-
-def fits(given: types.Type, wanted: types.Type) -> bool:
-    """Whether machine code that expects one type can be handed the other as it is."""
-    if isinstance(given, StructType) and isinstance(wanted, StructType):
+def fits(given: Kind, wanted: Kind) -> bool:
+    """Whether machine code that expects one kind can be handed the other as it is."""
+    if isinstance(given, Record) and isinstance(wanted, Record):
         return issubclass(given.cls, wanted.cls) and (given.writable or not wanted.writable)
     return given == wanted
 
 
-def read_only(kind: types.Type) -> types.Type:
-    if isinstance(kind, StructType):
-        return StructType(kind.cls, writable=False)
-    if isinstance(kind, types.Array):
-        return kind.copy(readonly=True)
-    return kind
+def read_only(kind: Kind) -> Kind:
+    return replace(kind, writable=False) if isinstance(kind, Array | Record) else kind
 
 
-def numba_type(annotation: Any) -> types.Type:
-    """The compiler's type for an annotation."""
+def kind_of(annotation: Any) -> Kind:
     if get_origin(annotation) is Annotated:
-        return _annotated_type(*get_args(annotation))
+        return _annotated_kind(*get_args(annotation))
     if get_origin(annotation) is Callable:
-        arguments, returned = get_args(annotation)
-        return MethodType(numba_type(returned)(*map(numba_type, arguments)))
-    if annotation in (None, type(None)):
-        return types.void
-    if annotation in _NUMBERS:
-        return _NUMBERS[annotation]
-    return _struct_type(annotation)
+        return function_kind(*get_args(annotation))
+    return Number(annotation) if annotation in (int, float, bool) else Record(annotation)
 
 
-@cache
-def _struct_type(cls: Any) -> StructType:
-    return cls._type(cls)
+def function_kind(arguments: list[Any], returned: Any, foreign: bool = False) -> Function:
+    returns_nothing = returned in (None, type(None))
+    return Function(tuple(map(kind_of, arguments)), None if returns_nothing else kind_of(returned), foreign)
 
 
-def _annotated_type(plain: Any, *notes: Any) -> types.Type:
+def _annotated_kind(plain: Any, *notes: Any) -> Kind:
     if notes[-1] == "foreign":
-        return types.ExternalFunctionPointer(numba_type(plain).signature, None)
+        arguments, returned = get_args(plain)
+        return function_kind(arguments, returned, foreign=True)
     if notes[-1] == "read-only":
         is_array = len(notes) > 1
-        return read_only(_annotated_type(plain, *notes[:-1]) if is_array else numba_type(plain))
-    element, axes = notes
-    return types.Array(getattr(types, element), axes, "C")
-
-
-Role = Literal["float", "int", "bool", "array", "struct", "method", "foreign"]
-_ROLES: dict[type, Role] = {
-    types.Float: "float",
-    types.Integer: "int",
-    types.Boolean: "bool",
-    types.Array: "array",
-    StructType: "struct",
-    MethodType: "method",
-    types.ExternalFunctionPointer: "foreign",
-}
-NUMBER_ROLES = ("float", "int", "bool")
+        return read_only(_annotated_kind(plain, *notes[:-1]) if is_array else kind_of(plain))
+    return Array(*notes)
 
 
 @dataclass(frozen=True)
@@ -131,9 +99,11 @@ class Field:
     offset: int
     """In words of eight bytes. An array takes its address and its shape, a method the addresses of its code and
     of its Struct, and anything else one word."""
-    kind: types.Type
-    role: Role
-    """The sort of type. Asking `kind` is slow, and Structs are made for every decision of the library."""
+    kind: Kind
+
+
+def is_method(kind: Kind) -> bool:
+    return isinstance(kind, Function) and not kind.foreign
 
 
 def _find_fields(cls: type) -> dict[str, Field]:
@@ -142,13 +112,12 @@ def _find_fields(cls: type) -> dict[str, Field]:
     for name, annotation in get_type_hints(cls, include_extras=True).items():
         if name.startswith("_"):
             continue
-        kind = numba_type(annotation)
-        role = next(role for sort, role in _ROLES.items() if isinstance(kind, sort))
-        found[name] = Field(offset, kind, role)
-        if role == "array":
-            offset += 1 + kind.ndim
+        kind = kind_of(annotation)
+        found[name] = Field(offset, kind)
+        if isinstance(kind, Array):
+            offset += 1 + kind.axes
         else:
-            offset += 2 if role == "method" else 1
+            offset += 2 if is_method(kind) else 1
     return found
 
 

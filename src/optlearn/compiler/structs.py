@@ -11,12 +11,11 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
-from numba.extending import typeof_impl
 
 from optlearn.compiler.arrays import Indices
 from optlearn.compiler.foreign import ForeignFunction
 from optlearn.compiler.kernels import Kernel
-from optlearn.compiler.layout import NUMBER_ROLES, Field, MethodType, StructType, fields_of, fits, numba_type
+from optlearn.compiler.layout import Array, Function, Kind, Number, Record, fields_of, fits, is_method
 
 
 class Struct:
@@ -30,7 +29,6 @@ class Struct:
     another one, from `bind`. The annotation and the call leave that first argument out.
     """
 
-    _type = StructType
     _defaults: dict[str, object] = {}
     _methods: dict[str, "Kernel | Method"]
     _words: Indices
@@ -53,36 +51,36 @@ class Struct:
         words: list[int] = []
         for name, field in fields.items():
             try:
-                words += self._adopt(name, field, values[name])
+                words += self._adopt(name, field.kind, values[name])
             except TypeError as error:
                 raise TypeError(f"{type(self).__name__}.{name} {error}") from None
         memory = np.array(words, dtype=np.int64)
         self.__dict__.update(_words=memory, _address=memory.ctypes.data)
 
-    def _adopt(self, name: str, field: Field, value: Any) -> tuple[int, ...]:
+    def _adopt(self, name: str, kind: Kind, value: Any) -> tuple[int, ...]:
         """Check a value, keep it alive, and return its words. Those of a method wait for `link`."""
-        if field.role in NUMBER_ROLES:
-            return (_as_word(field, value),)
-        if field.role == "array":
-            array = np.asarray(value, dtype=field.kind.dtype.name, order="C")
-            if array.ndim != field.kind.ndim:
-                raise TypeError(f"should have {field.kind.ndim} axes; got {array.ndim}")
+        if isinstance(kind, Number):
+            return (_as_word(kind, value),)
+        if isinstance(kind, Array):
+            array = np.asarray(value, dtype=kind.element, order="C")
+            if array.ndim != kind.axes:
+                raise TypeError(f"should have {kind.axes} axes; got {array.ndim}")
             self.__dict__[name] = array
             return (array.ctypes.data, *array.shape)
-        if field.role == "struct":
-            if not issubclass(type(value), field.kind.cls):
-                raise TypeError(f"should be a {field.kind.cls.__name__}; got a {type(value).__name__}")
+        if isinstance(kind, Record):
+            if not issubclass(type(value), kind.cls):
+                raise TypeError(f"should be a {kind.cls.__name__}; got a {type(value).__name__}")
             self.__dict__[name] = value
             return (value._address,)
-        if field.role == "foreign":
-            if not isinstance(value, ForeignFunction) or value.signature != field.kind.sig:
-                raise TypeError(f"should be a foreign function {field.kind.sig}; got {value!r}")
+        if kind.foreign:
+            if not isinstance(value, ForeignFunction) or value.signature != kind:
+                raise TypeError(f"should be a foreign function {kind}; got {value!r}")
             self.__dict__[name] = value
             return (0,)
         # A Struct that held a Method of itself would be a cycle, and keep its arrays until the collector ran.
         self._methods[name] = value
         method = self._method(name)
-        _check_signature(method.kernel, numba_type(type(method.struct)), field.kind)
+        _check_signature(method.kernel, Record(type(method.struct)), kind)
         return (0, 0)
 
     def _method(self, name: str) -> "Method":
@@ -93,21 +91,19 @@ class Struct:
         field = fields_of(type(self)).get(name)
         if field is None:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}")
-        if field.role == "method":
+        if not isinstance(field.kind, Number):  # arrays, Structs and foreign functions are plain attributes
             return self._method(name)
         word = self._words[field.offset]
-        if field.role == "float":
-            return float(word.view(np.float64))
-        return bool(word) if field.role == "bool" else int(word)
+        return field.kind.cls(word.view(np.float64) if field.kind.cls is float else word)
 
     def _set(self, name: str, value: Any) -> None:
         if name.startswith("_"):
             self.__dict__[name] = value
             return
         field = fields_of(type(self)).get(name)
-        if field is None or field.role not in NUMBER_ROLES:
+        if field is None or not isinstance(field.kind, Number):
             raise AttributeError(f"{type(self).__name__} has no number {name!r}, and only numbers can change")
-        self._words[field.offset] = _as_word(field, value)
+        self._words[field.offset] = _as_word(field.kind, value)
 
     if not TYPE_CHECKING:  # type checkers should still catch misspelt fields
         __getattr__ = _get
@@ -117,27 +113,21 @@ class Struct:
         """The size of the arrays held directly."""
         return sum(value.nbytes for value in self.__dict__.values() if isinstance(value, np.ndarray))
 
-    def link(self) -> None:
-        """Compile the methods and store their addresses, here and in every Struct that this one reaches."""
+    def link(self) -> int:
+        """Compile the methods, here and in every Struct that this one reaches. Returns its address, ready for use."""
         if self._linked:
-            return
+            return self._address
         for name, field in fields_of(type(self)).items():
-            if field.role == "struct":
+            if isinstance(field.kind, Record):
                 getattr(self, name).link()
-            elif field.role == "foreign":
-                self._words[field.offset] = getattr(self, name).address
-            elif field.role == "method":
+            elif is_method(field.kind):
                 method = self._method(name)
-                if method.struct is not self:
-                    method.struct.link()
                 self._words[field.offset] = method.kernel.address
-                self._words[field.offset + 1] = method.struct._address
+                self._words[field.offset + 1] = self._address if method.struct is self else method.struct.link()
+            elif isinstance(field.kind, Function):
+                self._words[field.offset] = getattr(self, name).address
         self._linked = True
-
-
-@typeof_impl.register(Struct)
-def _type_of(value: Struct, context: object) -> StructType:
-    return numba_type(type(value))
+        return self._address
 
 
 @dataclass(frozen=True)
@@ -167,16 +157,16 @@ def _mismatch(given: set[str], wanted: set[str]) -> str:
     return f"needs a value for {', '.join(sorted(wanted - given))}"
 
 
-def _as_word(field: Field, number: float) -> int:
-    return int(np.float64(number).view(np.int64)) if field.role == "float" else int(number)
+def _as_word(kind: Number, number: float) -> int:
+    return int(np.float64(number).view(np.int64)) if kind.cls is float else int(number)
 
 
 @cache
-def _check_signature(kernel: object, owner: StructType, method: MethodType) -> None:
+def _check_signature(kernel: object, owner: Record, method: Function) -> None:
     if not isinstance(kernel, Kernel):
         raise TypeError(f"should be a kernel; got {kernel!r}")
-    passed = method.signature.return_type(owner, *method.signature.args)
+    passed = Function((owner, *method.arguments), method.returned)
     taken = kernel.signature
-    same_shape = len(passed.args) == len(taken.args) and passed.return_type == taken.return_type
-    if not (same_shape and all(map(fits, passed.args, taken.args))):
+    same_shape = len(passed.arguments) == len(taken.arguments) and passed.returned == taken.returned
+    if not (same_shape and all(map(fits, passed.arguments, taken.arguments))):
         raise TypeError(f"is called as {passed}, but the kernel {kernel.function.__name__} is {taken}")

@@ -14,17 +14,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, cast
 
-import numba
 import numpy as np
-from numba.extending import is_jitted
 from pydantic import BeforeValidator, field_validator
 
 from optlearn.code_hashes import short_hash
 from optlearn.compiler.kernels import Kernel
-from optlearn.data import generator  # noqa: F401  (gives compiled code its `rng` methods)
+from optlearn.data import generator
 from optlearn.data.imports import code_hash, data_hash, is_users
 from optlearn.errors import InputError, unknown
 from optlearn.files import read_bytes
+from optlearn.numerics.streams import Stream
 from optlearn.spec import Spec
 
 _BOILERPLATE = re.compile(r"Failed in nopython mode pipeline \(.*?\)|\x1b\[\d*m")
@@ -58,6 +57,8 @@ def _scratch() -> TemporaryDirectory[str]:
 @cache
 def _load(path: Path, digest: str) -> types.ModuleType:
     """Another file may have helpers of the same names. Packages stay until then, as they may import more later."""
+    import numba  # only here, as it is slow to load
+
     while _packages:
         sys.modules.pop(_packages.pop(), None)
     module = types.ModuleType(f"optlearn_plugin_{digest}")
@@ -83,6 +84,12 @@ def _load(path: Path, digest: str) -> types.ModuleType:
                 del sys.modules[name]
         _packages.update(name for name in set(sys.modules) - known if _is_beside(name, path))
     return module
+
+
+def _is_compiled(function: object) -> bool:
+    from numba.extending import is_jitted
+
+    return is_jitted(function)
 
 
 def _is_beside(module: str, path: Path) -> bool:
@@ -147,11 +154,11 @@ class Plugin:
         self.parameters = parameters
         importlib.invalidate_caches()
         module = _load(path, short_hash(code_hash(path) + "".join(map(data_hash, reads))))
-        functions = [key for key, value in vars(module).items() if inspect.isfunction(value) or is_jitted(value)]
+        functions = [key for key, value in vars(module).items() if inspect.isfunction(value) or _is_compiled(value)]
         if not callable(getattr(module, name, None)):
             raise InputError(f"{path}: {unknown('function', name, functions)}", "function")
         self.function: Callable[..., object] = getattr(module, name)
-        self.compiled = is_jitted(self.function)
+        self.compiled = _is_compiled(self.function)
         self.arguments = inspect.signature(getattr(self.function, "py_func", self.function)).parameters
         self.values = np.array([*parameters.values()], dtype=float)
         self._failure = _NOT_FINITE
@@ -212,6 +219,9 @@ class Plugin:
 
 @cache
 def _compile(function: Callable[..., object], holder: type, arguments: str) -> Kernel:
+    from optlearn.compiler.backend.users import UsersKernel, give_methods
+
+    give_methods(Stream, generator.METHODS)
     scope: dict[str, Any] = {"__name__": "optlearn_plugin", "function": function, "Holder": holder}
     exec(f"def call(self: Holder) -> float:\n    return 1.0 * function({arguments})", scope)
-    return Kernel(scope["call"])
+    return UsersKernel(scope["call"])

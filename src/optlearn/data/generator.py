@@ -5,14 +5,11 @@ giving one number.
 """
 
 import math
-from collections.abc import Callable
-from functools import wraps
 
 import numpy as np
-from numba.extending import overload_method
 
 from optlearn.numerics import streams
-from optlearn.numerics.streams import Stream, StreamType
+from optlearn.numerics.streams import Stream
 
 
 def numpy_generator(stream: Stream) -> np.random.Generator:
@@ -24,41 +21,30 @@ def numpy_generator(stream: Stream) -> np.random.Generator:
     )
 
 
-def _method(function: Callable[..., float]) -> None:
-    overload_method(StreamType, function.__name__)(wraps(function)(lambda *arguments, **keywords: function))
-
-
-@_method
 def random(rng: Stream) -> float:
     return streams.uniform(rng)
 
 
-@_method
 def uniform(rng: Stream, low: float = 0.0, high: float = 1.0) -> float:
     return low + (high - low) * streams.uniform(rng)
 
 
-@_method
 def integers(rng: Stream, size: int) -> int:
     return streams.integer(rng, size)
 
 
-@_method
 def normal(rng: Stream, loc: float = 0.0, scale: float = 1.0) -> float:
     return loc + scale * streams.normal(rng)
 
 
-@_method
 def exponential(rng: Stream, scale: float = 1.0) -> float:
     return -scale * math.log(streams.uniform(rng))
 
 
-@_method
 def gamma(rng: Stream, shape: float, scale: float = 1.0) -> float:
     return scale * streams.gamma(rng, 1.0 * shape)
 
 
-@_method
 def poisson(rng: Stream, lam: float = 1.0) -> int:
     """By inversion, in pieces small enough that exp(−lam) does not underflow."""
     count = 0
@@ -75,3 +61,6 @@ def poisson(rng: Stream, lam: float = 1.0) -> int:
         count = count + k
         left = left - piece
     return count
+
+
+METHODS = (random, uniform, integers, normal, exponential, gamma, poisson)

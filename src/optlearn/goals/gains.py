@@ -21,7 +21,7 @@ from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct, bind
 from optlearn.errors import InputError
 from optlearn.numerics.parabolas import Parabolas, new_parabolas
-from optlearn.numerics.scans import argmax
+from optlearn.numerics.scans import argmax, smallest_of
 
 
 class Appraisal(Struct):
@@ -72,6 +72,7 @@ class _Gains(Struct):
 class _Screened(_Gains):
     screening: Screening
     listed: Indices
+    exact: Vector
 
 
 def gradients_for(
@@ -90,7 +91,8 @@ def gradients_for(
     }
     fields |= {"mean": zeros(size), "change": zeros(max(size, 2)), "chances": zeros(0) if chances is None else chances}
     if offers.screening:
-        screened = _Screened(screening=offers.screening, listed=indices(offers.screening.size), **fields)
+        most = offers.screening.size
+        screened = _Screened(screening=offers.screening, listed=indices(most), exact=zeros(most), **fields)
         return bind(_screened, screened)
     return bind(_jointly if offers.stakes or offers.covariances else _apart, _Gains(**fields))
 
@@ -177,10 +179,10 @@ def _screened(self: _Screened, log_gradient: Vector) -> None:
         self.listed[place] = argmax(log_gradient)
         log_gradient[self.listed[place]] = -math.inf
     self.screening.fetch(self.listed)
-    exact = np.empty(len(self.listed))
+    exact = self.exact
     for place, x in enumerate(self.listed):
         exact[place] = _log_gradient(self, x)
-    least = exact.min() - 1e-6
+    least = smallest_of(exact) - 1e-6
     for x in range(len(log_gradient)):
         log_gradient[x] = min(log_gradient[x], least)
     for place, x in enumerate(self.listed):

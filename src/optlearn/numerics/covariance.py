@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optlearn.compiler.arrays import Matrix, Vector, copy_of
+from optlearn.compiler.arrays import Matrix, Vector, copy_of, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.lanes import Lanes, load, maximum, minimum, sqrt, store, where
 from optlearn.compiler.layout import ReadOnly
@@ -92,12 +92,15 @@ def covariance_row(covariance: Covariance, x: int, row: Vector) -> None:
     covariances_from(covariance, covariance.axes[:, x], 0, 0.0, row)
 
 
-@kernel
-def add_covariances(
-    covariance: ReadOnly[Covariance], points: Matrix, first: int, constant: float, block: Matrix
-) -> None:
+def add_covariances(covariance: Covariance, points: Matrix, first: int, constant: float, block: Matrix) -> None:
     """Add `covariances_from` each point to its row of the block."""
-    row = np.empty(block.shape[1])
+    _add_covariances(covariance, points, first, constant, block, zeros(block.shape[1]))
+
+
+@kernel
+def _add_covariances(
+    covariance: ReadOnly[Covariance], points: Matrix, first: int, constant: float, block: Matrix, row: Vector
+) -> None:
     for place in range(len(points)):
         covariances_from(covariance, points[place], first, constant, row)
         add_multiple(block[place], 1.0, row)

@@ -12,8 +12,6 @@ While results are pending the means are uncertain, and h is averaged over scenar
 
 import math
 
-import numpy as np
-
 from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
 from optlearn.compiler.lanes import Lanes, largest, load, maximum, minimum, multiply_add, repeated, smallest, total
@@ -21,6 +19,7 @@ from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log_sum
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, log_loss, loss_ratio
 from optlearn.numerics.scans import groups
+from optlearn.numerics.sorting import sort_indices
 
 _TIED = 1e-150  # stands in for a gap of 0 in a bound, where 0 × inf must not arise
 _KNOTS = (0.5, 1.1, 1.9, 3.0)  # past the first corner, in lengths over which the normal tail decays
@@ -36,6 +35,7 @@ class Lines(Struct):
     inverse_gap: Matrix
     order: IndexMatrix
     """The alternatives by increasing gap."""
+    spare: Indices
     hull_slope: Vector
     hull_gap: Vector
     hull_corner: Vector
@@ -47,6 +47,7 @@ def new_lines(size: int, scenarios: int = 1) -> Lines:
         gap=zeros(scenarios, size),
         inverse_gap=zeros(scenarios, size),
         order=indices(scenarios, size),
+        spare=indices(size),
         hull_slope=zeros(size + 1),
         hull_gap=zeros(size + 1),
         hull_corner=zeros(size + 1),
@@ -61,9 +62,7 @@ def set_means(lines: Lines, scenario: int, mean: Vector, leader: int) -> None:
     for x in range(len(mean)):
         gap[x] = mean[leader] - mean[x]
         lines.inverse_gap[scenario, x] = 1 / max(gap[x], _TIED)
-    order = np.argsort(gap, kind="mergesort")
-    for place in range(len(mean)):
-        lines.order[scenario, place] = order[place]
+    sort_indices(gap, lines.order[scenario], lines.spare)
 
 
 @inlined

@@ -7,17 +7,10 @@ replication, purpose), so any draw can be made without making the ones before it
 import math
 
 import numpy as np
-from llvmlite import ir
-from numba.core import types
-from numba.core.base import BaseContext
-from numba.core.typing import Context
-from numba.core.typing.templates import Signature
-from numba.extending import intrinsic
 
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Intrinsic, Values, bits_of, load, lowest_bit, store, where
-from optlearn.compiler.layout import StructType
+from optlearn.compiler.lanes import bits_of, high_product, load, lowest_bit, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
 from optlearn.numerics.scans import groups, without_lowest_bit
@@ -33,14 +26,8 @@ _MULTIPLIERS = (np.uint64(0xD2E7470EE14C6C93), np.uint64(0xCA5A826395121157))
 _KEY_STEPS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBB67AE8584CAA73B))
 
 
-class StreamType(StructType):
-    pass
-
-
 class Stream(Struct):
     """A sequence of random words for one purpose in one replication."""
-
-    _type = StreamType
 
     seed: int
     instance: int
@@ -54,16 +41,6 @@ def new_stream(purpose: int, seed: int = 0, instance: int = 0) -> Stream:
     return Stream(seed=seed, instance=instance, purpose=purpose, block=indices(4))
 
 
-@intrinsic
-def _high_product(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(value, wide) for value in values))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), generate
-
-
 @inlined
 def _philox(stream: Stream, lane: int, number: int) -> tuple[np.int64, np.int64, np.int64, np.int64]:
     """Block `number` of one lane of the stream."""
@@ -74,9 +51,9 @@ def _philox(stream: Stream, lane: int, number: int) -> tuple[np.int64, np.int64,
     first_key = np.uint64(stream.seed)
     second_key = np.uint64(stream.instance)
     for _ in range(10):
-        high_a = _high_product(_MULTIPLIERS[0], a)
+        high_a = high_product(_MULTIPLIERS[0], a)
         low_a = _MULTIPLIERS[0] * a
-        high_c = _high_product(_MULTIPLIERS[1], c)
+        high_c = high_product(_MULTIPLIERS[1], c)
         low_c = _MULTIPLIERS[1] * c
         a = high_c ^ b ^ first_key
         b = low_c

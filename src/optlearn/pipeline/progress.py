@@ -16,6 +16,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from optlearn.compiler.notice import NOTICE, on_first_compilation
 from optlearn.errors import printable
 from optlearn.pipeline.plan import Plan
 from optlearn.report.cards import Card
@@ -73,6 +74,11 @@ class Display(logging.Filter):
         for handler in plan.host.terminal_handlers():
             handler.addFilter(self)
             self._format = handler.format
+        on_first_compilation(self._mention_compiling)
+
+    def _mention_compiling(self) -> None:
+        if not self.plan.host.is_silent:
+            self.console.print(NOTICE)
 
     def filter(self, record: logging.LogRecord) -> bool:
         """Commands that run no job, such as `--list-rules` and `--report`, keep all their output."""

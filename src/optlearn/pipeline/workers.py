@@ -18,9 +18,13 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+from optlearn.compiler import notice
 from optlearn.errors import InputError
+from optlearn.garbage import collect_garbage_less_often
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_COMPILING = True
+"""What a worker may send before its reply, which is a message or None."""
 _idle: list["subprocess.Popen[bytes]"] = []
 
 
@@ -35,7 +39,8 @@ def call(task: str, log: str, *arguments: object) -> str | None:
     try:
         worker.stdin.write(pickle.dumps((Path.cwd(), task, log, arguments)))
         worker.stdin.flush()
-        failure = pickle.load(worker.stdout)
+        while (failure := pickle.load(worker.stdout)) is _COMPILING:
+            notice.announce()
     except (EOFError, BrokenPipeError):
         return f"the job's process ended with status {worker.wait()}: it was interrupted, or ran out of memory"
     _idle.append(worker)
@@ -70,16 +75,22 @@ def _perform(task: str, log: Path, arguments: tuple[object, ...]) -> str | None:
 
 
 def _serve() -> None:
+    collect_garbage_less_often()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must end a compiled loop too
     threading.Thread(target=_exit_with_parent, args=[os.getppid()], daemon=True).start()
     with os.fdopen(os.dup(0), "rb") as requests, os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # users' code may read and print
         os.dup2(2, 1)
+
+        def send(message: object) -> None:
+            pickle.dump(message, replies)
+            replies.flush()
+
+        notice.on_first_compilation(lambda: send(_COMPILING))
         while requests.peek(1):
             folder, task, log, arguments = pickle.load(requests)
             os.chdir(folder)
-            pickle.dump(_perform(task, Path(log), arguments), replies)
-            replies.flush()
+            send(_perform(task, Path(log), arguments))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from optlearn.data.layouts import WIDE_LAYOUT, find_layout
 from optlearn.data.measurements import Measurements, Results, read_measurements
 from optlearn.errors import InputError, counted
 from optlearn.numerics.normal import quantile
+from optlearn.numerics.sorting import count_up_to
 from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import World
@@ -137,7 +138,7 @@ def _random_row(world: _Rows, alternative: int, word: int) -> float:
     stop = world.first[alternative + 1]
     position = to_uniform(word) * (stop - start)
     result = start + int(position)
-    value = world.values[np.searchsorted(world.ends, result, side="right")]
+    value = world.values[count_up_to(world.ends, result)]
     if world.noise_sd[alternative] == 0:
         return value
     left_over = max(position % 1, 2.0**-53)  # it is uniform too, and independent of the row

@@ -2,43 +2,22 @@
 
 import math
 import textwrap
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from optlearn.files import replacing
 from optlearn.report.palette import Style, style
+from optlearn.report.saving import write_files
 
-_SETTINGS: Any = {
-    "text.parse_math": False,  # labels are users' text
-    "text.usetex": False,
-    "font.size": 8.5,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.formatter.limits": (-4, 6),
-    "axes.formatter.useoffset": False,
-    "figure.constrained_layout.wspace": 0.05,
-    "grid.color": "#e8e8e8",
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-    "lines.markersize": 3.5,
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-}
-_EAST_ASIAN_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic")
 _WIDTH = 7.2  # inches: two columns of a journal
 
 
@@ -73,25 +52,12 @@ class Chart:
 
 def save(chart: Chart, *paths: Path) -> None:
     """Draw once, and write each file in the format of its suffix."""
-    _write(lambda: _heat_map(chart) if chart.kind == "heat" else _stack([chart], chart.note), paths)
+    write_files(lambda: _heat_map(chart) if chart.kind == "heat" else _stack([chart], chart.note), paths)
 
 
 def save_together(charts: list[Chart], note: str, *paths: Path) -> None:
     """One above the other, with one note for all."""
-    _write(lambda: _stack(charts, note), paths)
-
-
-def _write(draw: Callable[[], Figure], paths: tuple[Path, ...]) -> None:
-    installed = fontManager.get_font_names()
-    fonts = {"font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]}
-    with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = draw()
-        for path in paths:
-            kind = path.suffix[1:].lower()
-            with replacing(path) as draft:
-                figure.savefig(draft, format=kind, dpi=170, metadata={"CreationDate": None} if kind == "pdf" else None)
-            figure.set_layout_engine("none")  # it is settled, and slow to settle again
+    write_files(lambda: _stack(charts, note), paths)
 
 
 def _shortened(text: str, width: int) -> str:

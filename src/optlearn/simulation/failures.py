@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from optlearn.errors import InputError
-from optlearn.policies.chooser import Chooser
-from optlearn.problems.world import World
+
+
+class Suspect(Protocol):
+    def explain(self, error: Exception) -> str | None: ...
 
 
 @contextmanager
-def explained(*suspects: Chooser | World) -> Iterator[None]:
+def explained(*suspects: Suspect) -> Iterator[None]:
     try:
         yield
     except Exception as error:

@@ -1,11 +1,16 @@
 """Noticing where the order in which alternatives are listed would decide a result."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 from optlearn.beliefs.independent import Noninformative
 from optlearn.beliefs.models import BeliefModel
 from optlearn.policies.base import Policy
-from optlearn.problems.base import Instance, Problem
+
+if TYPE_CHECKING:  # a single decision need not load the problems
+    from optlearn.problems.base import Instance, Problem
 
 _WARNING = "The order in which the alternatives are listed decides the result"
 _MANY_TURNS = 10  # measurements of each, beside which one more matters little

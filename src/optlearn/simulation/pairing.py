@@ -1,5 +1,9 @@
 """The one place that refuses a policy on a belief, or a belief on a problem, that it does not suit."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from optlearn.errors import InputError
 from optlearn.goals.base import Best
 from optlearn.goals.estimating import Entropy
@@ -8,8 +12,10 @@ from optlearn.policies.base import Policy, Procedure
 from optlearn.policies.situation import Situation
 from optlearn.policies.stopping.adaptive import BonferroniStop
 from optlearn.policies.stopping.base import FixedBudget
-from optlearn.problems.base import Problem
 from optlearn.simulation.order import order_warning
+
+if TYPE_CHECKING:  # a single decision need not load the problems
+    from optlearn.problems.base import Problem
 
 
 def require_fit(policy: Policy, situation: Situation) -> None:

@@ -14,10 +14,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.compiler.arrays import Indices, Matrix, Vector
+from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import inlined, kernel
+from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import log_improvement
-from optlearn.numerics.scans import max_except, top_two
+from optlearn.numerics.scans import fill, max_except, top_two
 
 _REACH = 5.0  # standard deviations covered by a table; beyond them its edge stands in
 _STEP_REACH = 6.0
@@ -86,7 +87,7 @@ class Lattice:
             for measured, shape in self.stages[depth].items():
                 gain = np.empty(shape.size)
                 choice = np.empty(shape.size, dtype=np.int64)
-                _one_step(mean, self.spacing, shape.half, shape.step_sd, gain, choice)
+                _one_step(_Point(mean, self.spacing, shape.half), shape.step_sd, gain, choice)
                 ahead = partial(self._ahead, mean, later, measured) if later else None
                 tables[measured] = step(depth, gain, choice, ahead)
             later = tables
@@ -101,7 +102,8 @@ class Lattice:
         rise = np.empty(shape.size)
         expected = np.empty((len(later[after]), shape.size))
         weights = _weights(shape.step_sd[x] / self.spacing)
-        _back_up(mean, self.spacing, shape.half, x, weights, child.pin, child.half, later[after], rise, expected)
+        point = _Point(mean, self.spacing, shape.half)
+        _back_up(point, x, weights, indices(len(weights)), child.pin, child.half, later[after], rise, expected)
         return rise, expected
 
     def gains(self) -> list[float]:
@@ -133,28 +135,40 @@ def _weights(sd: float) -> Vector:
     return density / density.sum()
 
 
+class _Point(Struct):
+    """A point of one table: its lattice offsets, and the means there."""
+
+    prior: Vector
+    spacing: float
+    half: Indices
+    offset: Indices
+    mean: Vector
+
+    def __init__(self, prior: Vector, spacing: float, half: Indices) -> None:
+        super().__init__(prior=prior, spacing=spacing, half=half, offset=indices(len(half)), mean=zeros(len(half)))
+
+
 @inlined
-def _locate(point: int, prior: Vector, spacing: float, half: Indices, offset: Indices, mean: Vector) -> None:
-    """The lattice offsets and the means at a point of a table. The first axis changes fastest."""
-    for x in range(len(half)):
-        offset[x] = 0
-        if half[x]:
-            point, place = divmod(point, 2 * half[x] + 1)
-            offset[x] = place - half[x]
-        mean[x] = prior[x] + spacing * offset[x]
+def _locate(at: _Point, point: int) -> None:
+    """The first axis changes fastest."""
+    for x in range(len(at.half)):
+        at.offset[x] = 0
+        if at.half[x]:
+            point, place = divmod(point, 2 * at.half[x] + 1)
+            at.offset[x] = place - at.half[x]
+        at.mean[x] = at.prior[x] + at.spacing * at.offset[x]
 
 
 @kernel
-def _one_step(prior: Vector, spacing: float, half: Indices, step_sd: Vector, gain: Vector, choice: Indices) -> None:
+def _one_step(at: _Point, step_sd: Vector, gain: Vector, choice: Indices) -> None:
     """KG's choice at each point, and its exact gain from one measurement."""
-    offset = np.zeros(len(half), np.int64)
-    mean = np.zeros(len(half))
+    mean = at.mean
     for point in range(len(gain)):
-        _locate(point, prior, spacing, half, offset, mean)
+        _locate(at, point)
         leader, runner_up = top_two(mean)
         top = -math.inf
         choice[point] = 0
-        for x in range(len(half)):
+        for x in range(len(mean)):
             score = log_improvement(mean[leader] - (runner_up if x == leader else mean[x]), step_sd[x])
             if score > top:
                 top = score
@@ -164,11 +178,10 @@ def _one_step(prior: Vector, spacing: float, half: Indices, step_sd: Vector, gai
 
 @kernel
 def _back_up(
-    prior: Vector,
-    spacing: float,
-    half: Indices,
+    at: _Point,
     x: int,
     weights: Vector,
+    places: Indices,
     child_pin: int,
     child_half: Indices,
     tables: Matrix,
@@ -179,16 +192,15 @@ def _back_up(
 
     The rise in max μ is summed on the same points as the table, so that their kinks at ties cancel.
     """
-    size = len(half)
+    spacing = at.spacing
+    offset = at.offset
+    mean = at.mean
     reach = len(weights) // 2
-    offset = np.zeros(size, np.int64)
-    mean = np.zeros(size)
-    places = np.zeros(len(weights), np.int64)
     for point in range(len(rises)):
-        _locate(point, prior, spacing, half, offset, mean)
-        places[:] = 0
+        _locate(at, point)
+        fill(places, 0)
         stride = 1
-        for axis in range(size):
+        for axis in range(len(mean)):
             if child_half[axis]:
                 start = offset[axis] - offset[child_pin]
                 slope = (axis == x) - (child_pin == x)

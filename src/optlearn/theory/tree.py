@@ -46,7 +46,10 @@ class Tree:
         best = np.empty(len(means))
         choice = np.empty(len(means), dtype=np.int64)
         live = belief._resumed()
-        _one_step(_Movable(posterior=live.posterior, gradients=live.offers.gradients), means, best, choice)
+        movable = _Movable(
+            posterior=live.posterior, gradients=live.offers.gradients, log_gradient=np.empty(len(belief))
+        )
+        _one_step(movable, means, best, choice)
         by_kg = best.copy()
         for x in range(len(belief) if budget > 1 else 0):
             after = belief.update(x, belief.mean[x] + math.sqrt(belief.variance[x] + belief.noise_variance[x]))
@@ -62,13 +65,14 @@ class Tree:
 class _Movable(Struct):
     posterior: Posterior
     gradients: Gradients
+    log_gradient: Vector
 
 
 @kernel
 def _one_step(belief: _Movable, means: Matrix, value: Vector, choice: Indices) -> None:
     """KG's choice at each row of means, and the expected best mean after it."""
     posterior = belief.posterior
-    log_gradient = np.zeros(len(posterior.mean))
+    log_gradient = belief.log_gradient
     for row in range(len(means)):
         copy_into(posterior.mean, means[row])
         all_moved(posterior)

@@ -1,4 +1,4 @@
-"""The machine code for Structs: passing one, reading and writing its fields, and calling its methods."""
+"""The machine code for Structs: reading and writing their fields, and calling their methods."""
 
 from collections.abc import Sequence
 
@@ -7,22 +7,13 @@ from numba.core import cgutils, types
 from numba.core.base import BaseContext
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_builtin, lower_cast, lower_getattr_generic, lower_setattr_generic
-from numba.core.pythonapi import _UnboxContext
 from numba.core.typing.templates import AttributeTemplate, Signature, infer_getattr
-from numba.extending import NativeValue, unbox
 
-from optlearn.compiler.layout import NUMBER_ROLES, Field, MethodType, StructType, fields_of, read_only
+from optlearn.compiler.backend.types import MethodType, StructType, numba_type
+from optlearn.compiler.layout import Array, Field, Number, fields_of, is_method, read_only
 
 _WORD = ir.IntType(64)
 _POINTER = cgutils.voidptr_t
-
-
-@unbox(StructType)
-def _unbox(kind: StructType, instance: ir.Value, context: _UnboxContext) -> NativeValue:
-    address = context.pyapi.object_getattr_string(instance, "_address")
-    pointer = context.pyapi.long_as_voidptr(address)
-    context.pyapi.decref(address)
-    return NativeValue(pointer)
 
 
 @lower_cast(StructType, StructType)
@@ -33,9 +24,9 @@ def _as_base(
 
 
 def _type_of_field(kind: StructType, field: Field) -> types.Type | None:
-    if kind.writable:
-        return field.kind
-    return None if field.role == "method" else read_only(field.kind)
+    if kind.record.writable:
+        return numba_type(field.kind)
+    return None if is_method(field.kind) else numba_type(read_only(field.kind))
 
 
 @infer_getattr
@@ -43,7 +34,7 @@ class _FieldTypes(AttributeTemplate):
     key = StructType
 
     def generic_resolve(self, kind: StructType, name: str) -> types.Type | None:
-        field = fields_of(kind.cls).get(name)
+        field = fields_of(kind.record.cls).get(name)
         return None if field is None else _type_of_field(kind, field)
 
 
@@ -54,7 +45,7 @@ def _slot(builder: ir.IRBuilder, struct: ir.Value, offset: int, native: ir.Type)
 
 @lower_getattr_generic(StructType)
 def _load_field(context: BaseContext, builder: ir.IRBuilder, kind: StructType, struct: ir.Value, name: str) -> ir.Value:
-    field = fields_of(kind.cls)[name]
+    field = fields_of(kind.record.cls)[name]
 
     def load_fixed(word: int, native: ir.Type) -> ir.Value:
         # Only numbers change once a Struct is made, so these loads may be hoisted out of loops.
@@ -62,15 +53,15 @@ def _load_field(context: BaseContext, builder: ir.IRBuilder, kind: StructType, s
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
-    if field.role == "bool":
+    if field.kind == Number(bool):
         return cgutils.is_not_null(builder, builder.load(_slot(builder, struct, field.offset, _WORD)))
-    if field.role in NUMBER_ROLES:
-        return builder.load(_slot(builder, struct, field.offset, context.get_value_type(field.kind)))
-    if field.role == "method":
+    if isinstance(field.kind, Number):
+        return builder.load(_slot(builder, struct, field.offset, context.get_value_type(numba_type(field.kind))))
+    if is_method(field.kind):
         return cgutils.make_anonymous_struct(builder, [load_fixed(0, _POINTER), load_fixed(1, _POINTER)])
-    if field.role != "array":
-        return load_fixed(0, context.get_value_type(field.kind))
-    shape = [load_fixed(1 + axis, _WORD) for axis in range(field.kind.ndim)]
+    if not isinstance(field.kind, Array):
+        return load_fixed(0, context.get_value_type(numba_type(field.kind)))
+    shape = [load_fixed(1 + axis, _WORD) for axis in range(field.kind.axes)]
     row_strides = [builder.mul(length, _WORD(8)) for length in shape[1:]]
     array = context.make_array(_type_of_field(kind, field))(context, builder)
     context.populate_array(
@@ -90,13 +81,13 @@ def _store_field(
 ) -> None:
     kind, given = signature.args
     struct, value = arguments
-    field = fields_of(kind.cls)[name]
-    if not kind.writable:
+    field = fields_of(kind.record.cls)[name]
+    if not kind.record.writable:
         raise TypingError(f"cannot assign to {name} of a {kind}")
-    if field.role not in NUMBER_ROLES:
+    if not isinstance(field.kind, Number):
         raise TypingError(f"compiled code cannot replace {name}; assign to its elements")
-    value = context.cast(builder, value, given, field.kind)
-    if field.role == "bool":
+    value = context.cast(builder, value, given, numba_type(field.kind))
+    if field.kind == Number(bool):
         value = builder.zext(value, _WORD)
     builder.store(value, _slot(builder, struct, field.offset, value.type))
 

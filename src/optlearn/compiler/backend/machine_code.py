@@ -1,0 +1,37 @@
+"""From a kernel to machine code."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba.core.compiler_lock import global_compiler_lock
+
+from optlearn.compiler.backend.steps import translate
+from optlearn.compiler.backend.types import numba_signature
+from optlearn.compiler.calling import ENTRY
+from optlearn.compiler.layout import Function
+from optlearn.compiler.processor import llvm, target_machine
+
+_EFFORT = 3  # the most. The least would save under a tenth of the time, most of which is numba's
+
+
+@global_compiler_lock
+def object_code(function: Callable[..., Any], kind: Function) -> bytes:
+    signature = numba_signature(kind)
+    result = translate(function, signature.args, signature.return_type, inline=False)
+    module = result.library._get_module_for_linking().clone()
+    for symbol in (*module.functions, *module.global_variables):
+        if not symbol.is_declaration:
+            symbol.linkage = "internal"  # so that what has been inlined everywhere is dropped
+    entry = module.get_function(result.fndesc.llvm_func_name)
+    entry.linkage = "external"
+    entry.name = ENTRY
+    return _optimised(module)
+
+
+def _optimised(module: Any) -> bytes:
+    machine = target_machine(_EFFORT)
+    options = llvm().create_pipeline_tuning_options(speed_level=_EFFORT)
+    options.slp_vectorization = False
+    builder = llvm().create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+    return machine.emit_object(module)

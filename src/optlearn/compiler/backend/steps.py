@@ -1,0 +1,138 @@
+"""From Python to LLVM's language, a function at a time.
+
+Left to itself, numba optimises each step and makes machine code of it, and does both again in every caller.
+Here a step is only translated, and the kernel that it ends up in is optimised once.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Any, get_type_hints
+
+from numba.core import compiler, typed_passes, types, untyped_passes
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.imputils import lower_constant
+from numba.core.registry import cpu_target
+from numba.core.typing import Context
+from numba.core.typing.templates import Signature
+from numba.extending import models, register_model, typeof_impl
+
+from optlearn.compiler.backend import lanes, structs  # noqa: F401  (teach numba about both)
+from optlearn.compiler.backend.types import StructType, numba_type
+from optlearn.compiler.kernels import Step
+from optlearn.compiler.layout import Record, kind_of
+from optlearn.compiler.processor import checks_bounds
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _InferTypes(FunctionPass):
+    """numba's own pass would refuse to return a row of a Struct's matrix, not knowing that the Struct keeps it."""
+
+    _name = "optlearn_type_inference"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        state.typemap, state.return_type, state.calltypes, _ = typed_passes.type_inference_stage(
+            state.typingctx, state.targetctx, state.func_ir, state.args, state.return_type
+        )
+        return True
+
+
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    _InferTypes,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+"""Those of numba's that our plain loops need."""
+
+
+class _Pipeline(compiler.CompilerBase):
+    def define_pipelines(self) -> list[PassManager]:
+        passes = PassManager("nopython")
+        for one in _PASSES:
+            passes.add_pass(one, one.name())
+        passes.finalize()
+        return [passes]
+
+
+class _Translation(JITCodeLibrary):
+    """It has the code of its callees linked in, unoptimised, and no machine code."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@global_compiler_lock
+def translate(
+    function: Callable[..., Any], arguments: tuple[types.Type, ...], returned: types.Type | None, inline: bool
+) -> compiler.CompileResult:
+    flags = compiler.Flags()
+    flags.error_model = "numpy"  # division by zero gives inf or NaN. No fast-math: infinities carry meaning here
+    flags.nrt = False  # without allocations, no references need counting
+    flags.boundscheck = checks_bounds()
+    flags.forceinline = inline
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    context = cpu_target.target_context
+    library = _Translation(context.codegen(), function.__qualname__)
+    return compiler.compile_extra(
+        cpu_target.typing_context, context, function, arguments, returned, flags, {}, library, _Pipeline
+    )
+
+
+@cache
+def _translated_step(step: Step, arguments: tuple[types.Type, ...]) -> Signature:
+    result = translate(step.function, arguments, None, step.inline)
+    cpu_target.target_context.insert_user_function((step, arguments), result.fndesc, [result.library])
+    return result.signature
+
+
+def _general_type(given: types.Type, annotation: Any) -> types.Type:
+    """One translation serves all subclasses of the Struct that a step asks for, and all constants."""
+    if isinstance(given, StructType) and isinstance(wanted := kind_of(annotation), Record):
+        general = Record(wanted.cls, wanted.writable and given.record.writable)
+        return numba_type(general) if issubclass(given.record.cls, wanted.cls) else given
+    return types.unliteral(given)
+
+
+class _StepType(types.Callable):
+    def __init__(self, step: Step) -> None:
+        self.step = step
+        super().__init__(f"step {step.function.__name__}")
+
+    @property
+    def key(self) -> Step:
+        return self.step
+
+    def get_call_type(self, context: Context, arguments: tuple[types.Type, ...], keywords: dict[str, Any]) -> Signature:
+        parameters = inspect.signature(self.step.function)
+        hints = get_type_hints(self.step.function, include_extras=True)
+        given = parameters.bind(*arguments, **keywords).arguments
+        general = tuple(_general_type(kind, hints[name]) for name, kind in given.items())
+        return _translated_step(self.step, general).replace(pysig=parameters)
+
+    def get_call_signatures(self) -> tuple[list[Signature], bool]:
+        return [], True
+
+    def get_impl_key(self, signature: Signature) -> object:
+        return self.step, signature.args
+
+
+register_model(_StepType)(models.OpaqueModel)
+typeof_impl.register(Step)(lambda step, context: _StepType(step))
+lower_constant(_StepType)(lambda context, builder, kind, step: context.get_dummy_value())

@@ -1,0 +1,24 @@
+"""Python's garbage collector would spend a tenth of a short call on objects that are there to stay."""
+
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+def collect_garbage_less_often() -> None:
+    """Only for a process that is ours alone: the command, or a worker."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
+@contextmanager
+def garbage_kept() -> Iterator[None]:
+    """Until the block ends."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -1,0 +1,72 @@
+"""From a matplotlib figure to files, with the settings that all our figures share."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from fontTools import subset
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+
+from optlearn.files import replacing
+
+_SETTINGS: Any = {
+    "text.parse_math": False,  # labels are users' text
+    "text.usetex": False,
+    "figure.dpi": 170,
+    "savefig.dpi": "figure",
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.useoffset": False,
+    "figure.autolayout": False,  # whatever the user's own settings say
+    "figure.constrained_layout.use": False,
+    "figure.constrained_layout.wspace": 0.05,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+_EAST_ASIAN_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic")
+
+
+def write_files(draw: Callable[[], Figure], paths: tuple[Path, ...]) -> None:
+    """Each in the format of its suffix."""
+    installed = fontManager.get_font_names()
+    fonts = {"font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]}
+    with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw()
+        _settle(figure)
+        for path in paths:
+            kind = path.suffix[1:].lower()
+            with replacing(path) as draft, _plain_fonts():
+                figure.savefig(draft, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+
+
+def _settle(figure: Figure) -> None:
+    """Lay it out once. With a layout engine, matplotlib would draw every file twice."""
+    FigureCanvasAgg(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+@contextmanager
+def _plain_fonts() -> Iterator[None]:
+    """A PDF places each glyph itself, so its fonts need no rules for that, which are slow to cut down."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    usual = len(dropped)
+    dropped += ["GPOS", "GSUB", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        del dropped[usual:]
