@@ -198,3 +198,17 @@ def test_the_botorch_example(described):
     problem = described | {"belief": {"type": "auto", "first_stage": 4}, "parallel": 2, "budget": 6}
     run = ol.simulate(problem, policy | {"recommend": "best_mean"}, 1, traces=True).iloc[0]
     assert (sorted(run.measured), run.opportunity_cost) == (list(range(6)), 0)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("if step == 0:\n        raise ValueError('at', step + 7)", r"line 5: ValueError: \('at', 7\)"),
+        ("with numba.objmode():\n        int('x')", "ValueError: invalid literal"),
+    ],
+    ids=["with values", "from python"],
+)
+def test_any_exception_of_a_compiled_policy_is_reported(tmp_path, body, message):
+    policy = plugin(tmp_path, f"{COMPILED}def f(step):\n    {body}\n    return 0\n")
+    with pytest.raises(ol.InputError, match=message):
+        ol.simulate(SMALL, policy, 1)

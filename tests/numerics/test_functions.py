@@ -134,3 +134,24 @@ def test_gamma_variates_have_the_gamma_distribution(shape):
     out = np.zeros(40_000)
     _sample(streams.new_stream(streams.TRUTH), shape, out)
     assert stats.kstest(out, stats.gamma(shape).cdf).pvalue > 1e-3
+
+
+@kernel
+def _uniforms(stream: streams.Stream, together: Vector, apart: Vector) -> None:
+    """Each gets one more at the end, drawn alone."""
+    first = stream.position
+    streams.fill_uniforms(stream, together[:-1])
+    together[-1] = streams.uniform(stream)
+    streams.restart(stream, 0)
+    for _ in range(first):
+        streams.uniform(stream)
+    for place in range(len(apart)):
+        apart[place] = streams.uniform(stream)
+
+
+def test_uniforms_in_lanes_are_those_drawn_one_by_one():
+    stream = streams.new_stream(streams.POLICY, seed=2**62 + 5, instance=3)
+    for size in range(1, 100):  # each starts where the last ended
+        together, apart = np.zeros((2, size))
+        _uniforms(stream, together, apart)
+        assert together.tolist() == apart.tolist()

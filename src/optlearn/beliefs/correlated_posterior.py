@@ -18,7 +18,7 @@ from optlearn.compiler.lanes import load, maximum, minimum, sqrt, store
 from optlearn.compiler.structs import bind
 from optlearn.numerics.covariance import Covariance, covariance_row, new_covariance
 from optlearn.numerics.dense import draw_jointly, rank_one_root_update, scale_by, subtract_products
-from optlearn.numerics.scans import copy_into, fill, groups, largest_of
+from optlearn.numerics.scans import copy_into, fill, groups, largest_of, padded
 from optlearn.numerics.streams import Stream
 
 _QUEUE = 256
@@ -55,7 +55,7 @@ class CorrelatedPosterior(JointPosterior):
             stored="prior" in fields,
             covariance=unset(size, size),  # these two cost no memory until they are written to
             root=unset(size, size),
-            queue=unset(_QUEUE, size),
+            queue=unset(_QUEUE, padded(size)),
             applied=indices(size),
             work=zeros(2, size),
             **fields,
@@ -129,7 +129,7 @@ def condition_jointly(self: CorrelatedPosterior, x: int, observation: float, noi
     if self.queued == _QUEUE:
         _empty_queue(self)
     row = _readable_row(self, x)
-    change = self.queue[self.queued]
+    change = self.queue[self.queued][: len(row)]
     inverse_scale = 1 / math.sqrt(own + noise)
     surprise = (observation - self.mean[x]) * inverse_scale
     for start in groups(len(row)):

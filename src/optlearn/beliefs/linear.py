@@ -1,5 +1,6 @@
 """Values that are linear in known features, with a normal belief about the weights."""
 
+from dataclasses import replace
 from typing import Self, TypeAlias, cast
 
 import numpy as np
@@ -13,7 +14,9 @@ from optlearn.beliefs.correlated import CorrelatedNormal
 from optlearn.beliefs.joint import floor_for
 from optlearn.beliefs.linear_choices import ChoosingPosterior, choosing_offers
 from optlearn.beliefs.linear_posterior import LinearPosterior, linear_offers
+from optlearn.beliefs.linear_slots import Slots, slot_ceilings
 from optlearn.beliefs.live import LiveBelief, Timing
+from optlearn.beliefs.offers import Ceilings
 from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.errors import InputError
@@ -153,11 +156,16 @@ class LinearNormal(NormalBelief):
         if self._choices is None:
             posterior = LinearPosterior(self.noise_variance, **fields)
             timing = Timing(update=update, gradient=size * (5e-10 * entries + 2e-10 * rank * count))
-            return LiveBelief(posterior, linear_offers(posterior), timing=timing)
+            offers = replace(linear_offers(posterior), ceilings=lambda: self._ceilings(posterior))
+            return LiveBelief(posterior, offers, timing=timing)
         choosing = ChoosingPosterior(self.noise_variance, choices=self._choices, once=self._once, **fields)
         choices = self._choices.shape[0]
         timing = Timing(update=update + 5e-10 * count * choices, gradient=1e-7 * size + 2e-9 * entries * choices)
         return LiveBelief(choosing, choosing_offers(choosing), timing=timing, twin=self._live)
+
+    def _ceilings(self, posterior: LinearPosterior) -> Ceilings | None:
+        slots = Slots.of(self.features)
+        return slot_ceilings(posterior, slots) if slots else None
 
     def _adopt(self, posterior: Posterior) -> None:
         assert isinstance(posterior, LinearPosterior)

@@ -18,6 +18,8 @@ Gradients = Callable[[Vector], None]
 """Writes the log knowledge gradient of every alternative."""
 Draw = Callable[[Stream, Vector], None]
 """Writes one joint draw of the true values from the posterior."""
+Ceilings = Callable[[Lines, Vector], bool]
+"""Writes an upper bound on every log knowledge gradient, unless it finds that none of use is cheap to have."""
 
 
 class Covariances(Struct):
@@ -79,6 +81,8 @@ class Offers:
     looks_ahead: bool = False
     """Whether results may be pending. Only `gradients` and `covariances` then value a measurement jointly with them."""
     covariances: Covariances | None = None
+    ceilings: Callable[[], Ceilings | None] = lambda: None
+    """Makes the belief's own, if it knows better than what follows from `covariances`."""
     stakes: Stakes | None = None
     """If the final choices are a list of their own."""
     screening: Screening | None = None

@@ -1,5 +1,6 @@
 """Array annotations. Each also tells the compiler the element type and the number of axes."""
 
+import ctypes
 import math
 from typing import Annotated
 
@@ -12,6 +13,12 @@ Indices = Annotated[NDArray[np.int64], "int64", 1]
 IndexMatrix = Annotated[NDArray[np.int64], "int64", 2]
 
 _CACHE_LINE = 64
+_word_at = ctypes.c_int64.from_address
+
+
+def address_of(array: np.ndarray) -> int:
+    """`array.ctypes.data` at a fifth of its cost: in NumPy's C API it is the first field after the object's header."""
+    return _word_at(id(array) + object.__basicsize__).value
 
 
 def zeros(*shape: int) -> NDArray[np.float64]:
@@ -24,9 +31,8 @@ def unset(*shape: int) -> NDArray[np.float64]:
     return _aligned(np.empty(math.prod(shape) + _CACHE_LINE // 8), shape)
 
 
-def _aligned(room: NDArray[np.float64], shape: tuple[int, ...]) -> NDArray[np.float64]:
-    skip = -room.ctypes.data % _CACHE_LINE // 8
-    return room[skip : skip + math.prod(shape)].reshape(shape)
+def _aligned(room: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return np.ndarray(shape, room.dtype, room, -address_of(room) % _CACHE_LINE)
 
 
 def copy_of(values: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -38,4 +44,4 @@ def copy_of(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def indices(*shape: int) -> NDArray[np.int64]:
     """Integer zeros, aligned like `zeros`."""
-    return zeros(*shape).view(np.int64)
+    return _aligned(np.zeros(math.prod(shape) + _CACHE_LINE // 8, np.int64), shape)

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from optlearn.compiler.arrays import address_of
 from optlearn.compiler.foreign import Errand, ErrandFailed
 from optlearn.compiler.layout import Array, Function, Kind, Number, Record
 from optlearn.compiler.processor import llvm, target_machine
@@ -77,7 +78,7 @@ def _words(value: Any, kind: Kind) -> tuple[Any, ...]:
         return (value.link(),)  # type: ignore[attr-defined]
     if isinstance(kind, Array) and _is_array(value, kind):
         strides = (8 * value.shape[1], 8) if kind.axes == 2 else (8,)
-        return (0, 0, value.size, 8, value.ctypes.data, *value.shape, *strides)
+        return (0, 0, value.size, 8, address_of(value), *value.shape, *strides)
     raise TypeError(f"a kernel takes a {kind}; got {value!r:.60}")
 
 

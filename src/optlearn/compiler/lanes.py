@@ -12,8 +12,6 @@ These are declarations; `backend/lanes.py` has the instructions.
 
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from optlearn.compiler.arrays import Vector
 
 WIDTH = 8
@@ -108,7 +106,3 @@ def bits_of(mask: Mask) -> int:
 
 def lowest_bit(bits: int) -> int:
     """The position of the lowest bit that is set."""
-
-
-def high_product(left: np.uint64, right: np.uint64) -> np.uint64:
-    """The upper half of the 128 bits of left × right."""

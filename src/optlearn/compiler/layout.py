@@ -97,13 +97,19 @@ def _annotated_kind(plain: Any, *notes: Any) -> Kind:
 @dataclass(frozen=True)
 class Field:
     offset: int
-    """In words of eight bytes. An array takes its address and its shape, a method the addresses of its code and
-    of its Struct, and anything else one word."""
+    """In words of eight bytes."""
     kind: Kind
 
 
 def is_method(kind: Kind) -> bool:
     return isinstance(kind, Function) and not kind.foreign
+
+
+def words_of(kind: Kind) -> int:
+    """An array takes its address and its shape, and a method the addresses of its code and of its Struct."""
+    if isinstance(kind, Array):
+        return 1 + kind.axes
+    return 2 if is_method(kind) else 1
 
 
 def _find_fields(cls: type) -> dict[str, Field]:
@@ -114,10 +120,7 @@ def _find_fields(cls: type) -> dict[str, Field]:
             continue
         kind = kind_of(annotation)
         found[name] = Field(offset, kind)
-        if isinstance(kind, Array):
-            offset += 1 + kind.axes
-        else:
-            offset += 2 if is_method(kind) else 1
+        offset += words_of(kind)
     return found
 
 

@@ -8,14 +8,15 @@ problem. Machine code trusts whatever it is handed, so everything is checked her
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from struct import Struct as Packing
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 
-from optlearn.compiler.arrays import Indices
+from optlearn.compiler.arrays import Indices, address_of
 from optlearn.compiler.foreign import ForeignFunction
 from optlearn.compiler.kernels import Kernel
-from optlearn.compiler.layout import Array, Function, Kind, Number, Record, fields_of, fits, is_method
+from optlearn.compiler.layout import Array, Field, Function, Number, Record, fields_of, fits, is_method, words_of
 
 
 class Struct:
@@ -47,26 +48,29 @@ class Struct:
         values = self._defaults | given
         if values.keys() != fields.keys():
             raise TypeError(f"{type(self).__name__} {_mismatch(set(values), set(fields))}")
-        self.__dict__.update(_methods={}, _linked=False)
-        words: list[int] = []
-        for name, field in fields.items():
-            try:
-                words += self._adopt(name, field.kind, values[name])
-            except TypeError as error:
-                raise TypeError(f"{type(self).__name__}.{name} {error}") from None
-        memory = np.array(words, dtype=np.int64)
-        self.__dict__.update(_words=memory, _address=memory.ctypes.data)
+        attributes = self.__dict__
+        attributes.update(_methods={}, _linked=False)
+        words: list[float] = []
+        try:
+            for name, field in fields.items():
+                kind = field.kind
+                if isinstance(kind, Array):
+                    array = attributes[name] = np.asarray(values[name], kind.element, "C")
+                    if array.ndim != kind.axes:
+                        raise TypeError(f"should have {kind.axes} axes; got {array.ndim}")
+                    words.append(address_of(array))
+                    words += array.shape
+                elif isinstance(kind, Number):
+                    words.append(kind.cls(values[name]))
+                else:
+                    words += self._adopt(name, kind, values[name])
+        except TypeError as error:
+            raise TypeError(f"{type(self).__name__}.{name} {error}") from None
+        memory = np.frombuffer(bytearray(_packing(type(self)).pack(*words)), np.int64)
+        attributes.update(_words=memory, _address=address_of(memory))
 
-    def _adopt(self, name: str, kind: Kind, value: Any) -> tuple[int, ...]:
-        """Check a value, keep it alive, and return its words. Those of a method wait for `link`."""
-        if isinstance(kind, Number):
-            return (_as_word(kind, value),)
-        if isinstance(kind, Array):
-            array = np.asarray(value, dtype=kind.element, order="C")
-            if array.ndim != kind.axes:
-                raise TypeError(f"should have {kind.axes} axes; got {array.ndim}")
-            self.__dict__[name] = array
-            return (array.ctypes.data, *array.shape)
+    def _adopt(self, name: str, kind: Record | Function, value: Any) -> tuple[int, ...]:
+        """Check a value, keep it alive, and return its words. Those of a function wait for `link`."""
         if isinstance(kind, Record):
             if not issubclass(type(value), kind.cls):
                 raise TypeError(f"should be a {kind.cls.__name__}; got a {type(value).__name__}")
@@ -79,8 +83,8 @@ class Struct:
             return (0,)
         # A Struct that held a Method of itself would be a cycle, and keep its arrays until the collector ran.
         self._methods[name] = value
-        method = self._method(name)
-        _check_signature(method.kernel, Record(type(method.struct)), kind)
+        kernel, owner = (value.kernel, value.struct) if isinstance(value, Method) else (value, self)
+        _check_signature(kernel, type(owner), type(self), name)
         return (0, 0)
 
     def _method(self, name: str) -> "Method":
@@ -117,14 +121,14 @@ class Struct:
         """Compile the methods, here and in every Struct that this one reaches. Returns its address, ready for use."""
         if self._linked:
             return self._address
-        for name, field in fields_of(type(self)).items():
+        for name, field in _links(type(self)):
             if isinstance(field.kind, Record):
                 getattr(self, name).link()
             elif is_method(field.kind):
                 method = self._method(name)
                 self._words[field.offset] = method.kernel.address
                 self._words[field.offset + 1] = self._address if method.struct is self else method.struct.link()
-            elif isinstance(field.kind, Function):
+            else:
                 self._words[field.offset] = getattr(self, name).address
         self._linked = True
         return self._address
@@ -146,6 +150,11 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
+def _per_class(function: Callable[P, R]) -> Callable[P, R]:
+    """`cache`, whose own annotations refuse a class."""
+    return cast(Callable[P, R], cache(function))
+
+
 def bind(kernel: Callable[Concatenate[S, P], R], struct: S) -> Callable[P, R]:
     """The kernel as a method of the struct. It is compiled only if something comes to use it."""
     return cast(Callable[P, R], Method(cast(Kernel, kernel), struct))
@@ -161,11 +170,24 @@ def _as_word(kind: Number, number: float) -> int:
     return int(np.float64(number).view(np.int64)) if kind.cls is float else int(number)
 
 
-@cache
-def _check_signature(kernel: object, owner: Record, method: Function) -> None:
+@_per_class
+def _packing(cls: type) -> Packing:
+    formats = ["d" if field.kind == Number(float) else "q" * words_of(field.kind) for field in fields_of(cls).values()]
+    return Packing("".join(formats))
+
+
+@_per_class
+def _links(cls: type) -> list[tuple[str, Field]]:
+    """The fields that `link` must visit."""
+    return [(name, field) for name, field in fields_of(cls).items() if isinstance(field.kind, Record | Function)]
+
+
+@_per_class
+def _check_signature(kernel: object, owner: type, holder: type, name: str) -> None:
+    method = cast(Function, fields_of(holder)[name].kind)
     if not isinstance(kernel, Kernel):
         raise TypeError(f"should be a kernel; got {kernel!r}")
-    passed = Function((owner, *method.arguments), method.returned)
+    passed = Function((Record(owner), *method.arguments), method.returned)
     taken = kernel.signature
     same_shape = len(passed.arguments) == len(taken.arguments) and passed.returned == taken.returned
     if not (same_shape and all(map(fits, passed.arguments, taken.arguments))):

@@ -4,7 +4,7 @@ import math
 
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import load, minimum, store, where
+from optlearn.compiler.lanes import load, load_padded, minimum, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.scans import groups, padded
@@ -18,11 +18,18 @@ class BetaSampler(Struct):
     """The same for the variates that were rejected, and a row for their results."""
     waiting: Indices
     uniforms: Vector
+    work: Matrix
 
 
 def new_beta_sampler(size: int) -> BetaSampler:
     room = padded(size)
-    return BetaSampler(parameters=zeros(3, room), retry=zeros(4, room), waiting=indices(room), uniforms=zeros(2 * room))
+    return BetaSampler(
+        parameters=zeros(3, room),
+        retry=zeros(4, room),
+        waiting=indices(room),
+        uniforms=zeros(2 * room),
+        work=zeros(2, room),
+    )
 
 
 @inlined
@@ -41,18 +48,29 @@ def _attempt(sampler: BetaSampler, stream: Stream, parameters: Matrix, values: V
     """One proposal for each value; −1 marks a rejection."""
     count = len(values)
     fill_uniforms(stream, sampler.uniforms[: 2 * count])
+    # Four short passes: in one long formula each step would wait for the last.
+    first = sampler.uniforms[:count]
+    second = sampler.uniforms[count : 2 * count]
+    shifts = sampler.work[0]
+    ratios = sampler.work[1]
     for start in groups(count):
-        u = load(sampler.uniforms[:count], start, 0.5)
-        v = load(sampler.uniforms[count : 2 * count], start, 0.5)
-        alpha = load(parameters[0][:count], start, 1.0)
-        beta = load(parameters[1][:count], start, 1.0)
-        odds = log(u / (1.0 - u))
-        width = load(parameters[2][:count], start, 1.0)
-        shift = minimum(width * odds, 600.0)
-        scaled = alpha * exp(shift)
+        u = load(first, start, 0.5)
+        store(shifts, start, minimum(load_padded(parameters[2], start) * log(u / (1.0 - u)), 600.0))
+    for start in groups(count):
+        alpha = load_padded(parameters[0], start)
+        beta = load_padded(parameters[1], start)
+        scaled = alpha * exp(load_padded(shifts, start))
         inverse = 1.0 / (beta + scaled)
-        room = (alpha + beta) * log((alpha + beta) * inverse) + alpha * shift
-        store(values, start, where(exp(room) >= 4.0 * u * (1.0 - u) * v, scaled * inverse, -1.0))
+        store(values, start, scaled * inverse)
+        store(ratios, start, (alpha + beta) * inverse)
+    for start in groups(count):
+        alpha = load_padded(parameters[0], start)
+        size = alpha + load_padded(parameters[1], start)
+        store(ratios, start, size * log(load_padded(ratios, start)) + alpha * load_padded(shifts, start))
+    for start in groups(count):
+        u = load(first, start, 0.5)
+        is_accepted = exp(load_padded(ratios, start)) >= 4.0 * u * (1.0 - u) * load(second, start, 0.5)
+        store(values, start, where(is_accepted, load(values, start, 0.0), -1.0))
 
 
 @compiled

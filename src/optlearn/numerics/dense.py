@@ -35,16 +35,20 @@ def scale_by(target: Vector, factor: float) -> None:
 def subtract_products(row: Vector, x: int, factors: Matrix) -> None:
     """row −= row x of factorsᵀ factors. Four factors share each pass over the row."""
     blocked = len(factors) & -4
+    whole = group_of(len(row))
     for k in range(0, blocked, 4):
         a = -factors[k, x]
         b = -factors[k + 1, x]
         c = -factors[k + 2, x]
         d = -factors[k + 3, x]
-        for start in groups(len(row)):
-            values = multiply_add(load(factors[k], start, 0.0), a, load(row, start, 0.0))
-            values = multiply_add(load(factors[k + 1], start, 0.0), b, values)
-            values = multiply_add(load(factors[k + 2], start, 0.0), c, values)
-            store(row, start, multiply_add(load(factors[k + 3], start, 0.0), d, values))
+        for start in range(0, whole, WIDTH):
+            values = multiply_add(load_padded(factors[k], start), a, load_padded(row, start))
+            values = multiply_add(load_padded(factors[k + 1], start), b, values)
+            values = multiply_add(load_padded(factors[k + 2], start), c, values)
+            store(row, start, multiply_add(load_padded(factors[k + 3], start), d, values))
+        if whole < len(row):
+            for j in range(k, k + 4):
+                add_multiple(row[whole:], -factors[j, x], factors[j][whole:])
     for k in range(blocked, len(factors)):
         add_multiple(row, -factors[k, x], factors[k])
 

@@ -14,11 +14,22 @@ import math
 
 from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Lanes, largest, load, maximum, minimum, multiply_add, repeated, smallest, total
+from optlearn.compiler.lanes import (
+    Lanes,
+    largest,
+    load,
+    load_padded,
+    maximum,
+    minimum,
+    multiply_add,
+    repeated,
+    smallest,
+    total,
+)
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log_sum
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, log_loss, loss_ratio
-from optlearn.numerics.scans import groups
+from optlearn.numerics.scans import group_of, groups
 from optlearn.numerics.sorting import sort_indices
 
 _TIED = 1e-150  # stands in for a gap of 0 in a bound, where 0 × inf must not arise
@@ -119,14 +130,18 @@ def _log_side(lines: Lines, scenario: int, row: Vector, scale: float, side: floa
     return _log_from_relative(total(terms), first)
 
 
+@inlined
+def log_gain_in(lines: Lines, scenario: int, row: Vector, scale: float) -> float:
+    """log (h × scale) in one scenario."""
+    return log_sum(_log_side(lines, scenario, row, scale, 1.0), _log_side(lines, scenario, row, scale, -1.0))
+
+
 @compiled
 def log_gain(lines: Lines, row: Vector, scale: float) -> float:
     """log h, exactly."""
     result = -math.inf
     for scenario in range(lines.scenarios):
-        above = _log_side(lines, scenario, row, scale, 1.0)
-        below = _log_side(lines, scenario, row, scale, -1.0)
-        result = log_sum(result, log_sum(above, below))
+        result = log_sum(result, log_gain_in(lines, scenario, row, scale))
     return result - math.log(scale * lines.scenarios)
 
 
@@ -138,9 +153,15 @@ def _extremes(lines: Lines, scenario: int, row: Vector) -> tuple[float, float, f
     low = repeated(0.0)
     fast = repeated(0.0)
     slow = repeated(0.0)
+    inverse_gap = lines.inverse_gap[scenario]
+    whole = group_of(len(row))
     for start in groups(len(row)):
-        slope = load(row, start, base) - base
-        rate = slope * load(lines.inverse_gap[scenario], start, 0.0)
+        if start < whole:
+            slope = load_padded(row, start) - base
+            rate = slope * load_padded(inverse_gap, start)
+        else:
+            slope = load(row, start, base) - base
+            rate = slope * load(inverse_gap, start, 0.0)
         high = maximum(slope, high)
         low = minimum(slope, low)
         fast = maximum(rate, fast)

@@ -2,14 +2,48 @@
 
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.kernels import compiled, inlined
+from optlearn.numerics.scans import fill, largest_of
 
 
 @compiled
 def sort_indices(keys: Vector, order: Indices, spare: Indices) -> None:
-    """Fill `order` with the indices by increasing key, ties by index. It merges ever longer runs."""
+    """Fill `order` with the indices by increasing key, ties by index. No key may be negative.
+
+    They are dealt into as many buckets as there are keys, which mostly leaves little to sort.
+    """
     size = len(keys)
-    for place in range(size):
-        order[place] = place
+    per_unit = (size - 1) / max(largest_of(keys), 1e-300)
+    ends = spare
+    fill(ends, 0)
+    for key in keys:
+        ends[_bucket(key, per_unit, size)] += 1
+    start = 0
+    for bucket in range(size):
+        start, ends[bucket] = start + ends[bucket], start
+    for index in range(size):
+        bucket = _bucket(keys[index], per_unit, size)
+        order[ends[bucket]] = index
+        ends[bucket] += 1
+    start = 0
+    while start < size:
+        bucket = _bucket(keys[order[start]], per_unit, size)
+        stop = start + 1
+        while stop < size and _bucket(keys[order[stop]], per_unit, size) == bucket:
+            stop += 1
+        if stop > start + 1:
+            _merge_sort(keys, order[start:stop], spare)
+        start = stop
+
+
+@inlined
+def _bucket(key: float, per_unit: float, size: int) -> int:
+    place = key * per_unit
+    return int(place) if 0 <= place < size else size - 1
+
+
+@compiled
+def _merge_sort(keys: Vector, order: Indices, spare: Indices) -> None:
+    size = len(order)
     width = 1
     while width < size:
         for start in range(0, size, 2 * width):

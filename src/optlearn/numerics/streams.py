@@ -10,8 +10,9 @@ import numpy as np
 
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import bits_of, high_product, load, lowest_bit, store, where
+from optlearn.compiler.lanes import WIDTH, Lanes, bits_of, load, lowest_bit, store, where
 from optlearn.compiler.structs import Struct
+from optlearn.compiler.words import Words, counting, interleaved, like, top_bits, wide_product
 from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
 from optlearn.numerics.scans import groups, without_lowest_bit
 
@@ -24,6 +25,7 @@ SIZING = 2 << 32
 
 _MULTIPLIERS = (np.uint64(0xD2E7470EE14C6C93), np.uint64(0xCA5A826395121157))
 _KEY_STEPS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBB67AE8584CAA73B))
+_WORTH_LANES = 12  # numbers; fewer are quicker one by one
 
 
 class Stream(Struct):
@@ -42,31 +44,29 @@ def new_stream(purpose: int, seed: int = 0, instance: int = 0) -> Stream:
 
 
 @inlined
-def _philox(stream: Stream, lane: int, number: int) -> tuple[np.int64, np.int64, np.int64, np.int64]:
-    """Block `number` of one lane of the stream."""
-    a = np.uint64(number)
-    b = np.uint64(lane)
-    c = np.uint64(stream.replication)
-    d = np.uint64(stream.purpose)
+def _philox(stream: Stream, lane: int, number: Words) -> tuple[Words, Words, Words, Words]:
+    """Block `number` of one lane of the stream, or several blocks."""
+    a = number
+    b = like(number, np.uint64(lane))
+    c = like(number, np.uint64(stream.replication))
+    d = like(number, np.uint64(stream.purpose))
     first_key = np.uint64(stream.seed)
     second_key = np.uint64(stream.instance)
     for _ in range(10):
-        high_a = high_product(_MULTIPLIERS[0], a)
-        low_a = _MULTIPLIERS[0] * a
-        high_c = high_product(_MULTIPLIERS[1], c)
-        low_c = _MULTIPLIERS[1] * c
+        high_a, low_a = wide_product(_MULTIPLIERS[0], a)
+        high_c, low_c = wide_product(_MULTIPLIERS[1], c)
         a = high_c ^ b ^ first_key
         b = low_c
         c = high_a ^ d ^ second_key
         d = low_a
         first_key = first_key + _KEY_STEPS[0]
         second_key = second_key + _KEY_STEPS[1]
-    return np.int64(a), np.int64(b), np.int64(c), np.int64(d)
+    return a, b, c, d
 
 
 @compiled
 def _next_block(stream: Stream, lane: int, number: int, words: Indices) -> None:
-    words[0], words[1], words[2], words[3] = _philox(stream, lane, number)
+    words[0], words[1], words[2], words[3] = _philox(stream, lane, np.uint64(number))
 
 
 @inlined
@@ -84,10 +84,9 @@ def word_at(stream: Stream, lane: int, position: int, words: Indices) -> int:
 
 
 @inlined
-def to_uniform(word: int | np.int64) -> float:
-    """A number strictly between 0 and 1, from the top 52 bits."""
-    top_bits = (word >> 12) & (2**52 - 1)
-    return (float(top_bits) + 0.5) * 2.0**-52
+def to_uniform(word: Words) -> Lanes:
+    """A number strictly between 0 and 1."""
+    return (top_bits(word) + 0.5) * 2.0**-52
 
 
 def lasting_uniforms(generator: np.random.Philox, *shape: int) -> np.ndarray:
@@ -114,20 +113,23 @@ def normal(stream: Stream) -> float:
 
 @compiled
 def fill_uniforms(stream: Stream, values: Vector) -> None:
-    """Exactly what repeated calls of `uniform` would give, a whole block at a time where it can."""
+    """Exactly what repeated calls of `uniform` would give, up to eight blocks at a time."""
     index = 0
     while index < len(values):
-        if stream.position & 3 or index + 4 > len(values):
+        count = min((len(values) - index) & -4, 4 * WIDTH)
+        if stream.position & 3 or count < _WORTH_LANES:
             values[index] = uniform(stream)
             index += 1
-        else:
-            a, b, c, d = _philox(stream, 0, stream.position >> 2)
-            values[index] = to_uniform(a)
-            values[index + 1] = to_uniform(b)
-            values[index + 2] = to_uniform(c)
-            values[index + 3] = to_uniform(d)
-            stream.position += 4
-            index += 4
+            continue
+        a, b, c, d = _philox(stream, 0, counting(stream.position >> 2))
+        part = values[index : index + count]
+        start = 0
+        for lanes in interleaved(to_uniform(a), to_uniform(b), to_uniform(c), to_uniform(d)):
+            if start < count:
+                store(part, start, lanes)
+            start += WIDTH
+        stream.position += count
+        index += count
 
 
 @compiled

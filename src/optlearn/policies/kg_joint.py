@@ -2,8 +2,9 @@
 
 import math
 
+from optlearn.beliefs.contenders import contender_ceilings
 from optlearn.beliefs.joint import predictive_sd
-from optlearn.beliefs.offers import Covariances, Draw
+from optlearn.beliefs.offers import Ceilings, Covariances, Draw
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.envelope import Lines, log_gain, log_loose_bound, log_tight_bound, new_lines
@@ -11,14 +12,18 @@ from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser, pick_informative
 from optlearn.policies.situation import Situation
 
-_LOOSE, _TIGHT, _EXACT = range(3)
+_CEILING, _LOOSE, _TIGHT, _EXACT = range(4)
 
 
 class _Bounds(Chooser):
     quality: Indices
-    """Whether each score is a loose bound, a tight bound, or exact."""
+    """Whether each score is a ceiling, a loose or a tight bound from its own row, or exact."""
     covariances: Covariances
     lines: Lines
+
+
+class _Everyone(_Bounds):
+    ceilings: Ceilings
 
 
 class _Shortlisted(_Bounds):
@@ -35,7 +40,8 @@ def joint_chooser(situation: Situation, covariances: Covariances, draws: int) ->
     }
     if draws:
         return _Shortlisted(situation, _choose_from_shortlist, draws=draws, draw=situation.offers.draw, **fields)
-    return _Bounds(situation, _choose, **fields)
+    ceilings = situation.offers.ceilings() or contender_ceilings(situation.belief.posterior, covariances)
+    return _Everyone(situation, _choose, ceilings=ceilings, **fields)
 
 
 @inlined
@@ -44,44 +50,68 @@ def _lifted(bound: float) -> float:
     return bound + 1e-7 + 1e-12 * abs(bound) if bound > -math.inf else bound
 
 
+@inlined
+def _set_score(self: _Bounds, x: int, quality: int, score: float) -> None:
+    self.score[x] = score
+    self.quality[x] = quality if score > -math.inf else _EXACT
+
+
 @compiled
+def _refine(self: _Bounds, x: int) -> None:
+    """Move the score one step closer to exact."""
+    scale = predictive_sd(self.posterior, self.covariances.floor, x)
+    if scale == 0:
+        _set_score(self, x, _EXACT, -math.inf)
+        return
+    row = self.covariances.row(x)
+    if self.quality[x] == _CEILING:
+        _set_score(self, x, _LOOSE, min(_lifted(log_loose_bound(self.lines, row, scale)), self.score[x]))
+    elif self.quality[x] == _LOOSE:
+        _set_score(self, x, _TIGHT, min(_lifted(log_tight_bound(self.lines, row, scale)), self.score[x]))
+    else:
+        _set_score(self, x, _EXACT, log_gain(self.lines, row, scale))
+
+
+@inlined
+def _enter(self: _Bounds, x: int) -> None:
+    """Make it a candidate, of which nothing is known."""
+    _set_score(self, x, _CEILING, math.inf)
+    _refine(self, x)
+
+
+@inlined
 def _best_candidate(self: _Bounds) -> int:
-    """Among those marked _LOOSE, keep refining whichever score is highest. Once that one is exact, no other
-    can be larger."""
-    posterior = self.posterior
-    covariances = self.covariances
-    lines = self.lines
-    score = self.score
-    covariances.set_lines(lines)
-    for x in range(len(score)):
-        scale = predictive_sd(posterior, covariances.floor, x) if self.quality[x] == _LOOSE else 0.0
-        score[x] = _lifted(log_loose_bound(lines, covariances.row(x), scale)) if scale > 0 else -math.inf
-        self.quality[x] = _LOOSE if score[x] > -math.inf else _EXACT
+    """Keep refining whichever score is highest. Once that one is exact, no other can be larger."""
     while True:
-        x = argmax(score)
+        x = argmax(self.score)
         if self.quality[x] == _EXACT:
             return pick_informative(self)
-        row = covariances.row(x)
-        scale = predictive_sd(posterior, covariances.floor, x)
-        if self.quality[x] == _LOOSE:
-            score[x] = min(_lifted(log_tight_bound(lines, row, scale)), score[x])
-            self.quality[x] = _TIGHT
-        else:
-            score[x] = log_gain(lines, row, scale)
-            self.quality[x] = _EXACT
+        _refine(self, x)
 
 
 @kernel
-def _choose(self: _Bounds) -> int:
-    fill(self.quality, _LOOSE)
+def _choose(self: _Everyone) -> int:
+    self.covariances.set_lines(self.lines)
+    has_ceilings = self.ceilings(self.lines, self.score)
+    for x in range(len(self.score)):
+        if has_ceilings:
+            is_number = not math.isnan(self.score[x])  # as it may not be where nothing can be learnt
+            _set_score(self, x, _CEILING, _lifted(self.score[x]) if is_number else math.inf)
+        else:
+            _enter(self, x)
     return _best_candidate(self)
 
 
 @kernel
 def _choose_from_shortlist(self: _Shortlisted) -> int:
     fill(self.quality, _EXACT)
-    self.quality[self.posterior.best] = _LOOSE
+    self.quality[self.posterior.best] = _CEILING
     for _ in range(self.draws):
         self.draw(self.random, self.score)
-        self.quality[argmax(self.score)] = _LOOSE
+        self.quality[argmax(self.score)] = _CEILING
+    self.covariances.set_lines(self.lines)
+    for x in range(len(self.score)):
+        self.score[x] = -math.inf
+        if self.quality[x] == _CEILING:
+            _enter(self, x)
     return _best_candidate(self)

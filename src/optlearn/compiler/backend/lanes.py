@@ -36,7 +36,7 @@ class _LanesType(types.Type):
         super().__init__(f"{'Mask' if mask else 'Lanes'}{width}")
 
 
-_LANES = _LanesType()
+LANES = _LanesType()
 _MASK = _LanesType(mask=True)
 register_model(_LanesType)(
     lambda manager, kind: models.PrimitiveModel(
@@ -45,7 +45,7 @@ register_model(_LanesType)(
 )
 
 
-def _implements(declaration: Callable[..., object]) -> Callable[[Callable[..., Intrinsic]], None]:
+def implements(declaration: Callable[..., object]) -> Callable[[Callable[..., Intrinsic]], None]:
     def register(definition: Callable[..., Intrinsic]) -> None:
         template = make_intrinsic_template(declaration, definition, declaration.__name__, kwargs={"target": "generic"})
         infer_global(declaration, types.Function(template))
@@ -58,12 +58,12 @@ def _width(*kinds: types.Type) -> int:
     return max(getattr(kind, "width", 0) for kind in kinds)
 
 
-def _repeat(builder: ir.IRBuilder, value: ir.Value, width: int = WIDTH) -> ir.Value:
+def repeat(builder: ir.IRBuilder, value: ir.Value, width: int = WIDTH) -> ir.Value:
     single = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT32(0))
-    return _select(builder, [0] * width, single)
+    return select(builder, [0] * width, single)
 
 
-def _select(builder: ir.IRBuilder, lanes: Iterable[int], left: ir.Value, right: ir.Value = None) -> ir.Value:
+def select(builder: ir.IRBuilder, lanes: Iterable[int], left: ir.Value, right: ir.Value = None) -> ir.Value:
     """These lanes of `left`, continued by `right`."""
     chosen = list(lanes)
     return builder.shuffle_vector(left, right or left, ir.VectorType(_INT32, len(chosen))(chosen))
@@ -77,7 +77,7 @@ def _operands(
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.Number):
             value = context.cast(builder, value, kind, types.float64)
-            value = _repeat(builder, value, width) if width else value
+            value = repeat(builder, value, width) if width else value
         operands.append(value)
     return operands
 
@@ -133,32 +133,32 @@ def _smaller(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 
 
-@_implements(declared.maximum)
+@implements(declared.maximum)
 def _maximum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
     return _elementwise(_larger, left, right)
 
 
-@_implements(declared.minimum)
+@implements(declared.minimum)
 def _minimum(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
     return _elementwise(_smaller, left, right)
 
 
-@_implements(declared.where)
+@implements(declared.where)
 def _where(typing: Context, mask: types.Type, chosen: types.Type, otherwise: types.Type) -> Intrinsic:
     return _elementwise(ir.IRBuilder.select, mask, chosen, otherwise)
 
 
-@_implements(declared.sqrt)
+@implements(declared.sqrt)
 def _sqrt(typing: Context, value: types.Type) -> Intrinsic:
     return _elementwise(lambda builder, x: _math(builder, "sqrt", x), value)
 
 
-@_implements(declared.multiply_add)
+@implements(declared.multiply_add)
 def _multiply_add(typing: Context, left: types.Type, right: types.Type, addend: types.Type) -> Intrinsic:
     return _elementwise(lambda builder, *xs: _math(builder, "fmuladd", *xs), left, right, addend)
 
 
-@_implements(declared.polynomial)
+@implements(declared.polynomial)
 def _polynomial(typing: Context, value: types.Type, coefficients: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
@@ -185,54 +185,54 @@ def _on_bits(value: types.Type, change: Emitter) -> Intrinsic:
     return _elementwise(emit, value)
 
 
-@_implements(declared.low_bits_as_exponent)
+@implements(declared.low_bits_as_exponent)
 def _low_bits_as_exponent(typing: Context, value: types.Type) -> Intrinsic:
     return _on_bits(value, lambda builder, bits, constant: builder.shl(bits, constant(52)))
 
 
-@_implements(declared.exponent_as_low_bits)
+@implements(declared.exponent_as_low_bits)
 def _exponent_as_low_bits(typing: Context, value: types.Type) -> Intrinsic:
     return _on_bits(value, lambda b, bits, constant: b.or_(b.lshr(bits, constant(52)), constant(1075 << 52)))
 
 
-@_implements(declared.mantissa)
+@implements(declared.mantissa)
 def _mantissa(typing: Context, value: types.Type) -> Intrinsic:
     return _on_bits(value, lambda b, bits, constant: b.or_(b.and_(bits, constant(2**52 - 1)), constant(1023 << 52)))
 
 
-@_implements(declared.repeated)
+@implements(declared.repeated)
 def _repeated(typing: Context, value: types.Type) -> Intrinsic:
-    return _LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, WIDTH)[0]
+    return LANES(value), lambda c, builder, s, values: _operands(c, builder, s.args, values, WIDTH)[0]
 
 
-@_implements(declared.positions)
+@implements(declared.positions)
 def _positions(typing: Context, start: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         (first,) = _operands(context, builder, signature.args, values, WIDTH)
         return builder.fadd(first, _DOUBLES([float(lane) for lane in range(WIDTH)]))
 
-    return _LANES(start), generate
+    return LANES(start), generate
 
 
-@_implements(declared.joined)
+@implements(declared.joined)
 def _joined(typing: Context, first: types.Type, second: types.Type, third: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        halves = (_select(builder, range(2 * WIDTH), *pair) for pair in (values[:2], values[2:]))
-        return _select(builder, range(3 * WIDTH), *halves)
+        halves = (select(builder, range(2 * WIDTH), *pair) for pair in (values[:2], values[2:]))
+        return select(builder, range(3 * WIDTH), *halves)
 
-    return _LanesType(3 * WIDTH)(_LANES, _LANES, _LANES), generate
+    return _LanesType(3 * WIDTH)(LANES, LANES, LANES), generate
 
 
-@_implements(declared.parted)
+@implements(declared.parted)
 def _parted(typing: Context, lanes: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        parts = [_select(builder, range(start, start + WIDTH), values[0]) for start in range(0, lanes.width, WIDTH)]
+        parts = [select(builder, range(start, start + WIDTH), values[0]) for start in range(0, lanes.width, WIDTH)]
         return context.make_tuple(builder, signature.return_type, parts)
 
-    return types.UniTuple(_LANES, lanes.width // WIDTH)(lanes), generate
+    return types.UniTuple(LANES, lanes.width // WIDTH)(lanes), generate
 
 
 def _access(
@@ -244,7 +244,7 @@ def _access(
         cgutils.do_boundscheck(context, builder, start, array.nitems)
         if not masked:
             cgutils.do_boundscheck(context, builder, builder.add(start, _WORD(WIDTH - 1)), array.nitems)
-    left = _repeat(builder, builder.trunc(builder.sub(array.nitems, start), _INT32))
+    left = repeat(builder, builder.trunc(builder.sub(array.nitems, start), _INT32))
     inside = builder.icmp_signed("<", ir.VectorType(_INT32, WIDTH)(list(range(WIDTH))), left)
     return builder.bitcast(builder.gep(array.data, [start]), _DOUBLES.as_pointer()), inside
 
@@ -253,27 +253,27 @@ def _is_vector(kind: types.Type) -> bool:
     return isinstance(kind, types.Array) and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
 
-@_implements(declared.load)
+@implements(declared.load)
 def _load(typing: Context, array: types.Type, start: types.Type, fill: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         pointer, inside = _access(context, builder, array, values[0], values[1])
         name = f"llvm.masked.load.v{WIDTH}f64.p0"
-        return _call(builder, name, _DOUBLES, pointer, _INT32(8), inside, _repeat(builder, values[2]))
+        return _call(builder, name, _DOUBLES, pointer, _INT32(8), inside, repeat(builder, values[2]))
 
-    return (_LANES(array, types.int64, types.float64), generate) if _is_vector(array) else None
+    return (LANES(array, types.int64, types.float64), generate) if _is_vector(array) else None
 
 
-@_implements(declared.load_padded)
+@implements(declared.load_padded)
 def _load_padded(typing: Context, array: types.Type, start: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         return builder.load(_access(context, builder, array, values[0], values[1], masked=False)[0], align=8)
 
-    return (_LANES(array, types.int64), generate) if _is_vector(array) else None
+    return (LANES(array, types.int64), generate) if _is_vector(array) else None
 
 
-@_implements(declared.store)
+@implements(declared.store)
 def _store(typing: Context, array: types.Type, start: types.Type, lanes: types.Type) -> Intrinsic:
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> None:
@@ -281,7 +281,7 @@ def _store(typing: Context, array: types.Type, start: types.Type, lanes: types.T
         name = f"llvm.masked.store.v{WIDTH}f64.p0"
         _call(builder, name, ir.VoidType(), values[2], pointer, _INT32(8), inside)
 
-    return (types.void(array, types.int64, _LANES), generate) if _is_vector(array) and array.mutable else None
+    return (types.void(array, types.int64, LANES), generate) if _is_vector(array) and array.mutable else None
 
 
 def _reduction(combine: Emitter) -> Intrinsic:
@@ -290,42 +290,32 @@ def _reduction(combine: Emitter) -> Intrinsic:
         width = WIDTH
         while width > 1:
             width //= 2
-            lanes = combine(builder, *(_select(builder, range(k, k + width), lanes) for k in (0, width)))
+            lanes = combine(builder, *(select(builder, range(k, k + width), lanes) for k in (0, width)))
         return builder.extract_element(lanes, _INT32(0))
 
-    return types.float64(_LANES), generate
+    return types.float64(LANES), generate
 
 
-@_implements(declared.largest)
+@implements(declared.largest)
 def _largest(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(_larger)
 
 
-@_implements(declared.smallest)
+@implements(declared.smallest)
 def _smallest(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(_smaller)
 
 
-@_implements(declared.total)
+@implements(declared.total)
 def _total(typing: Context, lanes: types.Type) -> Intrinsic:
     return _reduction(ir.IRBuilder.fadd)
 
 
-@_implements(declared.bits_of)
+@implements(declared.bits_of)
 def _bits_of(typing: Context, mask: types.Type) -> Intrinsic:
     return types.int64(_MASK), lambda c, b, s, values: b.zext(b.bitcast(values[0], ir.IntType(WIDTH)), _WORD)
 
 
-@_implements(declared.lowest_bit)
+@implements(declared.lowest_bit)
 def _lowest_bit(typing: Context, bits: types.Type) -> Intrinsic:
     return types.int64(types.int64), lambda c, b, s, values: b.cttz(values[0], ir.IntType(1)(0))
-
-
-@_implements(declared.high_product)
-def _high_product(typing: Context, left: types.Type, right: types.Type) -> Intrinsic:
-    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
-        wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(value, wide) for value in values))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), generate

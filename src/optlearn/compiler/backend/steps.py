@@ -7,19 +7,20 @@ Here a step is only translated, and the kernel that it ends up in is optimised o
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import Any, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 from numba.core import compiler, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.core.registry import cpu_target
 from numba.core.typing import Context
 from numba.core.typing.templates import Signature
 from numba.extending import models, register_model, typeof_impl
 
-from optlearn.compiler.backend import lanes, structs  # noqa: F401  (teach numba about both)
+from optlearn.compiler.backend import lanes, structs, words  # noqa: F401  (they teach numba about these)
 from optlearn.compiler.backend.types import StructType, numba_type
 from optlearn.compiler.kernels import Step
 from optlearn.compiler.layout import Record, kind_of
@@ -104,10 +105,12 @@ def _translated_step(step: Step, arguments: tuple[types.Type, ...]) -> Signature
 
 def _general_type(given: types.Type, annotation: Any) -> types.Type:
     """One translation serves all subclasses of the Struct that a step asks for, and all constants."""
-    if isinstance(given, StructType) and isinstance(wanted := kind_of(annotation), Record):
-        general = Record(wanted.cls, wanted.writable and given.record.writable)
-        return numba_type(general) if issubclass(given.record.cls, wanted.cls) else given
-    return types.unliteral(given)
+    if not isinstance(given, StructType) or isinstance(annotation, TypeVar):
+        return types.unliteral(given)
+    wanted = kind_of(annotation)
+    if not (isinstance(wanted, Record) and issubclass(given.record.cls, wanted.cls)):
+        raise TypingError(f"a step takes a {wanted}; got a {given.record}")
+    return numba_type(Record(wanted.cls, wanted.writable and given.record.writable))
 
 
 class _StepType(types.Callable):

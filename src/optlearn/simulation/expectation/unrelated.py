@@ -11,7 +11,7 @@ integrand, so that a few nodes do: their error is a small part of the sampling e
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -52,6 +52,9 @@ class _Unrelated(Expectation):
         super().__init__(random=new_stream(EXPECTATION), **vectors, **at_nodes, **fields)
 
 
+U = TypeVar("U", bound=_Unrelated)
+
+
 @inlined
 def _place_nodes(self: _Unrelated, leader: int) -> bool:
     """False if there is nothing to integrate."""
@@ -76,7 +79,7 @@ def _place_nodes(self: _Unrelated, leader: int) -> bool:
 
 
 @inlined
-def _integrate(self: _Unrelated, choice: int, below: Callable[..., Lanes]) -> float:
+def _integrate(self: U, choice: int, below: Callable[..., Lanes]) -> float:
     """`below(self, x, nodes)` is the distribution function of alternative x."""
     leader = argmax(self.mean)
     cost = self.mean[leader] - self.mean[choice]
