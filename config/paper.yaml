@@ -1,6 +1,6 @@
 # The papers' own sizes, or larger ones where those leave a claim open.
 # Run it with `make paper`; docs/reproduction.md has the results and the time that it takes.
-include: config.yaml
+include: all.yaml
 results: results/paper
 reports: reports/paper
 studies:
