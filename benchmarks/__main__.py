@@ -14,19 +14,22 @@ from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
 from benchmarks.estimators import estimators  # noqa: E402
 from benchmarks.independent import frazier, independent  # noqa: E402
-from benchmarks.measuring import Ratio, Regrets, Usage, Widths  # noqa: E402
+from benchmarks.measuring import Errors, Ratio, Regrets, Usage, Widths  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
+from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
+from benchmarks.waits import quick_run, waits  # noqa: E402
 from optlearn.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part
     for part in (independent, frazier, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
-SLOW_PARTS = {"continuous": continuous}
+SLOW_PARTS = {part.__name__: part for part in (waits, quick_run, sampled, continuous)}
 """Run only if they are named."""
 HEADERS = {
-    Ratio: ["per decision", "optlearn", "against", "its time", "ratio (range)", "target"],
+    Ratio: ["case", "optlearn", "against", "its time", "ratio (range)"],
+    Errors: ["all 900 gradients", "optlearn", "BoTorch", "its largest error, %", "lost by its choice, %"],
     Usage: ["task", "time", "peak memory"],
     Widths: ["figure 2.1", "realised, 100,000 replications", "conditional, as published", "ratio"],
     Regrets: ["function", "search", "regret", "more than with `space`"],
@@ -43,7 +46,10 @@ def mean_with_interval(values: np.ndarray) -> str:
     return with_error(values.mean(), half_width) if values.any() else ""
 
 
-def cells(row: Ratio | Usage | Regrets | Widths) -> list[str]:
+def cells(row: Ratio | Errors | Usage | Regrets | Widths) -> list[str]:
+    if isinstance(row, Errors):
+        times = [duration(float(np.median(seconds))) for seconds in (row.ours, row.theirs)]
+        return [row.what, *times, mean_with_interval(100 * row.largest), mean_with_interval(100 * row.lost) or "0"]
     if isinstance(row, Widths):
         return [row.what, f"{row.realised:.2g}", f"{row.conditional:.2g}", f"{row.conditional / row.realised:.2f}"]
     if isinstance(row, Regrets):
@@ -55,8 +61,7 @@ def cells(row: Ratio | Usage | Regrets | Widths) -> list[str]:
     ratios = np.divide.outer(row.theirs, row.ours)
     digits = 1 if theirs / ours < 30 else 0
     ratio = f"{theirs / ours:,.{digits}f} ({ratios.min():,.{digits}f} to {ratios.max():,.{digits}f})"
-    target = f"{row.target}: {'met' if theirs / ours >= row.target else 'missed'}" if row.target else ""
-    return [row.what, duration(ours), row.rival, duration(theirs), ratio, target]
+    return [row.what, duration(ours), row.rival, duration(theirs), ratio]
 
 
 def main(names: list[str]) -> None:

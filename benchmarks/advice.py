@@ -52,8 +52,8 @@ def advice() -> Iterator[Ratio]:
     works = (botorch, _ask, _suggest)
     turns = [[timed(lambda work=work: work(points, values), 1)[0] for work in works] for _ in range(8)]
     theirs, asking, suggesting = np.transpose(turns[1:])  # the first turn compiles
-    yield Ratio("a batch of 4 from 2,000 candidates, by `Learner`", asking, "BoTorch", theirs, 10)
-    yield Ratio("the same by `suggest`, with its tables and P(best)", suggesting, "BoTorch", theirs, 10)
+    yield Ratio("a batch of 4 from 2,000 candidates, by `Learner`", asking, "BoTorch", theirs)
+    yield Ratio("the same by `suggest`, with its tables and P(best)", suggesting, "BoTorch", theirs)
 
 
 def large_table() -> float:

@@ -1,48 +1,77 @@
-"""Correlated KG against Frazier's algorithm 2 in NumPy with a Python envelope scan, and likelihood refits."""
+"""Correlated KG against Frazier's algorithm 2, compiled and in Python, and likelihood refits."""
 
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+import numba
 import numpy as np
 from scipy.optimize import minimize
 
 import optlearn as ol
-from benchmarks.measuring import Ratio, engine, timed
+from benchmarks.measuring import REPEATS, Ratio, engine, timed
+from benchmarks.probes import GRID, GRID_RUNS, grid_prior
 from optlearn.problems import PROBLEMS
 from tests.literal.policies import log_h
 
+LogGain = Callable[[np.ndarray, np.ndarray], float]
 
-def _algorithm_2(belief: ol.CorrelatedNormal, choice: int) -> float:
+
+@numba.njit(error_model="numpy")
+def _compiled_log_h(a: np.ndarray, b: np.ndarray) -> float:
+    """Frazier's algorithms 1 and 2 as printed: sort the slopes, scan for the envelope, and sum over its corners."""
+    kept = np.empty(len(a), np.int64)
+    corners = np.empty(len(a))
+    count = 0
+    for line in np.argsort(b):
+        if count and b[line] == b[kept[count - 1]]:
+            if a[line] <= a[kept[count - 1]]:
+                continue
+            count -= 1
+        corner = -math.inf
+        while count:
+            corner = (a[kept[count - 1]] - a[line]) / (b[line] - b[kept[count - 1]])
+            if corner > corners[count - 1] or count == 1:
+                break
+            count -= 1
+        kept[count] = line
+        corners[count] = corner
+        count += 1
+    gain = 0.0
+    for place in range(1, count):
+        z = abs(corners[place])
+        loss = math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * math.erfc(z / math.sqrt(2)) / 2
+        gain += (b[kept[place]] - b[kept[place - 1]]) * max(loss, 0.0)
+    return math.log(gain)
+
+
+def _algorithm_2(log_gain: LogGain, belief: ol.CorrelatedNormal, choice: int) -> float:
     """The seconds that it takes. It must agree with `choice`."""
     covariance = belief.covariance
     scale = np.sqrt(belief.variance + belief.noise_variance)
     start = time.process_time()
-    scores = np.array([log_h(belief.mean, covariance[x] / scale[x]) for x in range(len(belief))])
+    scores = np.array([log_gain(belief.mean, covariance[x] / scale[x]) for x in range(len(belief))])
     if scores[choice] < scores.max() - 1e-7:
         raise AssertionError(f"algorithm 2 chooses {scores.argmax()}, not {choice}")
     return time.process_time() - start
 
 
-def correlated() -> Iterator[Ratio]:
-    grid = {"type": "gaussian_process", "levels": 30, "axes": 2, "length_scale": 0.25, "noise_sd": 0.1, "budget": 60}
-    run = ol.simulate(grid, "kg", 1, traces=True).iloc[0]
-    belief = PROBLEMS.parse(grid).instances[0].prior
+def _at_every_tenth_step(log_gain: LogGain, seed: int) -> float:
+    run = ol.simulate(GRID, "kg", 1, seed=seed, traces=True).iloc[0]
+    belief = grid_prior()
+    log_gain(belief.mean, belief.variance.copy())  # compiles
     times = []
     for step, (x, observation) in enumerate(zip(run.measured, run.observed, strict=True)):
         if step % 10 == 5:
-            times.append(_algorithm_2(belief, x))
+            times.append(_algorithm_2(log_gain, belief, x))
         belief = belief.update(x, observation)
-    yield Ratio(
-        "Correlated KG, 30 × 30, 60 steps", engine(grid, "kg", 10), "NumPy, Python", np.mean([times], axis=1), 500
-    )
+    return float(np.mean(times))
 
-    x = np.linspace(0, 1, 1000)
-    belief = ol.CorrelatedNormal(0 * x, 0.5 * np.exp(-16 * np.subtract.outer(x, x) ** 2), 0.01)
-    for site in range(0, 1000, 100):
-        belief = belief.update(site, np.sin(7 * x[site]))
-    theirs = np.array([_algorithm_2(belief, ol.next_measurement(belief)) for _ in range(2)])
-    ours = timed(lambda: len([ol.next_measurement(belief) for _ in range(20)]))
-    yield Ratio("Correlated KG, smooth, M = 1000", ours, "NumPy, Python", theirs, 100)
+
+def correlated() -> Iterator[Ratio]:
+    for name, log_gain in (("compiled with numba", _compiled_log_h), ("NumPy with a Python scan", log_h)):
+        theirs = np.array([_at_every_tenth_step(log_gain, seed) for seed in range(REPEATS)])
+        yield Ratio("Correlated KG, 30 × 30, 60 steps", engine(GRID, "kg", GRID_RUNS), f"algorithm 2, {name}", theirs)
 
 
 def _scipy_refits(points: np.ndarray, values: np.ndarray) -> int:

@@ -61,9 +61,9 @@ def batched_ll1(size: int = 10, budget: int = 300, replications: int = 500) -> i
 
 def independent() -> Iterator[Ratio]:
     problem = {"type": "normal", "alternatives": 100, "mean": 0, "sd": 1, "noise_sd": 1, "budget": 1000}
-    yield Ratio("KG, M = 100, N = 1000", engine(problem, "kg", 2000), "batched NumPy", timed(batched_kg), 25)
+    yield Ratio("KG, M = 100, N = 1000", engine(problem, "kg", 2000), "batched NumPy", timed(batched_kg))
     per_step = engine({"type": "monotone_means", "budget": 300}, "kg", 4000)
-    yield Ratio("LL1, M = 10", per_step * 300 / 240, "batched SciPy", timed(batched_ll1), 10)  # 60 steps need no choice
+    yield Ratio("LL1, M = 10", per_step * 300 / 240, "batched SciPy", timed(batched_ll1))  # 60 steps need no choice
 
 
 def _literal_family(policy: str, replications: int) -> int:
@@ -87,4 +87,4 @@ def frazier() -> Iterator[Ratio]:
         ours.append(engine("frazier_random", policy, 100))
         theirs.append(timed(lambda policy=policy: _literal_family(policy, 10)))
         yield Ratio(f"Figure 2.1, {policy}: {wrong} of {decisions:,} differ", ours[-1], "literal loops", theirs[-1])
-    yield Ratio("Figure 2.1, all seven", np.mean(ours, axis=0), "literal loops", np.mean(theirs, axis=0), 15)
+    yield Ratio("Figure 2.1, all seven", np.mean(ours, axis=0), "literal loops", np.mean(theirs, axis=0))

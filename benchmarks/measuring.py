@@ -20,13 +20,24 @@ REPEATS = 3
 
 @dataclass(frozen=True)
 class Ratio:
-    """Seconds per decision in each repeat."""
+    """Seconds in each repeat."""
 
     what: str
     ours: np.ndarray
     rival: str
     theirs: np.ndarray
-    target: float | None = None
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Of a rival's approximation, with an entry per belief. Errors are shares of the largest exact value."""
+
+    what: str
+    ours: np.ndarray
+    theirs: np.ndarray
+    largest: np.ndarray
+    lost: np.ndarray
+    """By following its choice."""
 
 
 @dataclass(frozen=True)

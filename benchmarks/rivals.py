@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.measuring import Ratio, engine, installed, timed
+from benchmarks.probes import ARMS
 
-CHANCES = np.linspace(0.05, 0.6, 100)
+CHANCES = np.array(ARMS["truth"])
 MEANS = (-0.5 * np.arange(10)).tolist()
 
 
@@ -42,11 +43,10 @@ def _sim_tools(policy: str, replications: int = 10) -> int:
 
 def rivals() -> Iterator[Ratio]:
     if installed("mabwiser"):
-        arms = {"type": "bernoulli", "truth": CHANCES.tolist(), "objective": "online", "budget": 1100}
         for policy in ("ucb1", "thompson"):
             _mabwiser(policy, 1)
             theirs = timed(lambda policy=policy: _mabwiser(policy))
-            yield Ratio(f"{policy}, 100 Bernoulli arms", engine(arms, policy, 300), "mabwiser", theirs)
+            yield Ratio(f"{policy}, 100 Bernoulli arms", engine(ARMS, policy, 300), "mabwiser", theirs)
     if installed("sim_tools"):
         for policy, budget in (({"type": "ocba_pcs"}, 500), ({"type": "kn", "delta": 0.5}, 5000)):
             _sim_tools(policy["type"], 1)

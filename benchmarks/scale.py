@@ -64,7 +64,7 @@ def correlated_run(levels: int) -> float:
     return engine(problem | {"budget": 10}, "kg", 1, 1)[0]
 
 
-def linear_decision(shortlist: int | None) -> float:
+def shortlisted_decision(shortlist: int) -> float:
     belief = PROBLEMS.parse({"type": "substituents", "budget": 1}).instances[0].prior
     generator = np.random.default_rng(0)
     for x in generator.integers(len(belief), size=20):
@@ -96,8 +96,7 @@ def scale() -> Iterator[Usage]:
         with TemporaryDirectory() as folder:
             yield apart(f"{what} {blocks:,} tiny jobs", workflow, folder, blocks, *flags)
     yield apart("Correlated KG, M = 10,000, per decision", correlated_run, 100)
-    yield apart("Linear KG, M = 87,000, one decision, shortlist of 10", linear_decision, 10)
-    yield apart("Linear KG, M = 87,000, one exact decision", linear_decision, None)
+    yield apart("Linear KG, M = 87,000, one decision, shortlist of 10", shortlisted_decision, 10)
     yield apart("Gittins indices, n = 1 to 100, discount 0.99", gittins_table)
     with TemporaryDirectory() as folder:
         yield apart("suggest on a million rows", advice, folder)
