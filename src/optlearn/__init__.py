@@ -7,7 +7,7 @@ starts quickly. Their examples assume `import optlearn as ol`, with NumPy as `np
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _MODULES = {
     "BetaBernoulli": "beliefs.bernoulli",
