@@ -192,6 +192,8 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
         else:
             every = max(len(rows) // 7, 1) if len(rows) > 21 else 1
             (drawn,) = axes.plot(rows.x, y, color=look.colour, ls="--" if mark == "dashed" else look.dashes)
+            if mark == "dashed":
+                drawn.set_zorder(2.5)  # a reference stays visible where a curve meets it
             if mark == "steps":
                 drawn.set_drawstyle("steps-post")
             if mark == "line" and marked:

@@ -115,6 +115,12 @@ def _progress(found: Consultation) -> Chart:
         _points(title, _SEEN, "points", order[kept], values[kept]),
         _points(title, "best so far", "steps", order[kept], record[kept]),
     ]
-    styles = {_SEEN: _STYLES[_SEEN], "best so far": style(2)}
+    if found.target is not None:
+        pieces.append(_points(title, "target", "dashed", order[[0, -1]], found.target))
+    styles = {_SEEN: _STYLES[_SEEN], "best so far": style(2), "target": _STYLES[_BEST]}
     x_label = "Results, in the table's order"
-    return Chart(pd.concat(pieces), x_label, _value_name(found), styles=styles, y_limits=_view(values), height=1.7)
+    low, high = _view(values)
+    if found.target is not None:
+        margin = (high - low) / 10
+        low, high = min(low, found.target - margin), max(high, found.target + margin)
+    return Chart(pd.concat(pieces), x_label, _value_name(found), styles=styles, y_limits=(low, high), height=1.7)
