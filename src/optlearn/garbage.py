@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 def collect_garbage_less_often() -> None:
-    """Only for a process that is ours alone: the command, or a worker."""
+    """For the command, a workflow or a worker. The library leaves its caller's settings alone."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
 

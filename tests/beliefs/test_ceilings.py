@@ -46,11 +46,19 @@ def surface(rng, noise_sd, kernel="power_exponential", unit=1.0):
 
 
 @settings(max_examples=20)
-@given(SEEDS, st.sampled_from([0, 1e-4, 0.1, 1]), st.sampled_from(["power_exponential", "matern"]), st.integers(-8, 8))
+@given(SEEDS, st.sampled_from([0, 0.011, 0.1, 1]), st.sampled_from(["power_exponential", "matern"]), st.integers(-8, 8))
 def test_contenders_bound_every_gradient(seed, noise_sd, kernel, power):
     rng = np.random.default_rng(seed)
     belief, truth = surface(rng, noise_sd, kernel, unit=10.0**power)
     follow_kg(belief, truth, 10.0**power * noise_sd, 25, rng)
+
+
+@pytest.mark.parametrize("noise_sd", [0, 1e-4, 0.011])
+def test_a_prior_that_was_saved_with_few_digits(noise_sd):
+    """It is slightly indefinite."""
+    x = np.linspace(0, 1, 60)
+    belief = ol.CorrelatedNormal(0 * x, np.exp(-4 * np.subtract.outer(x, x) ** 2).round(9), noise_sd**2)
+    follow_kg(belief, np.sin(3 * x), noise_sd, 30, np.random.default_rng(0))
 
 
 def test_contenders_prune_once_the_belief_has_narrowed():

@@ -205,8 +205,9 @@ def test_the_botorch_example(described):
     [
         ("if step == 0:\n        raise ValueError('at', step + 7)", r"line 5: ValueError: \('at', 7\)"),
         ("with numba.objmode():\n        int('x')", "ValueError: invalid literal"),
+        ("if step == 0:\n        raise", "RuntimeError: No active exception"),
     ],
-    ids=["with values", "from python"],
+    ids=["with values", "from python", "bare"],
 )
 def test_any_exception_of_a_compiled_policy_is_reported(tmp_path, body, message):
     policy = plugin(tmp_path, f"{COMPILED}def f(step):\n    {body}\n    return 0\n")

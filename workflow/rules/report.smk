@@ -68,6 +68,10 @@ rule page:
         tasks.write_index(input, output, log)
 
 
+onstart:
+    tasks.start()
+
+
 onsuccess:
     display.finish()
 

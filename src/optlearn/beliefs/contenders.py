@@ -18,11 +18,14 @@ from optlearn.compiler.structs import Struct, bind
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.envelope import Lines, log_gain
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, loss_ratio
-from optlearn.numerics.scans import argmax, copy_into, fill, groups, largest_of
+from optlearn.numerics.scans import argmax, copy_into, fill, groups, largest_of, smallest_of
 
 _REST = 0.5  # the most that the rest may add, as a share of a gradient that is known
 _MOST_CONTENDERS = 0.5  # as a share of all. With more, it is quicker to read each candidate's own row
 _FEWEST_ALTERNATIVES = 48
+# A prior need be positive definite only to 1e4 times its floor, and precise results magnify the shortfall.
+_SLACK = 1e6  # floors, added to each variance
+_LEAST_NOISE = 1e8  # floors. With less, Cauchy and Schwarz cannot be relied on
 
 
 class _Contenders(Struct):
@@ -42,15 +45,14 @@ def contender_ceilings(posterior: Posterior, covariances: Covariances) -> Ceilin
 
 
 @compiled
-def _set_nearness(self: _Contenders, lines: Lines) -> float:
-    """Returns the largest SD. They are widened, since rounding leaves the matrix not quite positive definite."""
+def _set_nearness(self: _Contenders, lines: Lines, rounding: float) -> float:
+    """Returns the largest SD."""
     variance = self.posterior.variance
-    floor = self.covariances.floor
     leader = lines.leader[0]
     copy_into(self.with_leader, self.covariances.row(leader))
     for start in groups(len(variance)):
         apart = load(variance, start, 0.0) + variance[leader] - 2.0 * load(self.with_leader, start, 0.0)
-        sd = 1.001 * sqrt(maximum(apart, 0.0) + 1e4 * (load(floor, start, 0.0) + floor[leader]))
+        sd = sqrt((maximum(apart, 0.0) + _SLACK * rounding) * (1 + _SLACK / _LEAST_NOISE))
         store(self.steepest, start, sd)
         store(self.nearness, start, sd * load(lines.inverse_gap[0], start, 0.0))
     self.nearness[leader] = 0.0
@@ -60,8 +62,7 @@ def _set_nearness(self: _Contenders, lines: Lines) -> float:
 @inlined
 def _scales(self: _Contenders, start: int) -> Lanes:
     """The SDs of the next observations."""
-    noise = maximum(load(self.posterior.noise_variance, start, 1.0), load(self.covariances.floor, start, 1.0))
-    return sqrt(load(self.posterior.variance, start, 1.0) + noise)
+    return sqrt(load(self.posterior.variance, start, 1.0) + load(self.posterior.noise_variance, start, 1.0))
 
 
 @inlined
@@ -97,7 +98,10 @@ def _ceilings(self: _Contenders, lines: Lines, ceiling: Vector) -> bool:
     size = len(ceiling)
     if lines.scenarios > 1 or size < _FEWEST_ALTERNATIVES:
         return False
-    widest = _set_nearness(self, lines)
+    rounding = largest_of(self.covariances.floor)
+    if not smallest_of(self.posterior.noise_variance) > _LEAST_NOISE * rounding:
+        return False
+    widest = _set_nearness(self, lines, rounding)
     known = _one_large_gain(self, lines, ceiling)
     # Lines that cannot lead before |Z| = z add at most 2 widest L(z), which is below 2 widest φ(z)/(1 + z²).
     room = max(math.log(2 * widest / _REST) + LOG_DENSITY_AT_0 - known, 0.0)
@@ -111,7 +115,6 @@ def _ceilings(self: _Contenders, lines: Lines, ceiling: Vector) -> bool:
     if z == 0 or contenders > _MOST_CONTENDERS * size:
         return False
 
-    rounding = largest_of(self.covariances.floor)
     fill(self.steepest, rounding)
     fill(self.fastest, 0.0)
     for i in range(size):

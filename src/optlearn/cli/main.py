@@ -15,6 +15,7 @@ from optlearn import bundle
 from optlearn.cli.suggest import suggest
 from optlearn.errors import InputError, unknown
 from optlearn.garbage import collect_garbage_less_often
+from optlearn.pipeline.workers import ONE_THREAD
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",
@@ -102,7 +103,11 @@ def run(
     if cores or not profile:
         flags += ["--cores", cores or "all"]
     extra = _with_study(context.args, _study_file(study))
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *flags, *extra])
+    os.environ.update(ONE_THREAD)  # this process only plans, and idle threads would spin
+    from snakemake.cli import main as run_snakemake
+
+    sys.argv = ["snakemake", *flags, *extra]
+    run_snakemake()
 
 
 @app.command()

@@ -120,7 +120,7 @@ class _Raised(ctypes.Structure):
             cls, arguments, place = pickle.loads(pickled)
         if cls is ErrandFailed:
             return Errand.take_failure()
-        error = cls(*arguments)
+        error = cls(*arguments) if cls else RuntimeError("No active exception to reraise")
         return _raised_at(error, *place) if place else error
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optlearn.errors import InputError
+from optlearn.garbage import collect_garbage_less_often
 from optlearn.pipeline.host import Host
 from optlearn.pipeline.needs import Needs, signed
 from optlearn.pipeline.staleness import Survey, announcement
@@ -26,10 +26,12 @@ if TYPE_CHECKING:  # Snakemake moves these between its versions
 
 EVIDENCE = (*SUMMARIES, "tuning", "sizes", "checks", "points")
 """The tables that text is made from, besides `sums`."""
+_JOB_SECONDS = 0.05  # that any job takes
+_USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
 
 
 def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
-    gc.set_threshold(100_000)  # a plan is millions of lasting objects, which the collector would rescan for nothing
+    collect_garbage_less_often()
     host = Host(workflow)
     try:
         plan = Plan(host.load_config(config, default), host)
@@ -55,6 +57,15 @@ class Plan:
         self.surveys = {name: Survey(files, is_remote) for name, files in self.studies.items()}
         self.site = Site(config, self.studies, host.command, host.local(Path(config.reports)))
         self.needs = Needs(self.studies)
+
+    def costs(self) -> dict[int, float]:
+        """The likely seconds of each job that is still to run, by its number."""
+        return {number: self._cost(rule, job) for number, rule, job in self.host.jobs_to_run()}
+
+    def _cost(self, rule: str, wildcards: Wildcards) -> float:
+        if rule in ("tune", "pilot", "simulate", "summarize"):
+            return _JOB_SECONDS + self.needs.likely_seconds(rule, wildcards)
+        return _USUAL_SECONDS.get(rule.partition("_")[0], _JOB_SECONDS)
 
     def targets(self) -> list[str]:
         """With `block_paths`, every stored file is named, so that a deleted one is made again."""

@@ -22,8 +22,6 @@ from optlearn.pipeline.plan import Plan
 from optlearn.report.cards import Card
 from optlearn.rounding import duration
 
-_JOB_SECONDS = 0.05  # that any job takes
-_USUAL_SECONDS = {"check": 3.0, "figure": 1.0, "study": 1.0, "page": 0.5}
 _WORTH_SHOWING = ("Trying to restart", "Will exit", "Terminating", "Cancel")
 _SURE_AFTER = 0.03  # of the work; before that, compiling would swamp an estimate
 
@@ -114,12 +112,7 @@ class Display(logging.Filter):
 
     def _count_jobs(self) -> None:
         self._jobs_in_all = self.plan.host.job_count()
-        self.meter.expect({number: self._cost(rule, job) for number, rule, job in self.plan.host.jobs_to_run()})
-
-    def _cost(self, rule: str, wildcards: Any) -> float:
-        if rule in ("tune", "pilot", "simulate", "summarize"):
-            return _JOB_SECONDS + self.plan.needs.likely_seconds(rule, wildcards)
-        return _USUAL_SECONDS.get(rule.partition("_")[0], _JOB_SECONDS)
+        self.meter.expect(self.plan.costs())
 
     def _advance(self, job: int) -> None:
         if job not in self.meter.costs or self._jobs_in_all != self.plan.host.job_count():

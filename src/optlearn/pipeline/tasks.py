@@ -23,6 +23,9 @@ class Tasks:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
 
+    def start(self) -> None:
+        workers.expect(sum(self.plan.costs().values()))
+
     def tune(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
         cell = self.plan.studies[job.study].cells[job.problem, job.policy]
         _run("study.producing:run_tuning", log, cell, *_moved(self.plan.outputs("tune", job), output))

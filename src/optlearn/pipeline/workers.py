@@ -2,12 +2,13 @@
 
 Starting Python and importing the numerical libraries takes longer than most jobs. So a rule hands
 its task to an idle worker, and a new one starts only when all are busy. Snakemake's scheduler
-bounds their number.
+bounds their number. A short run does with one, since a second would cost more than it saves.
 """
 
 import atexit
 import os
 import pickle
+import queue
 import signal
 import subprocess
 import sys
@@ -17,24 +18,44 @@ import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import TypeAlias
 
 from optlearn.compiler import notice
 from optlearn.errors import InputError
 from optlearn.garbage import collect_garbage_less_often
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _COMPILING = True
 """What a worker may send before its reply, which is a message or None."""
-_idle: list["subprocess.Popen[bytes]"] = []
+_PATIENCE = 15.0  # seconds for which a run that was expected to be short does with one worker
+Worker: TypeAlias = "subprocess.Popen[bytes]"
+
+
+class _Pool:
+    def __init__(self) -> None:
+        self.idle: queue.LifoQueue[Worker] = queue.LifoQueue()
+        self.one_until = 0.0
+        self._first = threading.Lock()
+
+    def take(self) -> Worker:
+        if not self._first.acquire(blocking=False):
+            with suppress(queue.Empty):
+                return self.idle.get(timeout=max(self.one_until - time.monotonic(), 0))
+        command = [sys.executable, "-P", "-m", __name__]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_THREAD)
+
+
+_pool = _Pool()
+
+
+def expect(seconds: float) -> None:
+    """The estimated work of the run that is starting."""
+    _pool.one_until = time.monotonic() + _PATIENCE if seconds < _PATIENCE else 0.0
 
 
 def call(task: str, log: str, *arguments: object) -> str | None:
     """Run `module:function` in a worker. Returns a short message if it fails; details go to the log."""
-    try:
-        worker = _idle.pop()
-    except IndexError:
-        command = [sys.executable, "-P", "-m", __name__]
-        worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ONE_THREAD)
+    worker = _pool.take()
     assert worker.stdin and worker.stdout
     try:
         worker.stdin.write(pickle.dumps((Path.cwd(), task, log, arguments)))
@@ -43,14 +64,14 @@ def call(task: str, log: str, *arguments: object) -> str | None:
             notice.announce()
     except (EOFError, BrokenPipeError):
         return f"the job's process ended with status {worker.wait()}: it was interrupted, or ran out of memory"
-    _idle.append(worker)
+    _pool.idle.put(worker)
     return failure
 
 
 @atexit.register
 def _dismiss() -> None:
-    while _idle:
-        _idle.pop().communicate()
+    while not _pool.idle.empty():
+        _pool.idle.get().communicate()
 
 
 def _exit_with_parent(parent: int) -> None:
