@@ -18,7 +18,7 @@ _EFFORT = 3  # the most. The least would save under a tenth of the time, most of
 def object_code(function: Callable[..., Any], kind: Function) -> bytes:
     signature = numba_signature(kind)
     result = translate(function, signature.args, signature.return_type, inline=False)
-    module = result.library._get_module_for_linking().clone()
+    module = result.library._get_module_for_linking()
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration:
             symbol.linkage = "internal"  # so that what has been inlined everywhere is dropped

@@ -67,16 +67,30 @@ class _Pipeline(compiler.CompilerBase):
 
 
 class _Translation(JITCodeLibrary):
-    """It has the code of its callees linked in, unoptimised, and no machine code."""
+    """One function in LLVM's language, unoptimised. Its callees are linked in only when a kernel needs the whole."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        libraries = [self]
+        for library in libraries:  # which grows
+            if isinstance(library, _Translation):
+                libraries += [one for one in dict.fromkeys(library._linking_libraries) if one not in libraries]
+        module = self._final_module.clone()
+        for library in libraries[1:]:
+            if isinstance(library, _Translation):
+                module.link_in(library._final_module, preserve=True)
+        for library in libraries:  # numba's own come last, as only what is wanted by then is taken from them
+            if not isinstance(library, _Translation):
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"  # a user's function may reach it by several ways
+        return module
 
 
 @global_compiler_lock
