@@ -18,18 +18,18 @@ from benchmarks.measuring import Errors, Ratio, Regrets, Usage, Widths  # noqa: 
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
-from benchmarks.waits import quick_run, waits  # noqa: E402
+from benchmarks.waits import quick_run, starter, waits  # noqa: E402
 from optlearn.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part
     for part in (independent, frazier, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
-SLOW_PARTS = {part.__name__: part for part in (waits, quick_run, sampled, continuous)}
+SLOW_PARTS = {part.__name__: part for part in (starter, waits, quick_run, sampled, continuous)}
 """Run only if they are named."""
 HEADERS = {
     Ratio: ["case", "optlearn", "against", "its time", "ratio (range)"],
-    Errors: ["all 900 gradients", "optlearn", "BoTorch", "its largest error, %", "lost by its choice, %"],
+    Errors: ["a decision", "optlearn", "BoTorch", "its error, %", "lost by its choice, %"],
     Usage: ["task", "time", "peak memory"],
     Widths: ["figure 2.1", "realised, 100,000 replications", "conditional, as published", "ratio"],
     Regrets: ["function", "search", "regret", "more than with `space`"],
@@ -49,7 +49,7 @@ def mean_with_interval(values: np.ndarray) -> str:
 def cells(row: Ratio | Errors | Usage | Regrets | Widths) -> list[str]:
     if isinstance(row, Errors):
         times = [duration(float(np.median(seconds))) for seconds in (row.ours, row.theirs)]
-        return [row.what, *times, mean_with_interval(100 * row.largest), mean_with_interval(100 * row.lost) or "0"]
+        return [row.what, *times, mean_with_interval(100 * row.error), mean_with_interval(100 * row.lost) or "0"]
     if isinstance(row, Widths):
         return [row.what, f"{row.realised:.2g}", f"{row.conditional:.2g}", f"{row.conditional / row.realised:.2f}"]
     if isinstance(row, Regrets):

@@ -35,7 +35,7 @@ class Errors:
     what: str
     ours: np.ndarray
     theirs: np.ndarray
-    largest: np.ndarray
+    error: np.ndarray
     lost: np.ndarray
     """By following its choice."""
 

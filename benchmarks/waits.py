@@ -92,12 +92,18 @@ def _probed(what: str, pair: tuple[_Checkout, _Checkout], name: str) -> Ratio:
     return ratio
 
 
+def starter() -> Iterator[Ratio]:
+    """Today's has two more figures."""
+    with _checkouts() as pair:
+        files = {"the starter study of 1.0": pair[1].folder / "examples", "each release's own": Path("examples")}
+        for name, folder in files.items():
+            command = (*_COMMAND, "run", str(folder / "study.yaml"), "--cores", "2")
+            yield _in_turns(f"{name}, first run", pair, lambda one, words=command: one.seconds(*words, cold=True))
+
+
 def waits() -> Iterator[Ratio]:
-    starter = (*_COMMAND, "run", "examples/study.yaml", "--cores", "2")
     suggest = (*_COMMAND, "suggest", "runs.csv", "--value=y", "--coordinates=heat,hours", "--candidates=candidates.csv")
     with _checkouts() as pair:
-        yield _in_turns("the starter study, first run", pair, lambda one: one.seconds(*starter, cold=True))
-        yield _in_turns("the same, compiled already", pair, lambda one: one.seconds(*starter, cold=False))
         yield _in_turns("the first `suggest` with coordinates", pair, lambda one: one.seconds(*suggest, cold=True))
         yield _in_turns("a later `suggest`", pair, lambda one: one.seconds(*suggest, cold=False), 3 * REPEATS)
         yield _probed("correlated KG on a 30 × 30 grid, per decision", pair, "correlated")
