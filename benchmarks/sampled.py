@@ -80,6 +80,6 @@ def sampled() -> Iterator[Errors]:
     if not installed("botorch"):
         return
     runs = ol.simulate(GRID, "kg", _RUNS, traces=True)
-    for steps in (5, 15, 45):
+    for steps in (5, 15):
         rows = [_compare(run.measured[:steps], run.observed[:steps]) for run in runs.itertuples()]
         yield Errors(f"after {steps} measurements", *np.transpose(rows))

@@ -51,8 +51,9 @@ def submit(folder, profile, *targets):
     """Returns the state, the memory and the node of each job that Slurm ran, and what was printed."""
     flags = [*QUICK_POLLING[profile], "--profile", bundle.profiles()[profile], *targets]
     printed = snakemake(folder, *flags, env=os.environ | {"OPTLEARN_SCHEDULER": "slurm"})
-    listing = subprocess.check_output(["squeue", "--states=all", "-h", "--sort=i", "--format=%T %m %N %Z"], text=True)
-    return [job[:3] for job in map(str.split, listing.splitlines()) if job[3] == str(folder)], printed
+    listing = subprocess.check_output(["squeue", "--states=all", "-h", "--sort=i", "--format=%T|%m|%N|%Z"], text=True)
+    jobs = [line.split("|") for line in listing.splitlines()]  # those of other tests may be waiting, with no node
+    return [job[:3] for job in jobs if job[3] == str(folder)], printed
 
 
 @pytest.mark.parametrize("profile", QUICK_POLLING)
