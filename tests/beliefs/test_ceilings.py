@@ -20,7 +20,7 @@ def ceilings_of(belief):
     covariances = live.offers.covariances
     lines, values = new_lines(len(belief)), np.zeros(len(belief))
     covariances.set_lines(lines)
-    ceilings = live.offers.ceilings() or contender_ceilings(live.posterior, covariances)
+    ceilings = live.offers.ceilings(contender_ceilings(live.posterior, covariances))
     return values if ceilings(lines, values) else None
 
 
@@ -93,3 +93,11 @@ def test_slots_are_exact_for_every_combination(amounts):
     for x in (3, 77, 200):
         belief = belief.update(x, truth[x])
     np.testing.assert_allclose(np.exp(ceilings_of(belief)), ol.knowledge_gradient(belief), atol=1e-7)
+
+
+def test_contenders_take_over_where_the_best_combination_is_missing():
+    features = np.array([np.concatenate(rows) for rows in product(*map(np.eye, (8, 6, 5)))])[1:]
+    weights = -np.concatenate([np.arange(8), 1.1 * np.arange(6), 1.2 * np.arange(5)])
+    belief = ol.LinearNormal(features, weights, 0.1 * np.eye(19), 0.25)
+    assert belief._slots
+    assert follow_kg(belief, features @ weights, 0.5, 5, np.random.default_rng(0)).max() < 1

@@ -7,7 +7,7 @@ for every x. For an alternative far behind, no row is needed: by Cauchy and Schw
 
 import math
 
-from optlearn.beliefs.joint import predictive_sd
+from optlearn.beliefs.joint import log_gradient_of
 from optlearn.beliefs.offers import Ceilings, Covariances
 from optlearn.beliefs.posterior import Posterior
 from optlearn.compiler.arrays import Vector, zeros
@@ -16,7 +16,7 @@ from optlearn.compiler.lanes import Lanes, load, maximum, minimum, sqrt, store
 from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct, bind
 from optlearn.numerics.elementary import exp, log
-from optlearn.numerics.envelope import Lines, log_gain
+from optlearn.numerics.envelope import Lines
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, loss_ratio
 from optlearn.numerics.scans import argmax, copy_into, fill, groups, largest_of, smallest_of
 
@@ -45,7 +45,7 @@ def contender_ceilings(posterior: Posterior, covariances: Covariances) -> Ceilin
 
 
 @compiled
-def _set_nearness(self: _Contenders, lines: Lines, rounding: float) -> float:
+def _set_nearness(self: _Contenders, lines: Lines, rounding: float, work: Vector) -> float:
     """Returns the largest SD."""
     variance = self.posterior.variance
     leader = lines.leader[0]
@@ -53,10 +53,10 @@ def _set_nearness(self: _Contenders, lines: Lines, rounding: float) -> float:
     for start in groups(len(variance)):
         apart = load(variance, start, 0.0) + variance[leader] - 2.0 * load(self.with_leader, start, 0.0)
         sd = sqrt((maximum(apart, 0.0) + _SLACK * rounding) * (1 + _SLACK / _LEAST_NOISE))
-        store(self.steepest, start, sd)
+        store(work, start, sd)
         store(self.nearness, start, sd * load(lines.inverse_gap[0], start, 0.0))
     self.nearness[leader] = 0.0
-    return largest_of(self.steepest)
+    return largest_of(work)
 
 
 @inlined
@@ -79,9 +79,7 @@ def _one_large_gain(self: _Contenders, lines: Lines, work: Vector) -> float:
         slope = load(self.posterior.variance, start, 0.0) - load(self.with_leader, start, 0.0)
         change = maximum(slope, 0.0 - slope) / _scales(self, start)
         store(work, start, _log_gains(change, load(lines.gap[0], start, 0.0) / change))
-    x = argmax(work)
-    scale = predictive_sd(self.posterior, self.covariances.floor, x)
-    return log_gain(lines, self.covariances.row(x), scale) if scale > 0 else -math.inf
+    return log_gradient_of(self.posterior, self.covariances, lines, argmax(work))
 
 
 @inlined
@@ -101,7 +99,7 @@ def _ceilings(self: _Contenders, lines: Lines, ceiling: Vector) -> bool:
     rounding = largest_of(self.covariances.floor)
     if not smallest_of(self.posterior.noise_variance) > _LEAST_NOISE * rounding:
         return False
-    widest = _set_nearness(self, lines, rounding)
+    widest = _set_nearness(self, lines, rounding, ceiling)
     known = _one_large_gain(self, lines, ceiling)
     # Lines that cannot lead before |Z| = z add at most 2 widest L(z), which is below 2 widest φ(z)/(1 + z²).
     room = max(math.log(2 * widest / _REST) + LOG_DENSITY_AT_0 - known, 0.0)

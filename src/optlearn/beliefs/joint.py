@@ -77,16 +77,16 @@ def predictive_sd(posterior: Posterior, floor: Vector, x: int) -> float:
     return math.sqrt(posterior.variance[x] + max(posterior.noise_variance[x], floor[x]))
 
 
+@inlined
+def log_gradient_of(posterior: Posterior, covariances: Covariances, lines: Lines, x: int) -> float:
+    scale = predictive_sd(posterior, covariances.floor, x)
+    return log_gain(lines, covariances.row(x), scale) if scale > 0 else -math.inf
+
+
 class _Envelopes(Struct):
     posterior: ReadOnly[Posterior]
     covariances: Covariances
     lines: Lines
-
-
-@inlined
-def _log_gradient(self: _Envelopes, x: int) -> float:
-    scale = predictive_sd(self.posterior, self.covariances.floor, x)
-    return log_gain(self.lines, self.covariances.row(x), scale) if scale > 0 else -math.inf
 
 
 @kernel
@@ -94,7 +94,7 @@ def _gradients(self: _Envelopes, log_gradient: Vector) -> None:
     """Frazier's (2009) algorithm 2."""
     self.covariances.set_lines(self.lines)
     for x in range(len(log_gradient)):
-        log_gradient[x] = _log_gradient(self, x)
+        log_gradient[x] = log_gradient_of(self.posterior, self.covariances, self.lines, x)
 
 
 class _Screened(_Envelopes):
@@ -127,4 +127,4 @@ def _screened_gradients(self: _Screened, log_gradient: Vector) -> None:
     if self.lines.scenarios > 1:  # the bounds take no account of what the pending results may be
         fill(log_gradient, -math.inf)
     for x in self.listed:
-        log_gradient[x] = _log_gradient(self, x)
+        log_gradient[x] = log_gradient_of(self.posterior, self.covariances, self.lines, x)

@@ -1,6 +1,7 @@
 """Values that are linear in known features, with a normal belief about the weights."""
 
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Self, TypeAlias, cast
 
 import numpy as np
@@ -156,16 +157,19 @@ class LinearNormal(NormalBelief):
         if self._choices is None:
             posterior = LinearPosterior(self.noise_variance, **fields)
             timing = Timing(update=update, gradient=size * (5e-10 * entries + 2e-10 * rank * count))
-            offers = replace(linear_offers(posterior), ceilings=lambda: self._ceilings(posterior))
+            offers = replace(linear_offers(posterior), ceilings=partial(self._ceilings, posterior))
             return LiveBelief(posterior, offers, timing=timing)
         choosing = ChoosingPosterior(self.noise_variance, choices=self._choices, once=self._once, **fields)
         choices = self._choices.shape[0]
         timing = Timing(update=update + 5e-10 * count * choices, gradient=1e-7 * size + 2e-9 * entries * choices)
         return LiveBelief(choosing, choosing_offers(choosing), timing=timing, twin=self._live)
 
-    def _ceilings(self, posterior: LinearPosterior) -> Ceilings | None:
-        slots = Slots.of(self.features)
-        return slot_ceilings(posterior, slots) if slots else None
+    @cached_property
+    def _slots(self) -> Slots | None:
+        return Slots.of(self.features)
+
+    def _ceilings(self, posterior: LinearPosterior, usual: Ceilings) -> Ceilings:
+        return slot_ceilings(posterior, self._slots, usual) if self._slots else usual
 
     def _adopt(self, posterior: Posterior) -> None:
         assert isinstance(posterior, LinearPosterior)

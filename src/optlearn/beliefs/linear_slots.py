@@ -75,9 +75,11 @@ class _Relaxed(Struct):
     """Of the weights."""
     product: Vector
     row: Vector
+    otherwise: Ceilings
 
 
-def slot_ceilings(posterior: LinearPosterior, slots: Slots) -> Ceilings:
+def slot_ceilings(posterior: LinearPosterior, slots: Slots, otherwise: Ceilings) -> Ceilings:
+    """While no alternative has the best of every slot, these bounds are useless, and the others are used."""
     count = len(posterior.weights)
     relaxed = _Relaxed(
         posterior=posterior,
@@ -87,6 +89,7 @@ def slot_ceilings(posterior: LinearPosterior, slots: Slots) -> Ceilings:
         covariance=zeros(count, count),
         product=zeros(count),
         row=zeros(slots.column.shape[1]),
+        otherwise=otherwise,
     )
     return bind(_ceilings, relaxed)
 
@@ -110,8 +113,8 @@ def _ceilings(self: _Relaxed, lines: Lines, ceiling: Vector) -> bool:
         best += self.row[leader]
         magnitude += abs(self.row[leader])
     rounding = _ROUNDING * magnitude
-    if best - posterior.mean[posterior.best] > rounding:  # no alternative has the best of every slot
-        return False
+    if best - posterior.mean[posterior.best] > rounding:
+        return self.otherwise(lines, ceiling)
 
     for feature in range(len(self.covariance)):
         fill(self.covariance[feature], 0.0)

@@ -81,8 +81,8 @@ class Offers:
     looks_ahead: bool = False
     """Whether results may be pending. Only `gradients` and `covariances` then value a measurement jointly with them."""
     covariances: Covariances | None = None
-    ceilings: Callable[[], Ceilings | None] = lambda: None
-    """Makes the belief's own, if it knows better than what follows from `covariances`."""
+    ceilings: Callable[[Ceilings], Ceilings] = lambda usual: usual
+    """Given those that follow from `covariances`, makes better ones if the belief knows how."""
     stakes: Stakes | None = None
     """If the final choices are a list of their own."""
     screening: Screening | None = None

@@ -40,7 +40,7 @@ def joint_chooser(situation: Situation, covariances: Covariances, draws: int) ->
     }
     if draws:
         return _Shortlisted(situation, _choose_from_shortlist, draws=draws, draw=situation.offers.draw, **fields)
-    ceilings = situation.offers.ceilings() or contender_ceilings(situation.belief.posterior, covariances)
+    ceilings = situation.offers.ceilings(contender_ceilings(situation.belief.posterior, covariances))
     return _Everyone(situation, _choose, ceilings=ceilings, **fields)
 
 
