@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 def collect_garbage_less_often() -> None:
-    """For the command, a workflow or a worker. The library leaves its caller's settings alone."""
+    """For the command, our workflow or a worker. As a library or a module, we leave the caller's settings alone."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
 

@@ -9,6 +9,7 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
+from optlearn.code_hashes import parsed
 from optlearn.spec import Spec
 
 
@@ -31,7 +32,7 @@ def _descendants(cls: type[Spec]) -> list[type[Spec]]:
 def _descriptions(file: str) -> dict[tuple[str, str], str]:
     """By class and field."""
     found = {}
-    for node in ast.walk(ast.parse(Path(file).read_bytes())):
+    for node in ast.walk(parsed(Path(file).read_bytes())):
         if not isinstance(node, ast.ClassDef):
             continue
         for pair in pairwise(node.body):

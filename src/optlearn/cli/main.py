@@ -15,7 +15,6 @@ from optlearn import bundle
 from optlearn.cli.suggest import suggest
 from optlearn.errors import InputError, unknown
 from optlearn.garbage import collect_garbage_less_often
-from optlearn.pipeline.workers import ONE_THREAD
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",
@@ -97,6 +96,8 @@ def run(
     profile: Annotated[str | None, typer.Option(help="`slurm`, `generic`, or a Snakemake profile of yours.")] = None,
 ) -> None:
     """Run a study into results/ and reports/. Further options go to Snakemake, such as --dry-run or --verbose."""
+    from optlearn.pipeline.workers import ONE_THREAD
+
     flags = ["--snakefile", optlearn.snakefile()]
     if profile:
         flags += ["--profile", str(bundle.profiles().get(profile, profile))]

@@ -8,6 +8,7 @@ import ctypes
 import itertools
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -127,8 +128,6 @@ class _Raised(ctypes.Structure):
 def _raised_at(error: BaseException, function: str, file: str, line: int) -> BaseException:
     """With a traceback that ends at the compiled line."""
     code = compile("raise error", file, "exec").replace(co_name=function, co_firstlineno=line)
-    try:
+    with suppress(type(error)):
         exec(code, {"error": error})
-    except BaseException as traced:
-        return traced
     return error

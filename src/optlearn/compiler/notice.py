@@ -1,27 +1,30 @@
 """Saying why a call takes seconds, the first time."""
 
 import sys
+import threading
 from collections.abc import Callable
 
 NOTICE = "Compiling for this machine, which takes some seconds. The result is kept for next time."
 
 
-def _print() -> None:
-    print(NOTICE, file=sys.stderr)
+class _Announcer:
+    def __init__(self) -> None:
+        self.say: Callable[[], None] = lambda: print(NOTICE, file=sys.stderr)
+        self.has_spoken = False
+        self.lock = threading.Lock()
 
 
-_listeners: list[Callable[[], None]] = [_print]
+_announcer = _Announcer()
 
 
-def on_first_compilation(listener: Callable[[], None]) -> None:
+def on_first_compilation(say: Callable[[], None]) -> None:
     """Have this called in place of printing the notice."""
-    _listeners[:] = [listener]
+    _announcer.say = say
 
 
 def announce() -> None:
     """Only the first call acts."""
-    try:
-        listener = _listeners.pop()
-    except IndexError:
-        return
-    listener()
+    with _announcer.lock:
+        if not _announcer.has_spoken:
+            _announcer.has_spoken = True
+            _announcer.say()

@@ -31,8 +31,9 @@ _USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
 
 
 def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
-    collect_garbage_less_often()
     host = Host(workflow)
+    if not host.is_module:
+        collect_garbage_less_often()
     try:
         plan = Plan(host.load_config(config, default), host)
         lines = [*plan.config.warnings(), *announcement(plan.surveys)] if host.is_main_process else []

@@ -6,6 +6,7 @@ bounds their number. A short run does with one, since a second would cost more t
 """
 
 import atexit
+import itertools
 import os
 import pickle
 import queue
@@ -35,10 +36,10 @@ class _Pool:
     def __init__(self) -> None:
         self.idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self.one_until = 0.0
-        self._first = threading.Lock()
+        self._requests = itertools.count()
 
     def take(self) -> Worker:
-        if not self._first.acquire(blocking=False):
+        if next(self._requests) > 0:  # the first has no worker to wait for
             with suppress(queue.Empty):
                 return self.idle.get(timeout=max(self.one_until - time.monotonic(), 0))
         command = [sys.executable, "-P", "-m", __name__]

@@ -117,6 +117,11 @@ def _translated_step(step: Step, arguments: tuple[types.Type, ...]) -> Signature
     return result.signature
 
 
+@cache
+def _declaration(step: Step) -> tuple[inspect.Signature, dict[str, Any]]:
+    return inspect.signature(step.function), get_type_hints(step.function, include_extras=True)
+
+
 def _general_type(given: types.Type, annotation: Any) -> types.Type:
     """One translation serves all subclasses of the Struct that a step asks for, and all constants."""
     if not isinstance(given, StructType) or isinstance(annotation, TypeVar):
@@ -137,8 +142,7 @@ class _StepType(types.Callable):
         return self.step
 
     def get_call_type(self, context: Context, arguments: tuple[types.Type, ...], keywords: dict[str, Any]) -> Signature:
-        parameters = inspect.signature(self.step.function)
-        hints = get_type_hints(self.step.function, include_extras=True)
+        parameters, hints = _declaration(self.step)
         given = parameters.bind(*arguments, **keywords).arguments
         general = tuple(_general_type(kind, hints[name]) for name, kind in given.items())
         return _translated_step(self.step, general).replace(pysig=parameters)
