@@ -28,7 +28,8 @@ from optlearn.garbage import collect_garbage_less_often
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _COMPILING = True
 """What a worker may send before its reply, which is a message or None."""
-_PATIENCE = 15.0  # seconds for which a run that was expected to be short does with one worker
+_SHORT = 15.0  # estimated seconds of work, below which a run does with one worker
+_PATIENCE = 40.0  # seconds until such a run gets more after all. The estimate leaves out compiling
 Worker: TypeAlias = "subprocess.Popen[bytes]"
 
 
@@ -51,7 +52,7 @@ _pool = _Pool()
 
 def expect(seconds: float) -> None:
     """The estimated work of the run that is starting."""
-    _pool.one_until = time.monotonic() + _PATIENCE if seconds < _PATIENCE else 0.0
+    _pool.one_until = time.monotonic() + _PATIENCE if seconds < _SHORT else 0.0
 
 
 def call(task: str, log: str, *arguments: object) -> str | None:

@@ -1,0 +1,28 @@
+"""How many workers a run gets."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from optlearn.pipeline import workers
+
+SIGN_AND_WAIT = """
+import os, pathlib, time
+pathlib.Path(f"{os.getpid()}.worker").touch()
+for _ in range(300):
+    if len(list(pathlib.Path().glob("*.worker"))) < count:
+        time.sleep(0.1)
+"""
+
+
+@pytest.mark.parametrize(("seconds", "patience", "count"), [(1, 600, 1), (1000, 600, 2), (1, 0, 2)])
+def test_a_short_run_has_one_worker_unless_it_drags_on(tmp_path, monkeypatch, seconds, patience, count):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(workers, "_pool", workers._Pool())
+    monkeypatch.setattr(workers, "_PATIENCE", patience)
+    workers.expect(seconds)
+    with ThreadPoolExecutor(2) as threads:
+        calls = [threads.submit(workers.call, "builtins:exec", log, SIGN_AND_WAIT, {"count": count}) for log in "ab"]
+    workers._dismiss()
+    assert [call.result() for call in calls] == [None, None]
+    assert len(list(tmp_path.glob("*.worker"))) == count
