@@ -100,9 +100,10 @@ def _grid(chart: Chart) -> _Grid:
     per_row = chart.height or usual
     longest_name = min(max(map(len, series)), 40)
     names_that_fit = int(width * 13 / (longest_name + 4))
-    legend_columns = max(1, min(len(series), names_that_fit))
-    legend_rows = math.ceil(len(series) / legend_columns) if chart.kind == "lines" else 0
-    return _Grid(columns, rows, width, per_row, legend_columns, rows * per_row + 0.3 + 0.18 * legend_rows)
+    legend_rows = math.ceil(len(series) / max(names_that_fit, 1))
+    legend_columns = math.ceil(len(series) / legend_rows)
+    legend_height = 0.18 * legend_rows if chart.kind == "lines" else 0.0
+    return _Grid(columns, rows, width, per_row, legend_columns, rows * per_row + 0.3 + legend_height)
 
 
 def _stack(charts: list[Chart], note: str) -> Figure:

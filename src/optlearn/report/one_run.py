@@ -40,8 +40,7 @@ def one_run(subject: Subject) -> Chart:
         y_limits[where] = (-0.08 * len(truth), 1.08 * len(truth) - 1)
         steps = np.unique(np.linspace(0, len(measured), _MOST_POINTS).astype(int))
         picks = measured[steps[1:] - 1]
-        series = np.where(np.isin(picks, followed), [f"alternative {x}" for x in picks], _OTHERS)
-        pieces.append(_rows(where, series, "dots", steps[1:], picks))
+        pieces.append(_rows(where, [f"alternative {x}" for x in picks], "dots", steps[1:], picks))
         for place, x in enumerate(followed):
             mean = np.where(np.isfinite(variances[steps, place]), means[steps, place], np.nan)
             pieces.append(_rows(how, f"alternative {x}", "curve", steps, mean, np.sqrt(variances[steps, place])))
@@ -58,6 +57,7 @@ def one_run(subject: Subject) -> Chart:
         if len(names)
         else _rows("Nothing was measured", _OTHERS, "dots", np.zeros(1), np.full(1, np.nan))
     )
+    data["series"] = data.series.where(data.series.isin(styles), _OTHERS)
     return Chart(data, "Measurements", y_labels, note, columns=2, styles=styles, y_limits=y_limits, height=1.7)
 
 
