@@ -23,15 +23,15 @@ def test_a_column_per_replicate(tmp_path):
     assert_as_long(ol.suggest(named, "name", list(PLATE)))
     for undeclared in (PLATE, named, saved(tmp_path, PLATE.to_csv())):
         assert_as_long(ol.suggest(undeclared))
-    assert "give the option value Rep 1,Rep 2,Rep 3" in ol.suggest(named, "name", "Rep 1").notes[0]
-    with pytest.raises(ol.InputError, match="add the options alternative name and value Rep 1,Rep 2,Rep 3"):
+    assert "give the option value='Rep 1,Rep 2,Rep 3'" in ol.suggest(named, "name", "Rep 1").notes[0]
+    with pytest.raises(ol.InputError, match="add the options alternative='name' and value='Rep 1,Rep 2,Rep 3'"):
         ol.suggest(named.assign(name=[10, 20, 40]))
 
 
 def test_means_with_their_sd_and_count_say_as_much_as_the_rows():
     halves = LONG.assign(part=[0, 0, 1] * 3).groupby(["name", "part"]).y.agg(["mean", "std", "size"]).reset_index()
     assert_as_long(ol.suggest(halves, "name", "mean", sd="std", count="size"))
-    assert "add the options sd std and count size" in ol.suggest(halves, "name", "mean").notes[0]
+    assert "add the options sd='std' and count='size'" in ol.suggest(halves, "name", "mean").notes[0]
 
 
 SHOP = pd.DataFrame({"page": ["old", "new", "old"], "visitors": [500, 100, 500], "sales": [22, 9, 28]})
@@ -50,10 +50,10 @@ def test_successes_and_trials_give_beta_posteriors(minimize):
 
 
 def test_trials_that_were_not_declared_are_asked_about():
-    with pytest.raises(ol.InputError, match="add the option trials visitors, which changes what looks best"):
+    with pytest.raises(ol.InputError, match="add the option trials='visitors', which changes what looks best"):
         ol.suggest(SHOP, "page", "sales")
     assert ol.suggest(SHOP, "page", "sales", ignore="visitors").best == "old"
-    assert "add the option trials visitors" in ol.suggest(SHOP.assign(visitors=500), "page", "sales").notes[0]
+    assert "add the option trials='visitors'" in ol.suggest(SHOP.assign(visitors=500), "page", "sales").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_blocks_are_removed_as_by_an_analysis_of_variance():
     )
     draws = stats.multivariate_t(fitted[:3], covariance, df=4).rvs(100_000, random_state=0)
     assert abs(advice.p_best - np.mean(draws.argmax(axis=1) == 1)) < 5 * advice.p_best_se
-    assert "add the option block day" in ol.suggest(DAYS, "name", "y").notes[0]
+    assert "add the option block='day'" in ol.suggest(DAYS, "name", "y").notes[0]
 
 
 def test_blocks_that_share_no_alternative_leave_doubt():
@@ -204,3 +204,26 @@ def test_trials_are_as_many_single_results():
     prior = {"prior": pd.DataFrame({"name": ["a"], "mean": 0.5, "sd": 1})}
     summed = ol.suggest(pd.DataFrame({"name": ["a", "b"], "y": [2, 7], "n": 10}), "name", "y", trials="n", **prior)
     np.testing.assert_allclose(summed.alternatives.sd, ol.suggest(single, "name", "y", **prior).alternatives.sd)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"heat": [50, 20, 40], "Yield (%)": [7, 9, 8]}, {"heat": [20, 30, 35, 40, 50, 60], "mass": [4, 9, 7, 5, 1, 2]}],
+)
+def test_settings_and_results_are_not_compared_without_a_warning(columns):
+    assert any(
+        note.startswith("Warning: the columns were compared") for note in ol.suggest(pd.DataFrame(columns)).notes
+    )
+    assert not any(note.startswith("Warning") for note in ol.suggest(pd.DataFrame(SAMPLES)).notes)
+
+
+@pytest.mark.parametrize(("names", "hinted"), [([20, 30, 40, 60], True), ([1, 2, 3, 5], False), (list("abcd"), False)])
+def test_names_that_may_be_coordinates(names, hinted):
+    notes = ol.suggest(pd.DataFrame({"heat": names, "y": [1, 4, 2, 3]}), "heat", "y").notes
+    assert any("coordinates='heat'" in note for note in notes) == hinted
+
+
+@pytest.mark.parametrize(("given", "missing"), [({"value": "y"}, "coordinates or"), ({"alternative": "name"}, "value")])
+def test_half_a_layout_is_told_what_it_lacks(given, missing):
+    with pytest.raises(ol.InputError, match=f"too, with the option .*{missing}"):
+        ol.suggest(LONG, **given)

@@ -56,6 +56,7 @@ def test_bundled_studies_and_profiles_are_found(optlearn, tmp_path):
     assert not (tmp_path / "results").exists()
     assert "did you mean 'wang_1'" in optlearn(tmp_path, "run", "wang1", succeeds=False)
     assert "temperature=0.55" in optlearn(tmp_path, "list")
+    assert "optlearn run wang_1" in optlearn(tmp_path, "list", "wang_1")
 
 
 def test_help_imports_nothing_heavy():

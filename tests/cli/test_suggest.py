@@ -178,3 +178,21 @@ def test_a_comma_between_thousands_is_not_taken_for_the_decimal_mark(tmp_path):
         tmp_path / "n.csv",
     )
     assert (tmp_path / "n.csv").read_text() == "x,y,price\n2.5,pending,\n"
+
+
+def test_a_clear_case_says_stop_and_claims_no_certainty(tmp_path):
+    table = saved(tmp_path, "name,y\na,1\nb,90\n")
+    lines = suggest(table, "--alternative", "name", "--value", "y", "--noise-sd", 1, "--cost", 1).splitlines()
+    assert lines[2].startswith("Stop:") and lines[2].endswith("in case you go on anyway.")
+    assert ("≈1" in lines[5], "≈0" in lines[6]) == (True, True)
+
+
+def test_a_figure_before_any_result_shows_only_the_batch(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("optlearn.report.suggestion.save_together", lambda charts, *rest: drawn.extend(charts))
+    table = saved(tmp_path, "name,y\n")
+    (tmp_path / "more.csv").write_text("name\na\nb\n")
+    options = ("--alternative", "name", "--value", "y", "--candidates", tmp_path / "more.csv")
+    suggest(table, *options, "--batch", 2, "--figure", tmp_path / "first.png")
+    (chart,) = drawn
+    assert (chart.data.series.tolist(), chart.data.y.isna().all()) == (["a", "b"], True)

@@ -14,7 +14,7 @@ from optlearn.beliefs.unrelated_fit import fit_noise
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data.blocks import remove_blocks
 from optlearn.data.columns import Columns
-from optlearn.data.hints import hints
+from optlearn.data.hints import hints, numbers_as_names
 from optlearn.data.layouts import NAMES, Layout
 from optlearn.data.measurements import Measurements, Results, read_measurements
 from optlearn.data.reading import Source, from_frame, read_table
@@ -110,7 +110,7 @@ def gather(sources: Sources) -> Evidence:
         raise InputError(f"{source}: names no alternative")
 
     entries = replace(read.results, value=columns.sign * read.results.value)
-    notes = _remarks_on_gaps(read) + read.notes + hints(columns, read)
+    notes = _remarks_on_gaps(read) + read.notes + hints(columns, read) + numbers_as_names(columns, read)
     spellings = Counter(name.casefold() for name in listing.names)
     if alike := [name for name in listing.names if spellings[name.casefold()] > 1]:
         notes.append(f"These names differ only by case, and count as different alternatives: {listed(alike)}.")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from optlearn.study.config import Config
 
 _console = Console(markup=False, highlight=False, emoji=False)
+_STOP = "Stop: no run of measurements repays its cost. The suggestion above is in case you go on anyway."
 
 
 def say(text: str = "") -> None:
@@ -45,6 +46,12 @@ def _how_good(result: "Suggestion") -> str:
     return f"with probability {chance}{among}"
 
 
+def _chance(chance: float) -> str:
+    """It comes from random draws, which cannot show that anything is certain or impossible."""
+    rounded = round(chance, 3)
+    return f"≈{rounded:g}" if rounded in (0, 1) else number(rounded)
+
+
 def _show_contenders(result: "Suggestion") -> None:
     from optlearn.advice.result import shortlist
 
@@ -52,7 +59,7 @@ def _show_contenders(result: "Suggestion") -> None:
     _table(
         ["alternative", "n", "value [95% interval]", "P(best)", "worth of one more"],
         (
-            (name, str(count), with_interval(mean, low, high), number(round(chance, 3)), number(gradient))
+            (name, str(count), with_interval(mean, low, high), _chance(chance), number(gradient))
             for name, count, mean, _, low, high, chance, gradient in rows.itertuples(index=False)
         ),
     )
@@ -65,7 +72,7 @@ def show_suggestion(result: "Suggestion") -> None:
     if result.best is not None:
         say(f"Looks best:   {result.best}, {_how_good(result)}")
     if result.stop is not None:
-        say("Stop: no run of measurements repays its cost." if result.stop else "Continue: measuring repays its cost.")
+        say(_STOP if result.stop else "Continue: measuring repays its cost.")
     warnings = [note for note in result.notes if note.startswith("Warning:")]
     for warning in warnings:
         say(warning)
@@ -99,7 +106,7 @@ def show_estimate(config: "Config") -> None:
         say("Studies with a precision are counted at their cap on replications; their pilots may ask for far fewer.")
     say(
         "That is good to a factor of about three. It takes runs to use their whole budget, and leaves out "
-        "checks, figures and compilation."
+        "checks and compilation. Summaries, figures and pages are further jobs."
     )
 
 
@@ -119,6 +126,10 @@ def show_types(name: str | None) -> None:
         _console.print(f"Bundled studies: {', '.join(bundle.studies())}\n\n`optlearn list NAME` explains one type.")
         return
     found = [registry for registry, _ in SECTIONS.values() if name in registry.classes]
+    if not found and name in bundle.studies():
+        say(f"{name} is a bundled study, in {bundle.studies()[name]}")
+        say(f"`optlearn check {name}` estimates its size, and `optlearn run {name}` runs it.")
+        return
     if not found:
         raise InputError(
             unknown("type", name, [kind for registry, _ in SECTIONS.values() for kind in registry.classes])

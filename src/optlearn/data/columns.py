@@ -44,9 +44,12 @@ class Columns(Spec):
 
     @model_validator(mode="after")
     def _is_one_layout(self) -> Self:
-        if (self.value is None) == bool(self.identity):
+        if self.identity and self.value is None:
+            raise InputError("name the column of results too, with the option value")
+        if self.value is not None and not self.identity:
             raise InputError(
-                "name the value column and the alternative column; or neither, if each column is an alternative"
+                "name the columns that say what was measured too, with the option alternative, coordinates or "
+                "features; suggest also takes a space"
             )
         coordinates = set(map(key_of, self.coordinates or []))
         for name in self.log or []:

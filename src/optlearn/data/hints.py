@@ -8,6 +8,7 @@ from optlearn.data.cells import key_of
 from optlearn.data.columns import Columns
 from optlearn.data.layouts import REPLICATE
 from optlearn.data.measurements import Measurements, statistics
+from optlearn.data.numerals import is_numeral
 from optlearn.data.table import Table
 from optlearn.errors import InputError, listed
 
@@ -25,6 +26,8 @@ _SD = _words("sd", "std", "stdev", "stddev", "deviation")
 _NOT_AN_SD = _words(r"s\.?e\.?(m\.?)?", "stderr", "err", "error", "var", "variance", "cv%?", "rsd%?")
 _COUNT = _words("n", "count", "replicates", "reps", "runs", "samples", "size")
 _BLOCK = _words("block", "day", "date", "plate", "batch", "seed", "lot", "session", "operator")
+_MOST_SETTINGS = 20
+_RESULT = re.compile(r"(y|yield|value|result|response|score|outcome|output)( ?[(\[%].*)?")
 
 
 def hints(columns: Columns, data: Measurements) -> list[str]:
@@ -35,8 +38,10 @@ def hints(columns: Columns, data: Measurements) -> list[str]:
             f"{table.name}: the column {columns.sd!r} seems to hold standard errors, variances or relative errors. "
             "Give the SD of single measurements, in a column called sd: the standard error times the root of the count"
         )
-    if not columns.value or len(data.results.value) == 0:
+    if len(data.results.value) == 0:
         return []
+    if not columns.value:
+        return _not_alternatives(data) if data.layout.by_columns else []
     taken = set(map(key_of, [*columns.in_use, *(columns.ignore or [])]))
     unused = [name for name in table.header if name and key_of(name) not in taken]
     keys = [key_of(name) for name in table.header]
@@ -61,6 +66,32 @@ def _numbers_or_nan(rows: Table, name: str) -> np.ndarray:
         return np.full(len(rows), np.nan)
 
 
+def _not_alternatives(data: Measurements) -> list[str]:
+    """A table of settings and results, given without options, also has only columns of numbers."""
+    for x, name in enumerate(data.listing.names[: min(len(data.layout.results), _MOST_SETTINGS)]):
+        steps = np.diff(data.results.value[data.results.alternative == x])
+        is_sorted = np.count_nonzero(steps) >= 5 and ((steps >= 0).all() or (steps <= 0).all())
+        if is_sorted or _RESULT.fullmatch(key_of(name)):
+            return [
+                f"Warning: the columns were compared with each other, but {name!r} seems to be no alternative. If "
+                "each row is one measurement, name its columns with the options value and coordinates."
+            ]
+    return []
+
+
+def numbers_as_names(columns: Columns, data: Measurements) -> list[str]:
+    """Unless they only count the alternatives."""
+    names = data.listing.names
+    if columns.identity != [columns.alternative] or len(names) < 4 or not all(map(is_numeral, names)):
+        return []
+    if all(map(str.isdecimal, names)) and np.median(np.diff(sorted(map(float, names)))) == 1:
+        return []
+    return [
+        f"The names are numbers, and were taken as unrelated. If close ones give similar results, the option "
+        f"coordinates={columns.alternative!r} learns from that."
+    ]
+
+
 def _replicates(value: list[str], unused: list[str]) -> list[str]:
     def stem(name: str) -> str:
         return re.sub(r"[0-9]+$", "#", key_of(name))
@@ -69,7 +100,7 @@ def _replicates(value: list[str], unused: list[str]) -> list[str]:
     if not more:
         return []
     lead = "Warning: " if REPLICATE.fullmatch(key_of(value[0])) else ""
-    return [f"{lead}{listed(more)} went unused. For replicates, give the option value {','.join(value + more)}."]
+    return [f"{lead}{listed(more)} went unused. For replicates, give the option value={','.join(value + more)!r}."]
 
 
 def _means(rows: Table, unused: list[str]) -> list[str]:
@@ -77,10 +108,10 @@ def _means(rows: Table, unused: list[str]) -> list[str]:
     if not spreads:
         return []
     counts = _named_like(_COUNT, [name for name in unused if name not in spreads])
-    count = counts[0] if counts else "with a column of the numbers of measurements"
+    count = f"count={counts[0]!r}" if counts else "count, with a column of the numbers of measurements"
     return [
         "Warning: each row was taken for one measurement, but the values seem to be means. If so, add the options "
-        f"sd {spreads[0]} and count {count}."
+        f"sd={spreads[0]!r} and {count}."
     ]
 
 
@@ -94,12 +125,12 @@ def _trials(columns: Columns, data: Measurements, rows: Table, unused: list[str]
         trials = _numbers_or_nan(rows, name)
         if not ((trials >= np.maximum(results.value, 1)) & (trials % 1 == 0)).all():
             continue
-        advice = f"the values seem to count successes out of {name!r}. If so, add the option trials {name}"
+        advice = f"the values seem to count successes out of {name!r}. If so, add the option trials={name!r}"
         size = len(data.listing.names)
         count, per_row, _ = statistics(results.alternative, columns.sign * results.value, size)
         per_trial = statistics(results.alternative, columns.sign * results.value / trials, size, trials)[1]
         if per_row[count > 0].argmax() != per_trial[count > 0].argmax():
-            raise InputError(f"{rows.name}: {advice}, which changes what looks best. If not, add ignore {name}")
+            raise InputError(f"{rows.name}: {advice}, which changes what looks best. If not, add ignore={name!r}")
         return [f"Warning: {advice}."]
     return []
 
@@ -112,5 +143,5 @@ def _blocks(data: Measurements, rows: Table, unused: list[str]) -> list[str]:
             continue
         pairs = np.unique(np.c_[blocks, data.results.alternative], axis=0)
         if 1 < blocks.max() + 1 <= len(pairs) / 2:
-            return [f"If {name!r} can shift all of its rows alike, add the option block {name} to remove that."]
+            return [f"If {name!r} can shift all of its rows alike, add the option block={name!r} to remove that."]
     return []

@@ -99,8 +99,8 @@ def _undeclared(columns: Columns, table: Table) -> Layout:
         if results[0] == 0:
             value = ",".join(table.header[place] for place in replicates)
             raise InputError(
-                f"{table.name}: seems to have a row per alternative; if so, add the options alternative "
-                f"{table.header[0]} and value {value}. If not, name the columns otherwise"
+                f"{table.name}: seems to have a row per alternative; if so, add the options "
+                f"alternative={table.header[0]!r} and value={value!r}. If not, name the columns otherwise"
             )
     table = _without_units(table, results, [])
     _refuse_summaries(table, [place for place in range(len(table.header)) if place not in results], _SUMMARIES)

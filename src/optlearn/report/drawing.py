@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from optlearn.report.palette import Style, style
 from optlearn.report.saving import write_files
@@ -256,7 +256,7 @@ def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Ch
         axes.errorbar(data.y, places, xerr=errors, ls="", color="black", lw=0.9, capsize=2)
     axes.set_yticks(places, [_shortened(name, chart.longest_name) for name in data.series])
     axes.set_ylim(len(data) - 0.4, -0.6)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_locator(MaxNLocator(4) if data.y.notna().any() else NullLocator())
     axes.grid(True, axis="x")
     return {}
 

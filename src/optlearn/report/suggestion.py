@@ -22,6 +22,9 @@ _STYLES = {_MODEL: style(0), _SEEN: Style("#aaaaaa", ".", "-"), _BEST: Style("#0
 
 def draw_suggestion(found: Consultation, path: Path) -> None:
     suggestion = found.suggestion
+    if suggestion.best is None:
+        save_together([_first_batch(suggestion)], "The first to measure. Nothing is known of any yet.", path)
+        return
     charts = [_contenders(suggestion)]
     if found.model.mixture and found.best is not None:
         charts.append(_along_the_factors(found, profiles(found.data, found.model.mixture, found.best)[:_FACTORS]))
@@ -37,12 +40,18 @@ def draw_suggestion(found: Consultation, path: Path) -> None:
     save_together(charts, note + suggestion.description, path)
 
 
+def _first_batch(suggestion: Suggestion) -> Chart:
+    names = suggestion.batch[:_SHOWN]
+    rows = _points("No estimates yet", "", "points", np.nan, np.full(len(names), np.nan)).assign(series=names)
+    return Chart(rows, "", "", kind="bars", longest_name=56)
+
+
 def _contenders(suggestion: Suggestion) -> Chart:
     rows = shortlist(suggestion, _SHOWN)
     gradient = rows.knowledge_gradient
     unknown = np.isinf(rows.knowledge_gradient)
     gradient = gradient.mask(unknown, 1.5 * gradient[~unknown].to_numpy().max(initial=0) or 1.0)
-    names = rows.name.mask(unknown, rows.name + " (∞)")
+    names = rows.name.mask(unknown, "(∞) " + rows.name)
     values = {"panel": "Estimated value", "mark": "points", "y": rows["mean"], "low": rows.low, "high": rows.high}
     worths = {"panel": "Worth of one more", "mark": "bar", "y": gradient, "low": gradient, "high": gradient}
     panels = [pd.DataFrame({"series": names} | columns) for columns in (values, worths)]
