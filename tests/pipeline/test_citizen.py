@@ -92,3 +92,10 @@ def test_the_schema_takes_every_shipped_file_and_refuses_mistakes():
     validator.validate(yaml.safe_load("studies: {old: null, demo: {policies: {ie: null, kg: {label: null}}}}"))
     for wrong in ("{policies: {a: kgg}}", "{replications: many}", "{sed: 1}", "{policies: {a: {type: kgg}}}"):
         assert not validator.is_valid({"studies": {"demo": yaml.safe_load(wrong)}}), wrong
+
+
+@pytest.mark.parametrize(("flags", "limits"), [([], []), (["--max-jobs-per-timespan", "7/1s"], ["7"])])
+def test_a_local_run_has_only_the_rate_limit_that_was_asked_for(tmp_path, flags, limits):
+    write_study(tmp_path)
+    printed = snakemake(tmp_path, "--verbose", *flags, "--", "results/demo/outcomes/small/kg/000000.parquet")
+    assert re.findall(r"Submitting maximum (\d+) job", printed) == limits

@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # Snakemake moves these between its versions
     from snakemake.workflow import Workflow
 
 _LAUNCHED_IN = "OPTLEARN_LAUNCHED_IN"
+_USUAL_RATE_LIMIT = (100, 1)  # Snakemake's: jobs, and seconds
 
 
 class Host:
@@ -116,12 +117,23 @@ class Host:
         for declared, remote in map(self._declared, paths):
             self.workflow.dag.forcefiles.add(str(remote.local_path() if remote else declared))
 
-    def respect_memory(self) -> None:
-        """Let local jobs share the machine's memory, unless the user has set a limit. Only the first call acts."""
-        is_ours_to_set = self.is_main_process and self.workflow.local_exec and not self.is_module
-        if is_ours_to_set and not {"mem", "mem_mb", "mem_mib"} & set(self.workflow.global_resources):
+    def suit_local_run(self) -> None:
+        """Settings that a profile cannot hold. Those that the user has made are kept."""
+        if self.is_main_process and self.workflow.local_exec and not self.is_module:
+            self._share_memory()
+            self._lift_usual_rate_limit()
+
+    def _share_memory(self) -> None:
+        if not {"mem", "mem_mb", "mem_mib"} & set(self.workflow.global_resources):
             with suppress(OSError, ValueError):
                 self.workflow.global_resources["mem_mb"] = resources.machine_mb()
+
+    def _lift_usual_rate_limit(self) -> None:
+        """Under a limit, each job leaves behind a timer that wakes the scheduler every second until the run ends."""
+        settings = self.workflow.scheduling_settings
+        limit = settings and settings.max_jobs_per_timespan
+        if limit and (limit.max_jobs, limit.timespan) == _USUAL_RATE_LIMIT:
+            settings.max_jobs_per_timespan = None
 
     def terminal_handlers(self) -> list[logging.Handler]:
         """Those that a display may take over: none if the user has asked Snakemake for more, less or another logger."""

@@ -169,7 +169,7 @@ class Plan:
     def _forcing(self, stale: Callable[[Wildcards], list[Path]]) -> Callable[[Wildcards], list[str]]:
         def no_input(wildcards: Wildcards) -> list[str]:
             if self.host.is_main_process:
-                self.host.respect_memory()  # here, since the executor is unknown while the Snakefile is read
+                self.host.suit_local_run()  # here, since the executor is unknown while the Snakefile is read
                 try:
                     self.host.force(stale(wildcards))
                 except InputError as error:
