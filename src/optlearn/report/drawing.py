@@ -271,7 +271,8 @@ def _heat_map(chart: Chart) -> Figure:
     grid = data.pivot(index="series", columns="panel", values="y").loc[rows, columns]
     image = axes.imshow(grid, cmap="cividis_r", vmin=0, vmax=1, aspect="auto")
     for cell in data.dropna(subset="y").itertuples():
-        text = f"{cell.y:.2f}\n±{max(cell.high - cell.y, cell.y - cell.low):.2f}"
+        error = max(cell.high - cell.y, cell.y - cell.low)
+        text = f"{cell.y:.2f}\n±{0.01 if 0 < error < 0.01 else error:.2f}"
         colour = "white" if cell.y > 0.45 else "black"
         weight = "bold" if cell.mark == "best" else "normal"
         place = (columns.index(cell.panel), rows.index(cell.series))
