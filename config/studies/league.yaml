@@ -48,6 +48,7 @@ studies:
         says: No policy is best on every problem here either.
       - type: beats
         says: KG is never more than half as bad again as the newer policies.
+        comment: This is about the problems that were run. The quick run lacks those where KG does worst, such as Hartman-3.
         policy: kg
         rivals: [top_two_thompson, top_two_ei, sequential_halving, gp_ucb]
         slack: 0.5
