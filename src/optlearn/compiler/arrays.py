@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -23,15 +24,16 @@ def address_of(array: np.ndarray) -> int:
 
 def zeros(*shape: int) -> NDArray[np.float64]:
     """Float zeros that start on a cache line, so that no vector load straddles two."""
-    return _aligned(np.zeros(math.prod(shape) + _CACHE_LINE // 8), shape)
+    return _aligned(np.zeros, shape, np.float64)
 
 
 def unset(*shape: int) -> NDArray[np.float64]:
     """Like `zeros`, for a large array whose entries are always written before they are read."""
-    return _aligned(np.empty(math.prod(shape) + _CACHE_LINE // 8), shape)
+    return _aligned(np.empty, shape, np.float64)
 
 
-def _aligned(room: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+def _aligned(allocate: Callable[..., np.ndarray], shape: tuple[int, ...], element: type) -> np.ndarray:
+    room = allocate(math.prod(shape) + _CACHE_LINE // 8, element)
     return np.ndarray(shape, room.dtype, room, -address_of(room) % _CACHE_LINE)
 
 
@@ -44,4 +46,4 @@ def copy_of(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def indices(*shape: int) -> NDArray[np.int64]:
     """Integer zeros, aligned like `zeros`."""
-    return _aligned(np.zeros(math.prod(shape) + _CACHE_LINE // 8, np.int64), shape)
+    return _aligned(np.zeros, shape, np.int64)

@@ -12,6 +12,7 @@ from optlearn.report.drawing import Chart, save_together
 from optlearn.report.palette import Style, style
 
 _SHOWN = 10
+_LONGEST_NAME = 56
 _FACTORS = 12
 _RESULTS = 2000
 _MODEL = "model"
@@ -43,7 +44,7 @@ def draw_suggestion(found: Consultation, path: Path) -> None:
 def _first_batch(suggestion: Suggestion) -> Chart:
     names = suggestion.batch[:_SHOWN]
     rows = _points("No estimates yet", "", "points", np.nan, np.full(len(names), np.nan)).assign(series=names)
-    return Chart(rows, "", "", kind="bars", longest_name=56)
+    return Chart(rows, "", "", kind="bars", longest_name=_LONGEST_NAME)
 
 
 def _contenders(suggestion: Suggestion) -> Chart:
@@ -56,7 +57,7 @@ def _contenders(suggestion: Suggestion) -> Chart:
     worths = {"panel": "Worth of one more", "mark": "bar", "y": gradient, "low": gradient, "high": gradient}
     panels = [pd.DataFrame({"series": names} | columns) for columns in (values, worths)]
     styles = {shown: style(int(name in suggestion.batch)) for shown, name in zip(names, rows.name, strict=True)}
-    return Chart(pd.concat(panels), "", "", kind="bars", columns=2, styles=styles, longest_name=56)
+    return Chart(pd.concat(panels), "", "", kind="bars", columns=2, styles=styles, longest_name=_LONGEST_NAME)
 
 
 def _points(panel: str, series: str, mark: str, x: object, y: object) -> pd.DataFrame:
