@@ -12,6 +12,7 @@ from numba.core.typing.templates import Signature, infer_global, make_intrinsic_
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from optlearn.compiler import lanes as declared
+from optlearn.compiler import processor
 from optlearn.compiler.lanes import WIDTH
 
 Values: TypeAlias = Sequence[ir.Value]
@@ -249,6 +250,14 @@ def _access(
     return builder.bitcast(builder.gep(array.data, [start]), _DOUBLES.as_pointer()), inside
 
 
+def _can_skip_mask(context: BaseContext, builder: ir.IRBuilder, kind: types.Type, values: Values) -> ir.Value:
+    """Whether all lanes lie inside the array. Masks are free with AVX-512, so there it is never asked."""
+    if "+avx512f" in processor.features():
+        return cgutils.false_bit
+    length = context.make_array(kind)(context, builder, values[0]).nitems
+    return builder.icmp_signed("<=", builder.add(values[1], _WORD(WIDTH)), length)
+
+
 def _is_vector(kind: types.Type) -> bool:
     return isinstance(kind, types.Array) and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
@@ -258,8 +267,15 @@ def _load(typing: Context, array: types.Type, start: types.Type, fill: types.Typ
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         pointer, inside = _access(context, builder, array, values[0], values[1])
-        name = f"llvm.masked.load.v{WIDTH}f64.p0"
-        return _call(builder, name, _DOUBLES, pointer, _INT32(8), inside, repeat(builder, values[2]))
+        lanes = cgutils.alloca_once(builder, _DOUBLES)
+        with builder.if_else(_can_skip_mask(context, builder, array, values), likely=True) as (whole, partial):
+            with whole:
+                builder.store(builder.load(pointer, align=8), lanes)
+            with partial:
+                name = f"llvm.masked.load.v{WIDTH}f64.p0"
+                fill = repeat(builder, values[2])
+                builder.store(_call(builder, name, _DOUBLES, pointer, _INT32(8), inside, fill), lanes)
+        return builder.load(lanes)
 
     return (LANES(array, types.int64, types.float64), generate) if _is_vector(array) else None
 
@@ -278,8 +294,12 @@ def _store(typing: Context, array: types.Type, start: types.Type, lanes: types.T
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> None:
         pointer, inside = _access(context, builder, array, values[0], values[1])
-        name = f"llvm.masked.store.v{WIDTH}f64.p0"
-        _call(builder, name, ir.VoidType(), values[2], pointer, _INT32(8), inside)
+        with builder.if_else(_can_skip_mask(context, builder, array, values), likely=True) as (whole, partial):
+            with whole:
+                builder.store(values[2], pointer, align=8)
+            with partial:
+                name = f"llvm.masked.store.v{WIDTH}f64.p0"
+                _call(builder, name, ir.VoidType(), values[2], pointer, _INT32(8), inside)
 
     return (types.void(array, types.int64, LANES), generate) if _is_vector(array) and array.mutable else None
 
