@@ -4,6 +4,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import optlearn as ol
 from tests.cases import COVARIANCE, MEAN, NORMAL, PROCESS, prior_of
@@ -18,15 +19,14 @@ def beliefs():
     rng = np.random.default_rng(0)
     yield ol.CorrelatedNormal(MEAN, COVARIANCE, 9)
     for _ in range(3):
-        mean, variance, noise = rng.normal(0, 0.4, 4), rng.uniform(0.3, 2, 4), rng.uniform(0.1, 2, 4)
-        yield ol.IndependentNormal(mean, variance, noise)
+        mean, noise = rng.normal(0, 0.4, 4), rng.uniform(0.1, 2, 4)
         root = rng.normal(size=(4, 3))
         yield ol.CorrelatedNormal(mean, root @ root.T, noise)
     yield ol.LinearNormal(rng.normal(size=(4, 2)), [0.2, 0], np.eye(2), 0.5)
 
 
 @pytest.mark.parametrize("belief", list(beliefs()), ids=lambda belief: type(belief).__name__)
-def test_each_pick_of_a_kg_batch_adds_most_to_the_joint_value(belief):
+def test_with_correlations_each_pick_of_a_kg_batch_adds_most_to_the_joint_value(belief):
     batch = ol.Learner(belief).ask(3)
     for size in range(3):
         values = np.array([worth(belief, [*batch[:size], x]) for x in range(len(belief))])
@@ -36,28 +36,65 @@ def test_each_pick_of_a_kg_batch_adds_most_to_the_joint_value(belief):
     assert worth(belief, batch) >= 0.95 * best
 
 
-@pytest.mark.parametrize("correlated", [False, True])
-def test_the_outcomes_of_pending_measurements_count_and_not_only_their_means(correlated):
+def test_with_correlations_the_outcomes_of_pending_measurements_count_and_not_only_their_means():
     """Taking the pending result for its mean would overrate the near tie of the other two."""
-    mean, variance, noise = [0, 0, -0.5], [0.1, 0.1, 25], [1e-3, 0.1, 3]
-    belief = (
-        ol.CorrelatedNormal(mean, np.diag(variance), noise)
-        if correlated
-        else ol.IndependentNormal(mean, variance, noise)
-    )
+    belief = ol.CorrelatedNormal([0, 0, -0.5], np.diag([0.1, 0.1, 25]), [1e-3, 0.1, 3])
     for pending in ([2], [2, 2], [2, 2, 0]):
         values = [worth(belief, [*pending, x]) for x in range(3)]
         assert ol.next_measurement(belief, pending=pending) == np.argmax(values)
     assert ol.next_measurement(belief.update(2, -0.5)) != ol.next_measurement(belief, pending=[2])
 
 
-def test_pending_coins_are_valued_over_both_outcomes():
-    belief = ol.BetaBernoulli([2, 0, 5], [1, 0, 4])
-    for x in range(3):
-        chance = belief.mean[x]
-        added = chance * ol.knowledge_gradient(belief.update(x, 1))
-        added += (1 - chance) * ol.knowledge_gradient(belief.update(x, 0))
-        assert added[ol.next_measurement(belief, pending=[x])] == pytest.approx(added.max())
+def normal_gradients(belief):
+    gaps = np.abs(belief.mean - [np.delete(belief.mean, x).max() for x in range(len(belief))])
+    sds = belief.variance / np.sqrt(belief.variance + belief.noise_variance)
+    return sds * stats.norm.pdf(gaps / sds) - gaps * stats.norm.sf(gaps / sds)
+
+
+def told_its_mean(belief, x):
+    if not isinstance(belief, ol.BetaBernoulli):
+        return belief.update(x, belief.mean[x])
+    trial = np.arange(len(belief)) == x
+    return ol.BetaBernoulli(belief.alpha + trial * belief.mean, belief.beta + trial * (1 - belief.mean), prior=(0, 0))
+
+
+UNRELATED = {
+    "known noise": (
+        {"type": "normal", "alternatives": 11, "mean": 0, "sd": 1, "noise_sd": 1.2},
+        ol.IndependentNormal(np.zeros(11), 1, 1.44),
+    ),
+    "unknown noise": (
+        {"type": "random_normal_gamma", "alternatives": 11, "shape": 3, "rate": 3, "weight": 1, "belief": "prior"},
+        ol.NormalGamma(np.zeros(11), 1, 3, 3),
+    ),
+    "successes": ({"type": "beta_bernoulli", "alternatives": 11}, ol.BetaBernoulli(np.zeros(11), 0)),
+}
+
+
+@pytest.mark.parametrize("name", UNRELATED)
+@pytest.mark.parametrize("ties", ["first", "random"])
+def test_among_unrelated_alternatives_each_pick_takes_the_pending_results_for_their_means(name, ties):
+    problem, prior = UNRELATED[name]
+    runs = ol.simulate(problem | {"budget": 40, "parallel": 5}, {"type": "kg", "ties": ties}, 3, traces=True)
+    for run in runs.itertuples():
+        belief = prior
+        for picks, results in zip(run.measured.reshape(-1, 5), run.observed.reshape(-1, 5), strict=True):
+            ahead = belief
+            for x, y in zip(picks, results, strict=True):
+                gradients = normal_gradients(ahead)
+                assert gradients[x] == pytest.approx(gradients.max(), rel=1e-7)
+                ahead = told_its_mean(ahead, x)
+                belief = belief.update(x, y)
+
+
+def test_picking_two_at_a_time_costs_little_more_than_one():
+    problem = {"type": "normal", "alternatives": 30, "mean": 0, "sd": 1, "noise_sd": 1.2, "budget": 72}
+    one, two = (ol.simulate(problem | {"parallel": q}, "kg", 20_000).opportunity_cost.mean() for q in (1, 2))
+    assert two < 1.1 * one  # valuing each round as if it were the last costs a third more
+
+
+def test_a_batch_is_filled_evenly_while_no_result_is_in():
+    assert sorted(ol.Learner(ol.IndependentNormal([0, 0, 0], np.inf, 1)).ask(6)) == [0, 0, 1, 1, 2, 2]
 
 
 @pytest.mark.parametrize(

@@ -78,8 +78,6 @@ class Offers:
     """The final choices that the gradients are about."""
     independent_normal: bool = False
     """Whether the gradients follow from the means, variances and noise alone, by Frazier's eq. 2.19."""
-    looks_ahead: bool = False
-    """Whether results may be pending. Only `gradients` and `covariances` then value a measurement jointly with them."""
     covariances: Covariances | None = None
     ceilings: Callable[[Ceilings], Ceilings] = lambda usual: usual
     """Given those that follow from `covariances`, makes better ones if the belief knows how."""

@@ -126,10 +126,14 @@ def pick(self: Chooser, scores: Vector) -> int:
 
 @compiled
 def pick_informative(self: Chooser) -> int:
-    """`pick` on log gradients. In a round where all are worthless, measure what is least known, if anything."""
+    """`pick` on log gradients, unless all are worthless and a round has to be filled."""
     x = pick(self, self.score)
-    if self.score[x] > -math.inf or self.budget.parallel == 1:
-        return x
+    return x if self.score[x] > -math.inf or self.budget.parallel == 1 else least_known(self)
+
+
+@inlined
+def least_known(self: Chooser) -> int:
+    """STOP if everything is known, or will be once the pending results are in."""
     x = argmax(self.posterior.variance)
     return x if self.posterior.variance[x] > 0 else STOP
 

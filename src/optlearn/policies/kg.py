@@ -11,7 +11,7 @@ from optlearn.goals.base import Best, Goal
 from optlearn.policies.base import AnyChoicePolicy, Policy
 from optlearn.policies.budget import can_pay
 from optlearn.policies.chooser import Chooser, pick, pick_informative
-from optlearn.policies.kg_independent import independent_chooser
+from optlearn.policies.kg_independent import independent_chooser, round_chooser
 from optlearn.policies.kg_joint import joint_chooser
 from optlearn.policies.kg_student import student_chooser
 from optlearn.policies.situation import Situation
@@ -42,8 +42,11 @@ class _ForAGoal(AnyChoicePolicy):
 class KnowledgeGradient(_ForAGoal):
     """Measure the alternative with the largest expected gain in the best posterior mean,
     E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
-    With unknown variance it is also called LL1. With parallel measurements, each is the one that adds most
-    to the joint value of those before it, and none is spent on a value that will be known exactly."""
+    With unknown variance it is also called LL1.
+
+    In a round of parallel measurements, none is spent on a value that will be known exactly. Among unrelated
+    alternatives, each pending result is taken to equal its mean, which leaves a smaller variance, and the formula for
+    normal beliefs is used whatever the belief. With correlations, each pick adds most to the round's joint value."""
 
     kind = "kg"
     title = "KG"
@@ -65,11 +68,13 @@ class KnowledgeGradient(_ForAGoal):
         offers = situation.offers
         if not isinstance(self.aim(situation.goal), Best):
             return _Exhaustive(situation, _choose_exhaustively, gradients=self._gradients(situation))
+        if situation.budget.parallel > 1 and (offers.independent_normal or offers.student or offers.beta):
+            return round_chooser(situation)
         if offers.independent_normal:
             return independent_chooser(situation)
         if offers.covariances and (self.shortlist or not offers.screening):
             return joint_chooser(situation, offers.covariances, self.shortlist or 0)
-        if offers.student and not offers.looks_ahead:
+        if offers.student:
             return student_chooser(situation, offers.student)
         return _Exhaustive(situation, _choose_exhaustively, gradients=offers.gradients)
 

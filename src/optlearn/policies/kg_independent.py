@@ -9,7 +9,7 @@ from optlearn.compiler.lanes import Lanes, bits_of, load, lowest_bit, multiply_a
 from optlearn.numerics.elementary import ROUGH_LOG_MARGIN, rough_log
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, change_sd, log_improvement, rough_loss_ratio
 from optlearn.numerics.scans import groups, max_except, top_two, without_lowest_bit
-from optlearn.policies.chooser import Chooser, pick, stale
+from optlearn.policies.chooser import Chooser, least_known, pick, stale
 from optlearn.policies.situation import Situation
 
 
@@ -26,6 +26,12 @@ class _Screen(Chooser):
 def independent_chooser(situation: Situation) -> Chooser:
     size = situation.size
     return _Screen(situation, _choose, change_sd=zeros(size), inverse_sd=zeros(size))
+
+
+def round_chooser(situation: Situation) -> Chooser:
+    """For rounds of several measurements. It takes unrelated alternatives of any distribution for normal."""
+    size = situation.size
+    return _Screen(situation, _choose_in_round, change_sd=zeros(size), inverse_sd=zeros(size))
 
 
 @inlined
@@ -133,3 +139,21 @@ def _choose(self: _Screen) -> int:
     self.score[choice] = -math.inf
     self.chosen_mean = posterior.mean[choice]
     return choice
+
+
+@kernel
+def _choose_in_round(self: _Screen) -> int:
+    """Scores cannot be kept from one pick to the next, so all are computed, eight at a time."""
+    posterior = self.posterior
+    lead = posterior.mean[posterior.best]
+    if lead == -math.inf:  # no result is in yet
+        return least_known(self)
+    for start in groups(len(self.score)):
+        sd = change_sd(load(posterior.variance, start, 0.0), load(posterior.noise_variance, start, 0.0))
+        store(self.change_sd, start, sd)
+        store(self.inverse_sd, start, 1.0 / sd)
+    self.runner_up = max_except(posterior.mean, posterior.best)
+    _rescore_all(self, lead)
+    _rescore_one(self, posterior.best, lead - self.runner_up)
+    first, second_score = top_two(self.score)
+    return _best_score(self, first, second_score) if self.score[first] > -math.inf else least_known(self)

@@ -42,7 +42,7 @@ class Situation:
         if covariances := self.offers.covariances:
             outlook, belief = related_outlook(self.belief, covariances, most)
         else:
-            outlook, belief = unrelated_outlook(self.belief, most)
+            outlook, belief = unrelated_outlook(self.belief)
         return outlook, replace(self, belief=belief)
 
     def require_budget(self, needed: int, reason: str) -> None:

@@ -92,7 +92,7 @@ def next_measurement(
         Those that follow a plan over a whole run, such as "successive_rejects", are refused.
     pending : list of int, optional
         Measurements that have been started, and whose results are not in yet. An alternative may recur.
-        KG then picks what adds most to their joint value. Other policies see the variances that they will leave.
+        Policies see the variances that they will leave. With correlations, KG picks what adds most to their value.
     remaining : int, optional
         The measurements still to start, this one included, for policies that look ahead. By default there is no end.
     discount : float, default 1

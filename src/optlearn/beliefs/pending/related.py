@@ -1,13 +1,21 @@
-"""The outlook of a jointly normal belief, whose covariances do not depend on what is observed."""
+"""The outlook of a jointly normal belief, whose covariances do not depend on what is observed.
+
+What a measurement adds to the value of information of the pending ones is the average of its knowledge gradient over
+their outcomes. So the gradients here are averages over scenarios.
+"""
 
 import math
 from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
 
 from optlearn.beliefs.history import History
 from optlearn.beliefs.joint import JointPosterior, is_known, offers_from, predictive_sd
 from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.offers import Covariances
-from optlearn.beliefs.pending.outlook import Outlook, scenario_count, scenario_normals
+from optlearn.beliefs.pending.outlook import Outlook
 from optlearn.beliefs.posterior import Posterior, copy_state
 from optlearn.compiler.arrays import Matrix, Vector, unset, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
@@ -32,14 +40,14 @@ class _Related(Outlook):
 
 def related_outlook(belief: LiveBelief, covariances: Covariances, most: int) -> tuple[Outlook, LiveBelief]:
     size = len(belief.posterior.mean)
-    scenarios = scenario_count(size)
+    scenarios = _scenario_count(size)
     ahead = JointPosterior(zeros(size), floor=covariances.floor, reset=_never_reset, update=_never_update)
     outlook = _Related(
         actual=belief.posterior,
         covariances=covariances,
         ahead=ahead,
         slopes=unset(most, size),
-        normals=scenario_normals(most, scenarios),
+        normals=_scenario_normals(most, scenarios),
         row=zeros(size),
         scenario=zeros(size),
         catch_up=_catch_up,
@@ -50,7 +58,28 @@ def related_outlook(belief: LiveBelief, covariances: Covariances, most: int) -> 
     )
     offers = offers_from(ahead, after, belief.offers.draw, belief.offers.screening)
     timing = replace(belief.timing, gradient=belief.timing.gradient * scenarios / 4)
-    return outlook, replace(belief, posterior=ahead, offers=replace(offers, looks_ahead=True), timing=timing)
+    return outlook, replace(belief, posterior=ahead, offers=offers, timing=timing)
+
+
+def _scenario_count(size: int) -> int:
+    """Each costs a pass over the alternatives."""
+    if size <= 100:
+        return 128
+    return 32 if size <= 1000 else 8
+
+
+@cache
+def _scenario_normals(pending: int, scenarios: int) -> Matrix:
+    """A row per pending measurement: its standardised outcome in each scenario.
+
+    It is a Latin hypercube in mirrored pairs, so every measurement has the same evenly spread outcomes. They are
+    stretched to make up for the tails that so few points miss.
+    """
+    words = np.random.Philox(key=0).random_raw((pending, scenarios // 2))  # the same in every version of NumPy
+    lower = (words.argsort(axis=1) + 0.5) / scenarios
+    shares = np.where(words % 2 == 0, lower, 1 - lower)
+    normals = ndtri(np.hstack([shares, 1 - shares]))
+    return normals / normals[0].std()
 
 
 @kernel
