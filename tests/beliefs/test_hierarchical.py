@@ -15,7 +15,7 @@ NOISE = [0.5, 0.2, 1, 0.3, 0.5, 0.7, 0.1, 0.4]
 PROBLEM = {"type": "normal", "alternatives": 8, "mean": 0, "sd": 1, "noise_sd": np.sqrt(NOISE), "budget": 25}
 
 
-@pytest.mark.parametrize(("groups", "floor"), [(TREE, 0), (TREE, 0.3), (CROSSED, 0.1)])
+@pytest.mark.parametrize(("groups", "floor"), [(TREE, 0), (TREE, 0.3), (CROSSED, 0.1), (TREE, "auto")])
 def test_the_library_and_the_loop_follow_the_papers_algorithms_decision_by_decision(groups, floor):
     model = {"type": "hierarchical", "groups": groups, "bias_floor": floor}
     for run in ol.simulate(PROBLEM | {"belief": model}, "kg", 2, traces=True).itertuples():
@@ -30,6 +30,12 @@ def test_the_library_and_the_loop_follow_the_papers_algorithms_decision_by_decis
             expected = np.transpose([literal.posterior(other) for other in range(8)])
             assert np.array([belief.mean, belief.variance]) == pytest.approx(expected)
         assert run.choice == belief.mean.argmax()
+
+
+@pytest.mark.parametrize("floor", ["large", -1, [1, 2]])
+def test_a_bad_bias_floor_is_refused(floor):
+    with pytest.raises(ol.InputError, match=r"belief\.bias_floor: should be auto, or a number from 0 up"):
+        ol.simulate(PROBLEM | {"belief": {"type": "hierarchical", "groups": TREE, "bias_floor": floor}}, "kg", 1)
 
 
 def test_with_no_levels_it_is_independent_kg():

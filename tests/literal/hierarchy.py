@@ -33,7 +33,13 @@ class Hierarchy:
 
     def bias(self, x, key):
         base = self.base(x)
-        return 0 if key[0] == 0 or key[0] < base[0] else max(abs(self.m[base] - self.m[key]), self.floor)
+        return 0 if key[0] == 0 or key[0] < base[0] else max(abs(self.m[base] - self.m[key]), self.least_bias())
+
+    def least_bias(self):
+        if self.floor != "auto":
+            return self.floor
+        sample_means = [self.m[0, x] for x in self.everyone if self.p[0, x]]
+        return np.std(sample_means, ddof=1) if len(sample_means) > 1 else 0
 
     def observe(self, x, y):
         for key, q in [(key, self.q(key)) for key in self.keys[x]]:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from optlearn import limits
 from optlearn.beliefs.arguments import as_floats, as_variances, as_vector
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.hierarchical_posterior import HierarchicalPosterior, Lookahead, gradients
+from optlearn.beliefs.hierarchical_posterior import LEARNT, HierarchicalPosterior, Lookahead, gradients
 from optlearn.beliefs.independent import draw_apart
 from optlearn.beliefs.live import LiveBelief, Timing
 from optlearn.beliefs.models import BeliefModel, Setting
@@ -38,8 +38,9 @@ class HierarchicalNormal(Belief):
         levels need not be nested. With no rows, the alternatives are unrelated. A DataFrame has a column per level.
     noise_variance : float or array_like
         Of one observation: one number, or one per alternative. It must be above 0.
-    bias_floor : float, default 0
-        The least bias of any level above the finest. Convergence is proved only if it is above 0.
+    bias_floor : float or "auto", default 0
+        The least bias of any level above the finest. We advise "auto", the SD of the sample means so far. The
+        default is the paper's; with little noise it trusts the groups so much that random measurement does better.
 
     Attributes
     ----------
@@ -55,20 +56,21 @@ class HierarchicalNormal(Belief):
 
     Examples
     --------
-    >>> belief = ol.HierarchicalNormal([["acid", "acid", "base", "base"], ["all"] * 4], noise_variance=1)
+    >>> belief = ol.HierarchicalNormal([["acid", "acid", "base", "base"], ["all"] * 4], 1, bias_floor="auto")
     >>> belief.update(0, 4.0).update(2, 0.0).mean.round(2)
-    array([3.8 , 3.64, 0.2 , 0.36])
+    array([3.81, 2.97, 0.19, 1.03])
     """
 
     _start: Vector | None = None
 
-    def __init__(self, groups: ArrayLike, noise_variance: ArrayLike, bias_floor: float = 0) -> None:
+    def __init__(self, groups: ArrayLike, noise_variance: ArrayLike, bias_floor: float | Literal["auto"] = 0) -> None:
         rows = _rows_of(groups)
         size = rows.shape[1] if rows.ndim == 2 else as_floats("noise_variance", noise_variance).size
         self.noise_variance = as_vector("noise_variance", noise_variance, size, low=0)
         if self.noise_variance.min() < 1e-150:
             raise InputError("should be above 0", "noise_variance", int(self.noise_variance.argmin()))
-        self._bias_floor = float(as_vector("bias_floor", bias_floor, 1, low=0)[0])
+        is_learnt = isinstance(bias_floor, str) and bias_floor == "auto"
+        self._bias_floor = LEARNT if is_learnt else float(as_vector("bias_floor", bias_floor, 1, low=0)[0])
         self._group = np.array([np.arange(size), *(np.unique(row, return_inverse=True)[1] for row in rows)])
         self.mean = np.full(size, -np.inf)
         self.variance = np.full(size, np.inf)
@@ -140,12 +142,24 @@ class Hierarchical(BeliefModel):
     uses = ("coordinates", "features")
     groups: list[list[str]] | None = None
     """Your own levels above the finest, from fine to coarse: for each, a label per alternative."""
-    bias_floor: NonNegative = 0.0
-    """The least bias of any level above the finest."""
+    bias_floor: NonNegative | Literal["auto"] = 0.0
+    """The least bias of any level above the finest. We advise `auto`, the SD of the sample means so far. With the
+    paper's 0 and little noise, random measurement does better."""
     noise_sd: Annotated[list[Positive], OneOrMany()] | None = None
     """The noise that the belief assumes; by default the problem's."""
     first_stage: Annotated[int, Field(ge=0)] = 0
     """Alternatives to measure at random before the policy takes over. It needs a level with a single group."""
+
+    @field_validator("bias_floor", mode="before")
+    @classmethod
+    def _is_a_floor(cls, given: object) -> object:
+        """Left to itself, pydantic would report on each half of the union."""
+        if given == "auto":
+            return given
+        try:
+            return float(as_vector("bias_floor", np.asarray(given), 1, low=0)[0])
+        except InputError:
+            raise InputError(f"should be auto, or a number from 0 up; got {given!r:.60}") from None
 
     def live(self, setting: Setting) -> LiveBelief:
         size = setting.size

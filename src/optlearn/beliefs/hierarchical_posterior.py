@@ -17,10 +17,14 @@ from optlearn.compiler.structs import Struct
 from optlearn.numerics.parabolas import Parabolas, log_rise, new_parabolas
 from optlearn.numerics.scans import copy_into, fill
 
+LEARNT = -1.0
+"""The bias floor that stands for the SD of the measured alternatives' sample means."""
+
 
 class HierarchicalPosterior(Posterior):
     group: IndexMatrix
     bias_floor: float
+    """Or LEARNT."""
     start: Vector
     """`more`, as it is after a reset."""
     estimate: Matrix
@@ -55,9 +59,25 @@ def _weight(precision: float, squared_bias: float) -> float:
     return precision / (1 + precision * squared_bias)
 
 
+@inlined
+def _sd_of_sample_means(self: HierarchicalPosterior) -> float:
+    """By Welford's update. It is 0 until two alternatives have been measured."""
+    count = 0
+    mean = 0.0
+    squares = 0.0
+    for x in range(len(self.mean)):
+        if self.precision[0, x] > 0:
+            count += 1
+            deviation = self.estimate[0, x] - mean
+            mean += deviation / count
+            squares += deviation * (self.estimate[0, x] - mean)
+    return math.sqrt(squares / max(count - 1, 1))
+
+
 @compiled
 def _combine(self: HierarchicalPosterior) -> None:
     """The biases (eq. 9), and from them the means and variances (eq. 4 to 7)."""
+    floor = _sd_of_sample_means(self) if self.bias_floor == LEARNT else self.bias_floor
     for x in range(len(self.mean)):
         weights = 0.0
         weighted = 0.0
@@ -66,7 +86,7 @@ def _combine(self: HierarchicalPosterior) -> None:
             if self.precision[level, x] > 0 and weights == 0:
                 self.base[x] = self.estimate[level, x]
             if level > 0 and (weights > 0 or self.precision[level, x] > 0):
-                self.squared_bias[level, x] = max(abs(self.base[x] - self.estimate[level, x]), self.bias_floor) ** 2
+                self.squared_bias[level, x] = max(abs(self.base[x] - self.estimate[level, x]), floor) ** 2
             weight = _weight(self.precision[level, x], self.squared_bias[level, x])
             weights += weight
             weighted += weight * (self.estimate[level, x] - self.base[x])
