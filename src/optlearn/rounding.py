@@ -1,6 +1,7 @@
 """Numbers as text, rounded to what their errors allow."""
 
 import math
+import re
 
 
 def number(value: float, error: float = 0.0) -> str:
@@ -32,6 +33,11 @@ def with_ends(value: float, low: float, high: float) -> str:
     """With ± its longer side if the interval is nearly even, and else with both ends."""
     shorter, longer = sorted((value - low, high - value))
     return with_interval(value, low, high) if shorter < 0.75 * longer else with_error(value, longer)
+
+
+def in_prose(value: float, low: float, high: float) -> str:
+    """As `with_ends`, for a sentence that must be understood without a legend."""
+    return re.sub(r"\[(\S+), (\S+)\]", r"(between \1 and \2)", with_ends(value, low, high))
 
 
 def duration(seconds: float) -> str:

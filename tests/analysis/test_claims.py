@@ -27,6 +27,12 @@ from tests.running import SMALL
         ({"type": "level", "policy": "kg", "metric": "p_correct", "above": 0.2, "over": [3, 12]}, REPRODUCED),
         ({"type": "beats", "policy": "kg", "rivals": "greedy", "over": [4, 12]}, REPRODUCED),
         ({"type": "beats", "policy": "kg", "rivals": "greedy", "over": [0, 12]}, NOT_REPRODUCED),  # they start level
+        ({"type": "beats", "policy": "kg", "rivals": "greedy", "over": [0, 12], "average": True}, REPRODUCED),
+        ({"type": "beats", "policy": "kg", "rivals": ["greedy", "twin"], "sometimes": True}, REPRODUCED),
+        ({"type": "beats", "policy": "greedy", "rivals": ["kg", "twin"], "sometimes": True}, NOT_REPRODUCED),
+        ({"type": "largest_lead", "policy": "kg", "rivals": "greedy", "ranges": [[9, 12], [0, 2]]}, REPRODUCED),
+        ({"type": "largest_lead", "policy": "kg", "rivals": "greedy", "ranges": [[0, 2], [9, 12]]}, NOT_REPRODUCED),
+        ({"type": "rises", "policy": "kg", "at": [0, 12]}, NOT_REPRODUCED),
         ({"type": "falls", "policy": "kg", "at": [0, 3, 12]}, REPRODUCED),
         ({"type": "falls", "policy": "greedy", "at": [6, 12], "factor": 2}, NOT_REPRODUCED),
         *(

@@ -8,7 +8,7 @@ from scipy import stats
 
 from optlearn.analysis import CLAIMS
 from optlearn.analysis.results import Results
-from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Measure, judge_all
+from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Measure, judge_all, judge_any
 from optlearn.numerics.intervals import Mean
 
 SAMPLES = 50
@@ -45,6 +45,13 @@ def test_only_a_refutation_is_corrected_for_the_number_of_measures():
     assert_is(judge_all([positive("x", -2.5, 1)], 0.95), -2.5, t(), NOT_REPRODUCED)
 
 
+def test_a_claim_about_any_of_several_is_corrected_only_when_it_is_confirmed():
+    others = [positive("far", -100, 1)] * 9
+    assert_is(judge_any([positive("x", 2.5, 1), *others], 0.95), 2.5, t(10), INCONCLUSIVE)
+    assert_is(judge_any([positive("x", 4, 1), *others], 0.95), 4, t(10), REPRODUCED)
+    assert_is(judge_any([positive("x", -2.5, 1), *others], 0.95), -2.5, t(), NOT_REPRODUCED)
+
+
 def test_the_weakest_measure_is_the_fewest_errors_from_its_limit():
     measures = [positive("near", 1, 0.01), positive("noisy", 5, 4)]
     assert judge_all(measures, 0.95).measure == "noisy (the weakest of 2)"
@@ -63,7 +70,7 @@ def test_a_level_counts_every_instance_and_a_probability_gets_wilsons_interval()
 
 def instances(**rivals):
     return [
-        {"rival": name, "instance": index, "advantage": lead, "advantage_se": 1, "samples": SAMPLES}
+        {"policy": "a", "rival": name, "instance": index, "advantage": lead, "advantage_se": 1, "samples": SAMPLES}
         for name, leads in rivals.items()
         for index, lead in enumerate(leads)
     ]
@@ -93,7 +100,7 @@ def test_the_least_beaten_policy_is_corrected_for_all_its_chances_to_be_beaten()
     found = finding({"type": "no_universal_best"}, summary=summary, differences=differences)
     low, high = Mean(0.2, 0.07, SAMPLES, -1, 1).interval(t(3))
     assert (found.estimate, found.low, found.high) == pytest.approx((0.2, low, high))
-    assert "a, behind b on p in P(correct)" in found.measure
+    assert "a, which trails b on “p” in chance of choosing the best" in found.measure
 
 
 @pytest.mark.parametrize(("value", "verdict"), [(3, REPRODUCED), (2, INCONCLUSIVE), (0.7, NOT_REPRODUCED)])
@@ -118,9 +125,11 @@ def test_a_check_is_reported_by_its_tightest_row_that_meets_the_assumption():
     found = finding({"type": "holds", "check": "c"}, checks=checks)
     assert_is(found, 0.05, 0.1, REPRODUCED)
     assert found.measure == "0 of 3 rows violated; margin of the tightest, tight"
-    assert found.statement.startswith(
-        "It holds in all 3 cases, to within the error. In the closest (tight), 2.00 should"
+    assert (
+        found.statement
+        == "In the case “tight”, the left side is 2.00 ± 0.10, and the claim is that it is at most 2.05."
     )
+    assert found.details.startswith("The claim holds in all 3 cases that meet its assumption")
     assert finding({"type": "holds", "check": "c", "strict": True}, checks=checks).verdict == INCONCLUSIVE
     assert math.isnan(finding({"type": "holds", "check": "c"}, checks=checks[3:]).estimate)
 

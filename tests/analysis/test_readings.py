@@ -86,9 +86,9 @@ def test_a_band_covers_a_whole_curve_at_its_level(memory):
 @pytest.mark.parametrize(
     ("over", "verdict", "words"),
     [
-        ([0, 2], REPRODUCED, "it holds from 0 to 2"),
-        ([0, 6], NOT_REPRODUCED, "it holds from 0 to 2, fails from 3 to 4, holds from 5 to 6"),
-        ([5, 9], INCONCLUSIVE, "it holds from 5 to 6, is open at 9"),
+        ([0, 2], REPRODUCED, "the claim holds from 0 to 2"),
+        ([0, 6], NOT_REPRODUCED, "the claim holds from 0 to 2, fails from 3 to 4, holds from 5 to 6"),
+        ([5, 9], INCONCLUSIVE, "the claim holds from 5 to 6, is undecided at 9"),
     ],
 )
 def test_a_claim_over_a_range_says_where_curves_cross(over, verdict, words):

@@ -66,10 +66,12 @@ def test_a_finding_gives_both_quantities_and_their_difference_or_ratio():
     def told(**claim):
         return CLAIMS.parse({"says": "x", "policy": "a", "rivals": "b"} | claim).finding(results).statement
 
+    interval = r"(± \S+|\(between \S+ and \S+\))"
     assert re.fullmatch(
-        r"Opportunity cost: 1\.0+ ± \S+ for a, and 2\.0+ ± \S+ for b\. The second minus the first is 1\.0+ \[.*\]\.",
+        rf"The mean opportunity cost of a is 1\.0+ {interval} lower than that of b, "
+        rf"at 1\.0+ {interval} against 2\.0+ {interval}; the claim is that it is lower\.",
         told(type="beats"),
     )
-    assert re.search(
-        r"is 0\.50+ \[.*\] times the second; the claim needs less than 1\.25\.", told(type="beats", slack=0.25)
-    )
+    assert re.search(rf"of b is 1\.0+ {interval} higher than that of a", told(type="beats", policy="b", rivals="a"))
+    assert re.search(rf"is 0\.50+ {interval} times that of b, .* less than 1\.25 times", told(type="beats", slack=0.25))
+    assert told(type="similar", factor=2).startswith("Too few runs to tell: the mean opportunity cost of b is 2.0")

@@ -1,6 +1,6 @@
 """Estimates with their uncertainty, paired differences, and verdicts on claims."""
 
-from optlearn.analysis.claims import base, holds, patterns, policies
+from optlearn.analysis.claims import base, holds, leads, patterns, policies
 from optlearn.spec import Registry
 
 CLAIMS: Registry[base.Claim] = Registry("claim")
@@ -9,6 +9,8 @@ CLAIMS.add(
     policies.Similar,
     policies.Level,
     policies.Falls,
+    policies.Rises,
+    leads.LargestLead,
     patterns.AcrossInstances,
     patterns.NoUniversalBest,
     patterns.TunedNear,

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from optlearn.analysis.verdicts import capitalised
-from optlearn.numerics.intervals import Mean
-from optlearn.rounding import number, with_ends, with_interval
+from optlearn.analysis.verdicts import with_uncertainty
+from optlearn.numerics.intervals import Mean, weighted_sum
+from optlearn.rounding import in_prose, number
 
 _FARTHEST = 1e9
 
@@ -16,23 +16,29 @@ class Duel:
     """The claim is that `limit` times the first loss exceeds the second."""
 
     subject: str
-    names: tuple[str, str]
+    """The second loss, in words."""
+    other: str
+    """The first loss, as it follows "than"."""
     losses: tuple[Mean, Mean]
     margin: Callable[[float], Mean]
     """A multiple of the first minus the second, with their pairing."""
     limit: float
 
     def tell(self, multiplier: float) -> str:
-        first, second = (with_ends(float(one.value), *map(float, one.interval(multiplier))) for one in self.losses)
-        sides = f"{capitalised(self.subject)}: {second} {self.names[1]}, and {first} {self.names[0]}."
-        if math.isnan(self.margin(1).value):
-            return sides
+        first, second = (with_uncertainty(one, multiplier) for one in self.losses)
+        lead = self.margin(1)
+        if math.isnan(lead.value):
+            return f"The {self.subject} cannot be compared with {self.other}."
+        claim = "lower" if self.limit == 1 else f"less than {number(self.limit)} times as high"
         if self.limit == 1 or self.losses[0].value == 0:
-            lead = self.margin(1)
-            difference = with_interval(float(lead.value), *map(float, lead.interval(multiplier)))
-            return f"{sides} The second minus the first is {difference}."
-        ratio = with_interval(float(self.losses[1].value / self.losses[0].value), *self.ratio_interval(multiplier))
-        return f"{sides} The first is {ratio} times the second; the claim needs less than {number(self.limit)}."
+            size = with_uncertainty(lead if lead.value >= 0 else weighted_sum([(-1, lead)]), multiplier)
+            found = f"{size} {'lower' if lead.value >= 0 else 'higher'} than"
+        else:
+            ratio = float(self.losses[1].value / self.losses[0].value)
+            found = f"{in_prose(ratio, *self.ratio_interval(multiplier))} times"
+        return (
+            f"The {self.subject} is {found} {self.other}, at {second} against {first}; the claim is that it is {claim}."
+        )
 
     def ratio_interval(self, multiplier: float) -> tuple[float, float]:
         """Fieller's: the multiples at which the margin cannot be told from 0. So it agrees with the verdict."""

@@ -71,6 +71,10 @@ class Curve:
         bias = min([abs(self._values[pair] - value).max(), *bends])
         return Reading(replace(reading.mean, value=value, bias=bias), reading.residuals)
 
+    def mean_over(self, steps: Sequence[float]) -> Reading:
+        reading = combined([(1 / len(steps), self.at(step)) for step in steps])
+        return replace(reading, mean=replace(reading.mean, limits=self._levels.limits))
+
     def _segments(self, *starts: int) -> list[list[int]]:
         return [self._points[start : start + 2].tolist() for start in starts if 0 <= start < len(self._points) - 1]
 
@@ -103,6 +107,14 @@ class Curve:
         residuals = influence @ self._residuals[points] - drift
         mean = replace(mean, error=float(np.linalg.norm(residuals)), batches=self.sums.batches)
         return Reading(mean, residuals, points[0])
+
+
+def steps_within(first: float, last: float, *curves: Curve) -> list[float]:
+    """The curves' points in a range, and its two ends. If `last` is inf, it ends where the shortest curve does."""
+    if last == math.inf:
+        last = max(min(curve.steps[-1] for curve in curves), first)
+    points = np.concatenate([[first, last], *(curve.steps for curve in curves)])
+    return np.unique(points.clip(first, last)).tolist()
 
 
 def band_multiplier(residuals: Matrix, batches: int, confidence: float) -> float:

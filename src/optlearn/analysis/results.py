@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from optlearn.checks.base import Wording
 from optlearn.numerics.intervals import Mean, Numbers
 from optlearn.simulation.sums import Sums
 
@@ -26,6 +27,8 @@ class Results:
     """Display names of the `problems`, `policies` and `checks`."""
     loss: str
     confidence: float
+    wording: Callable[[str, str], Wording] = lambda check, statement: Wording()
+    """By check and statement."""
 
     def rows(self, table: str, **wanted: object) -> pd.DataFrame:
         """The rows that have the given value, or one of the given values, in each named column."""

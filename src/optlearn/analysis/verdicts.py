@@ -10,8 +10,8 @@ import numpy as np
 
 from optlearn.analysis.readings import band_multiplier
 from optlearn.compiler.arrays import Vector
-from optlearn.numerics.intervals import Mean
-from optlearn.rounding import number, with_interval
+from optlearn.numerics.intervals import Mean, Numbers
+from optlearn.rounding import in_prose, number
 
 REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"
@@ -27,7 +27,9 @@ class Finding:
     high: float
     verdict: str
     statement: str = ""
-    """The same in plain sentences."""
+    """One sentence with the quantity, its estimate and interval, and what was claimed."""
+    details: str = ""
+    """Sentences on how this comparison stands among the claim's others."""
     growth: float = math.nan
     """If inconclusive, roughly by what factor the replications must grow to settle it."""
 
@@ -69,36 +71,38 @@ class Measure:
         doubt = self._doubt(multiplier, low, high) if found.verdict == INCONCLUSIVE else ""
         if self.identical:
             verdict = REPRODUCED if self.allows_identical else NOT_REPRODUCED
-            found = Finding(self.what, 0.0, 0.0, 0.0, verdict, f"The {self.what} is 0.")
-            doubt = "the same decisions in every replication"
-        sentences = [
-            self.tell(multiplier) if self.tell else found.statement,
-            doubt and f"{capitalised(doubt)}.",
-            sentence,
-        ]
+            statement = f"The {self.what} is exactly 0, and {claimed(self.above, self.below)}."
+            found = Finding(self.what, 0.0, 0.0, 0.0, verdict, statement)
+            doubt = "the two policies made the same decisions in every replication"
+        statement = self.tell(multiplier) if self.tell else found.statement
+        details = f"{doubt and capitalised(doubt) + '.'} {sentence}".strip()
         measure = self.what + remark + (doubt and f": {doubt}")
-        return replace(found, measure=measure, statement=" ".join(filter(None, sentences)))
+        return replace(found, measure=measure, statement=statement, details=details)
 
     def _doubt(self, multiplier: float, low: float, high: float) -> str:
         if math.isnan(self.mean.value):
-            return "outside the curve, or not defined"
+            return "that place is outside the curve, or the quantity is not defined there"
         if self.mean.bias > (high - low) / 4:
             return "the curve's points are too far apart to tell"
         if low == high:
             return "no loss is possible"
         if self.mean.value == self.mean.error == 0 and low < 0:
             return "the losses never differed, but there are too few to tell"
-        return "too few losses to tell" if high - low > 4 * multiplier * self.mean.error else ""
+        return "there were too few losses to tell" if high - low > 4 * multiplier * self.mean.error else ""
 
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def needs(above: float, below: float) -> str:
+def with_uncertainty(mean: Mean, multiplier: Numbers) -> str:
+    return in_prose(float(mean.value), *map(float, mean.interval(multiplier)))
+
+
+def claimed(above: float, below: float) -> str:
     if math.isfinite(above) and math.isfinite(below):
-        return f"the claim needs it between {number(above)} and {number(below)}"
-    return f"the claim needs it {'above ' + number(above) if math.isfinite(above) else 'below ' + number(below)}"
+        return f"the claim is that it lies between {number(above)} and {number(below)}"
+    return f"the claim is that it is {'above ' + number(above) if math.isfinite(above) else 'below ' + number(below)}"
 
 
 def judge(what: str, estimate: float, low: float, high: float, above: float, below: float) -> Finding:
@@ -110,7 +114,7 @@ def judge(what: str, estimate: float, low: float, high: float, above: float, bel
         verdict = NOT_REPRODUCED
     else:
         verdict = INCONCLUSIVE
-    statement = f"The {what} is {with_interval(estimate, low, high)}; {needs(above, below)}."
+    statement = f"The {what} is {in_prose(estimate, low, high)}, and {claimed(above, below)}."
     return Finding(what, estimate, low, high, verdict, statement)
 
 
@@ -127,8 +131,17 @@ def judge_all(measures: list[Measure], confidence: float) -> Finding:
     weakest = min(measures, key=lambda measure: measure.room(confidence))
     comparisons = len(measures) if weakest.room(confidence) < 0 else 1
     remark = f" (the weakest of {len(measures)})" if len(measures) > 1 else ""
-    sentence = remark and f"Of {len(measures)} comparisons, this is the least favourable."
+    sentence = remark and f"This is the least favourable of the claim's {len(measures):,} comparisons."
     return weakest.judged(float(weakest.mean.multiplier(confidence, comparisons)), remark, sentence)
+
+
+def judge_any(measures: list[Measure], confidence: float) -> Finding:
+    """A claim about at least one of several measures, reported by the strongest. It mirrors `judge_all`."""
+    strongest = max(measures, key=lambda measure: measure.room(confidence))
+    comparisons = len(measures) if strongest.room(confidence) > 0 else 1
+    sentence = f"The claim needs only one of its {len(measures):,} comparisons, and this is the most favourable."
+    multiplier = float(strongest.mean.multiplier(confidence, comparisons))
+    return strongest.judged(multiplier, f" (the strongest of {len(measures)})", sentence)
 
 
 def judge_band(measures: list[Measure], confidence: float) -> Finding:
@@ -143,14 +156,14 @@ def judge_band(measures: list[Measure], confidence: float) -> Finding:
         multiplier = max(float(measure.mean.multiplier(confidence, len(known))) for measure in known)
     along = [measure for measure in measures if measure.group == weakest.group]
     stretches = _stretches(along, multiplier)
-    sentence = f"This is the least favourable point. By a band for all points at once, {stretches}."
+    sentence = f"This is the least favourable point. Along this curve, counted in measurements, {stretches}."
     return weakest.judged(multiplier, f" (the weakest point of a simultaneous band; {stretches})", sentence)
 
 
 def _stretches(measures: list[Measure], multiplier: float) -> str:
-    words = {REPRODUCED: "holds", NOT_REPRODUCED: "fails", INCONCLUSIVE: "is open"}
+    words = {REPRODUCED: "holds", NOT_REPRODUCED: "fails", INCONCLUSIVE: "is undecided"}
     parts = []
     for verdict, run in groupby(measures, key=lambda measure: replace(measure, tell=None).judged(multiplier).verdict):
         first, *rest = (f"{measure.place:.4g}" for measure in run)
         parts.append(f"{words[verdict]} from {first} to {rest[-1]}" if rest else f"{words[verdict]} at {first}")
-    return f"it {', '.join(parts[:_MOST_STRETCHES])}" + (", …" if len(parts) > _MOST_STRETCHES else "")
+    return f"the claim {', '.join(parts[:_MOST_STRETCHES])}" + (", …" if len(parts) > _MOST_STRETCHES else "")

@@ -26,6 +26,16 @@ def verdict(left: float, relation: Relation, right: float, error: float) -> str:
     return "holds" if holds else "violated"
 
 
+@dataclass(frozen=True)
+class Wording:
+    """How sentences speak of the rows that have one statement."""
+
+    left: str = "the left side"
+    right: str = ""
+    """Empty if the number speaks for itself."""
+    role: Literal["theorem", "assumption", "other"] = "other"
+
+
 @dataclass
 class CheckResult:
     """What a check found: rows of a table, and the points of its charts."""
@@ -93,6 +103,11 @@ class Check(Spec):
 
     cosmetic = ("label", "comment")
     charts: ClassVar[tuple[str, ...]] = ()
+    wordings: ClassVar[dict[str, Wording]] = {}
+    """By a part of the statement."""
+
+    def wording(self, statement: str) -> Wording:
+        return next((wording for part, wording in self.wordings.items() if part in statement), Wording())
 
     def run(self, seed: int) -> CheckResult:
         raise NotImplementedError

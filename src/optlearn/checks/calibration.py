@@ -15,7 +15,7 @@ from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.beliefs.process.sites import FEWEST_SITES
 from optlearn.beliefs.space import Space
-from optlearn.checks.base import Check, CheckResult
+from optlearn.checks.base import Check, CheckResult, Wording
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.data.measurements import statistics
 from optlearn.numerics.intervals import Mean
@@ -104,6 +104,10 @@ class Calibration(Check):
     should cover the truth, and the alternative that looks best should be the best as often as it says."""
 
     kind = "calibration"
+    wordings = {
+        "intervals": Wording("the share of intervals that hold the truth"),
+        "P(best)": Wording("the gap between the stated P(best) and its hit rate"),
+    }
     charts = ("coverage", "reliability")
     truths: Annotated[list[Truth], Field(min_length=1)] = list(_TRUTHS)  # type: ignore[arg-type]
     """`heavy_tailed` has heavy-tailed noise too."""

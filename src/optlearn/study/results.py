@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from optlearn.analysis.results import Results
+from optlearn.checks.base import Wording
 from optlearn.code_hashes import source_hash
 from optlearn.compiler.arrays import Vector
 from optlearn.errors import InputError, listed
@@ -131,7 +132,12 @@ class StudyFiles:
         return pd.concat([file.read().to_pandas() for file in self.files(name)], ignore_index=True)
 
     def results(self) -> Results:
-        return Results(cache(self.table), cache(self.sums), self.study.labels, self.study.loss, self.study.confidence)
+        study = self.study
+
+        def wording(check: str, statement: str) -> Wording:
+            return study.checks[check].wording(statement)
+
+        return Results(cache(self.table), cache(self.sums), study.labels, study.loss, study.confidence, wording)
 
     def provenance(self) -> list[str]:
         """Sentences on what made the results."""

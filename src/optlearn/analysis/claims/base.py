@@ -2,31 +2,59 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
+
+from pydantic import Field
 
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, Measure, judge_all
 from optlearn.errors import InputError, unknown
+from optlearn.rounding import number
 from optlearn.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]
-Origin = Literal["paper", "table", "hypothesis"]
+Factors = Annotated[list[Annotated[float, Field(gt=1)]], OneOrMany()]
+Origin = Literal["paper", "related", "table", "hypothesis"]
+_OF_A_PAPER = {REPRODUCED: "reproduced", NOT_REPRODUCED: "not reproduced", INCONCLUSIVE: INCONCLUSIVE}
 WORDS: dict[Origin, dict[str, str]] = {
-    "paper": {REPRODUCED: "reproduced", NOT_REPRODUCED: "not reproduced", INCONCLUSIVE: INCONCLUSIVE},
+    "paper": _OF_A_PAPER,
+    "related": _OF_A_PAPER,
     "table": {REPRODUCED: "right as printed", NOT_REPRODUCED: "misprinted", INCONCLUSIVE: INCONCLUSIVE},
     "hypothesis": {REPRODUCED: "supported", NOT_REPRODUCED: "refuted", INCONCLUSIVE: INCONCLUSIVE},
 }
 """What people read for each verdict."""
 POWER = 2.0
 """An estimate that just settles a claim does so again half the time; twice the replications make that four in five."""
+_METRICS = {
+    "p_correct": "chance of choosing the best",
+    "p_win": "chance of doing best in a run",
+    "opportunity_cost_ratio": "opportunity cost as a share of the best value",
+}
 _GROWTHS = [1.25**power for power in range(1, 75)]
 
 
 def in_words(metric: str) -> str:
-    chances = {"p_correct": "P(correct)", "p_win": "P(win)", "p_within_delta": "P(within δ)"}
-    return chances.get(metric, metric.replace("_", " "))
+    return _METRICS.get(metric, f"mean {metric.replace('_', ' ')}")
+
+
+def where(results: Results, problem: str, steps: Sequence[float] = ()) -> str:
+    """The problem, if the study has several, and the place on its curve or the range that is averaged."""
+    labels = results.labels["problems"]
+    place = f" on “{labels[problem]}”" if len(labels) > 1 else ""
+    if len(steps) > 1:
+        return f"{place} over measurements {steps[0]:.4g} to {steps[-1]:.4g}"
+    return f"{place} after {number(steps[0])} measurement{'' if steps[0] == 1 else 's'}" if steps else place
+
+
+def factor_of(factors: Sequence[float]) -> str:
+    low, high = min(factors), max(factors)
+    return f"a factor of {low:g}" if low == high else f"a factor of {low:g} to {high:g}, depending on the case"
+
+
+def undecided(found: Finding) -> Finding:
+    return replace(found, statement=f"Too few runs to tell: {found.statement[0].lower()}{found.statement[1:]}")
 
 
 class Claim(Spec):
@@ -38,13 +66,23 @@ class Claim(Spec):
     """Where it is made."""
     origin: Origin | None = None
     """A `paper`'s claim is reproduced or not, a printed `table` is right or misprinted, and a `hypothesis` is supported
-    or refuted. By default it is a paper's if it has a `source`, and else a hypothesis."""
+    or refuted. A `related` work's claim is judged as a paper's, and counted apart. By default a claim is a paper's if
+    it has a `source`, and else a hypothesis."""
     comment: str = ""
     """Shown beside the verdict: for instance, how this set-up differs from the source's."""
+    headline: bool = False
+    """Whether its finding opens the study's page, in place of the ranking of the policies at the end of the run."""
+    tolerance_from: str = ""
+    """Where the claim's `factor` or `slack` comes from. It is shown beside the verdict."""
 
     @property
     def counted_as(self) -> Origin:
         return self.origin or ("paper" if self.source else "hypothesis")
+
+    @property
+    def allowance(self) -> str:
+        """How far the claim may be off and still count, such as "a factor of 1.5"; empty if it may not."""
+        return ""
 
     def measures(self, results: Results) -> list[Measure]:
         raise NotImplementedError
@@ -57,6 +95,8 @@ class Claim(Spec):
         found = self.judge(measures, results.confidence)
         if found.verdict != INCONCLUSIVE:
             return found
+        if not math.isnan(found.estimate):
+            found = undecided(found)
 
         def settles(growth: float) -> bool:
             grown = [replace(measure.grown(growth), tell=None) for measure in measures]

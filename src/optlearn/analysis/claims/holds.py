@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from optlearn.analysis.claims.base import POWER, Claim
+from optlearn.analysis.claims.base import POWER, Claim, undecided
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, capitalised
-from optlearn.rounding import number
+from optlearn.checks.base import Wording
+from optlearn.rounding import number, with_error
 
 _ROUNDING = 1e-6  # of the largest number in the rows meant, or in those of the same instance
 
@@ -45,36 +46,43 @@ class Holds(Claim):
         rounding = _ROUNDING * sizes.groupby(every.instance).transform("max")[meant].clip(lower=sizes[meant].max())
         allowed = 0.0 if self.strict else np.maximum(self.tolerance * sizes[meant], rounding).to_numpy()
         violated = (rows.verdict == "violated").to_numpy()
-        undecided = (rows.verdict == "within error").to_numpy() & (error - room >= allowed)
+        unclear = (rows.verdict == "within error").to_numpy() & (error - room >= allowed)
         with np.errstate(all="ignore"):
-            growths = np.where(undecided, (error / np.maximum(room + allowed, -room)) ** 2, 0)
+            growths = np.where(unclear, (error / np.maximum(room + allowed, -room)) ** 2, 0)
 
         what = f"{violated.sum()} of {len(rows)} rows violated"
         verdict = NOT_REPRODUCED if violated.any() else REPRODUCED
         place = int(np.argmin(room + error))
         growth = math.nan
-        if undecided.any() and not violated.any():
-            what += f", {undecided.sum()} with too large an error to tell"
+        if unclear.any() and not violated.any():
+            what += f", {unclear.sum()} with too large an error to tell"
             verdict = INCONCLUSIVE
             place = int(growths.argmax())
             growth = POWER * max(growths[place], 1)
         what += f"; margin of the tightest, {rows.instance.iloc[place]}"
         at = float(margin[place])
-        statement = _tell(rows.iloc[place], len(rows), int(violated.sum()), int(undecided.sum()))
-        return Finding(what, at, at - error[place], at + error[place], verdict, statement, growth)
+        row = rows.iloc[place]
+        statement = _tell(row, results.wording(self.check, row.statement))
+        details = _count(len(rows), int(violated.sum()), int(unclear.sum()), int(stated.sum()) - len(rows))
+        found = Finding(what, at, at - error[place], at + error[place], verdict, statement, details, growth)
+        return undecided(found) if verdict == INCONCLUSIVE else found
 
 
-def _tell(row: pd.Series, total: int, violated: int, undecided: int) -> str:
-    """Of the comparison that decides the verdict."""
-    relation = {"≤": "at most", "≥": "at least", "=": "equal to"}[row.relation]
-    left, right = (number(side, max(row.error, 1e-4 * abs(side))) for side in (row.left, row.right))
-    error = f", with an error of {number(row.error, row.error)}" if row.error > 1e-9 * abs(row.right) else ""
-    sides = f"({row.instance}), {left} should be {relation} {right}{error}"
+def _tell(row: pd.Series, wording: Wording) -> str:
+    """Of the comparison that decides the verdict. Its error is that of the two sides together."""
+    relation = {"≤": "is at most", "≥": "is at least", "=": "equals"}[row.relation]
+    precision = max(row.error, 1e-5 * abs(row.left))
+    left = with_error(row.left, row.error) if row.error == precision else number(row.left, precision)
+    right = f"{wording.right}, {number(row.right, precision)}" if wording.right else number(row.right)
+    return f"In the case “{row.instance}”, {wording.left} is {left}, and the claim is that it {relation} {right}."
+
+
+def _count(total: int, violated: int, unclear: int, exempt: int) -> str:
+    cases = f"{total:,} cases that meet its assumption" if exempt else f"{total:,} cases"
     if total == 1:
-        return f"In the one case {sides}."
+        return ""
     if violated:
-        return f"It fails in {violated} of {total} cases. In the worst {sides}."
-    if undecided:
-        doubt = f"in {undecided} the error is too large to tell"
-        return f"It fails in none of {total} cases, but {doubt}. In the least clear {sides}."
-    return f"It holds in all {total} cases, to within the error. In the closest {sides}."
+        return f"The claim fails in {violated:,} of the {cases}, and this is the worst."
+    if unclear:
+        return f"The claim fails in none of the {cases}, but in {unclear:,} the error is too large to tell."
+    return f"The claim holds in all {cases}, to within the error, and this is the closest."

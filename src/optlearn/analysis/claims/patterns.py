@@ -9,11 +9,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from optlearn.analysis.claims.base import Claim, Names, in_words
+from optlearn.analysis.claims.base import Claim, Names, factor_of, in_words
 from optlearn.analysis.results import Results, advantage, advantage_in, level_in
-from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, capitalised, judge, judge_all, needs, worst_of
+from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, claimed, judge, judge_all, worst_of
 from optlearn.numerics.intervals import weighted_sum
-from optlearn.rounding import number, with_interval
+from optlearn.rounding import in_prose, number
 from optlearn.simulation.sums import BATCHES
 from optlearn.spec import Positive
 
@@ -36,14 +36,15 @@ class AcrossInstances(Claim):
 
     def measures(self, results: Results) -> list[Measure]:
         labels = results.labels["policies"]
+        unit = f"in {in_words(results.loss)}"
         return [
             Measure(
-                f"lead over {labels[row['rival']]} on instance {row['instance']}",
+                f"lead of {labels[row['policy']]} over {labels[row['rival']]} on instance {row['instance']}, {unit},",
                 advantage_in(row),
                 above=0,
                 identical=row["identical"],
                 allows_identical=self.pattern == "better_or_identical",
-                group=labels[row["rival"]],
+                group=f"{labels[row['policy']]} over {labels[row['rival']]}",
             )
             for row in results.rows("instances", problem=self.problem, rival=self.rivals).to_dict("records")
         ]
@@ -56,15 +57,16 @@ class AcrossInstances(Claim):
 
     def _judge_extremes(self, leads: list[Measure], multiplier: float) -> Finding:
         bands = np.array([(lead.mean.value, *lead.mean.interval(multiplier)) for lead in leads])
-        rival = leads[0].group
+        pair = leads[0].group
+        every = f"on any of the {len(leads):,} instances"
         if self.pattern == "sometimes_worse":
             differing = bands[[not lead.identical for lead in leads]]
             if len(differing) == 0:
                 return leads[0].judged(multiplier)
             estimate, low, high = differing.min(axis=0)
-            return judge(f"smallest lead over {rival}", estimate, low, high, -math.inf, 0)
+            return judge(f"smallest lead of {pair} {every}", estimate, low, high, -math.inf, 0)
         estimate, low, high = bands.max(axis=0) + bands.min(axis=0)
-        return judge(f"largest lead over {rival} minus largest deficit", estimate, low, high, 0, math.inf)
+        return judge(f"largest lead of {pair} {every}, less its largest deficit,", estimate, low, high, 0, math.inf)
 
 
 class NoUniversalBest(Claim):
@@ -87,7 +89,7 @@ class NoUniversalBest(Claim):
             for metric in ("p_correct", "p_win"):
                 shares = [level_in(summary[problem, policy], metric) for policy in (ahead, behind)]
                 deficits[metric] = weighted_sum([(1, shares[0]), (-1, shares[1])])
-            where = f"{names[behind]}, behind {names[ahead]} on {results.labels['problems'][problem]}"
+            where = f"{names[behind]}, which trails {names[ahead]} on “{results.labels['problems'][problem]}”"
             for metric, deficit in deficits.items():
                 measures.append(Measure(f"{where} in {in_words(metric)}", deficit, above=0, group=behind))
         return measures
@@ -103,8 +105,9 @@ class NoUniversalBest(Claim):
         low, high = closest.mean.interval(closest.mean.multiplier(confidence, comparisons=len(groups[0])))
         what = f"the least beaten policy's clearest deficit: {closest.what}"
         found = judge(what, float(closest.mean.value), float(low), float(high), 0, math.inf)
-        deficit = with_interval(found.estimate, found.low, found.high)
-        return replace(found, statement=f"The policy that is hardest to beat is {closest.what}, by {deficit}.")
+        deficit = in_prose(found.estimate, found.low, found.high)
+        statement = f"The policy that is hardest to beat is {closest.what} by {deficit}"
+        return replace(found, statement=f"{statement}; the claim is that every policy trails somewhere.")
 
 
 class TunedNear(Claim):
@@ -120,6 +123,10 @@ class TunedNear(Claim):
     factor: Annotated[float, Field(gt=1)] = 2.0
     """How far off it may be."""
 
+    @property
+    def allowance(self) -> str:
+        return factor_of([self.factor])
+
     def measures(self, results: Results) -> list[Measure]:
         """By how much each value does worse than the chosen one, which comes first."""
         trials = results.rows("tuning", problem=self.problem, policy=self.policy).sort_values("chosen", ascending=False)
@@ -129,7 +136,8 @@ class TunedNear(Claim):
             ((name, value),) = trial.values
             excess = trial.loss - best.loss
             mean = advantage(excess, trial.excess_se, trial.samples, best.loss_reach, trial.loss_reach, False)
-            measures.append(Measure(name, replace(mean, batches=min(trial.replications, BATCHES)), place=value))
+            mean = replace(mean, batches=min(trial.replications, BATCHES))
+            measures.append(Measure(f"{name} for {results.labels['policies'][self.policy]}", mean, place=value))
         return measures
 
     def judge(self, measures: list[Measure], confidence: float) -> Finding:
@@ -142,10 +150,11 @@ class TunedNear(Claim):
         high = values[values > as_good.max()].min(initial=math.inf)
         what = f"tuned {best.what}, between the nearest values that do clearly worse"
         limits = (self.value / self.factor, self.value * self.factor)
-        sides = [
-            f"{number(end)} does" if math.isfinite(end) else f"nothing {way} it does"
-            for end, way in ((low, "below"), (high, "above"))
-        ]
-        statement = f"Tuning finds {best.what} = {number(best.place)}, and {needs(*limits)}. "
-        statement += f"{capitalised(sides[0])} clearly worse, and {sides[1]}."
+        ends = [number(end) if math.isfinite(end) else "" for end in (low, high)]
+        bracket = " and ".join(f"{way} {end}" for way, end in zip(("above", "below"), ends, strict=True) if end)
+        statement = (
+            f"The best {best.what} that tuning finds is {number(best.place)} "
+            f"({'the true best is ' + bracket if bracket else 'no value tried is clearly worse'}), "
+            f"and for a given value of {self.value:g} {claimed(*(float(f'{end:.3g}') for end in limits))}."
+        )
         return replace(judge(what, best.place, low, high, *limits), statement=statement)

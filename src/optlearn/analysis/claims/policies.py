@@ -4,22 +4,31 @@ import math
 import sys
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from optlearn.analysis.claims.base import Claim, Names, in_words
+from optlearn.analysis.claims.base import Claim, Factors, Names, factor_of, in_words, where
 from optlearn.analysis.duel import Duel
-from optlearn.analysis.readings import Curve, Reading, combined
+from optlearn.analysis.readings import Curve, Reading, combined, steps_within
 from optlearn.analysis.results import Results, are_identical, level_in
-from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_band
+from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_any, judge_band
 from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean, weighted_sum
+from optlearn.rounding import number
 from optlearn.spec import NonNegative, OneOrMany, Positive
 
+
+def _is_a_range(ends: list[float]) -> list[float]:
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError("should be a smaller and a larger number of measurements, such as [10, 50]")
+    return ends
+
+
 Steps = Annotated[list[NonNegative], OneOrMany()]
+Range = Annotated[list[Annotated[float, Field(ge=0, allow_inf_nan=True)]], OneOrMany(), AfterValidator(_is_a_range)]
 
 
 class _AboutPolicy(Claim):
@@ -32,25 +41,17 @@ class _AboutPolicy(Claim):
         return self.problems or list(results.labels["problems"])
 
 
-def _where(results: Results, problem: str, step: float | None = None) -> str:
-    labels = results.labels["problems"]
-    place = f" on {labels[problem]}" if len(labels) > 1 else ""
-    return place if step is None else f"{place} at {step:.6g} measurement{'' if step == 1 else 's'}"
-
-
 class _Anywhere(_AboutPolicy):
     at: Steps | None = None
     """Mean numbers of measurements at which to read the curves; by default the end of the run."""
-    over: Steps | None = None
+    over: Range | None = None
     """Instead, the first and last of a range of them. The claim is then about every point in it, and is judged by a
-    band that holds for all at once."""
+    band that holds for all at once. With `.inf` as the last, it ends where the shortest curve does."""
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
         if self.over and self.at:
             raise InputError("give at or over, not both", "over")
-        if self.over and (len(self.over) != 2 or self.over[0] >= self.over[1]):
-            raise InputError("should be a smaller and a larger number of measurements, such as [10, 50]", "over")
         return self
 
     @property
@@ -58,10 +59,7 @@ class _Anywhere(_AboutPolicy):
         return bool(self.at or self.over)
 
     def _steps(self, *curves: Curve) -> list[float]:
-        if self.over is None:
-            return self.at or []
-        points = np.concatenate([self.over, *(curve.steps for curve in curves)])
-        return np.unique(points.clip(self.over[0], self.over[1])).tolist()
+        return steps_within(self.over[0], self.over[1], *curves) if self.over else self.at or []
 
     def judge(self, measures: list[Measure], confidence: float) -> Finding:
         return (judge_band if self.over else judge_all)(measures, confidence)
@@ -70,6 +68,17 @@ class _Anywhere(_AboutPolicy):
 class _AboutRivals(_Anywhere):
     rivals: Names
     """One policy, or a list."""
+    average: bool = False
+    """Whether the claim is about the mean over the range `over`, and not about each of its points."""
+
+    @model_validator(mode="after")
+    def _has_a_range_to_average(self) -> Self:
+        if self.average and not self.over:
+            raise InputError("needs a range of measurements in `over`", "average")
+        return self
+
+    def judge(self, measures: list[Measure], confidence: float) -> Finding:
+        return judge_all(measures, confidence) if self.average else super().judge(measures, confidence)
 
     def _margins(
         self, results: Results, problem: str, larger: tuple[float, str], smaller: tuple[float, str]
@@ -81,30 +90,31 @@ class _AboutRivals(_Anywhere):
         first, second = ("" if abs(weight) == 1 else f"{abs(weight):.4g} × " for weight in weights)
         what = f"{first}{in_words(results.loss)} of {labels[names[0]]} minus {second}{labels[names[1]]}"
         total = sum(weights)
-        subject = in_words(results.loss)
-        sides = (f"for {labels[names[0]]}", f"for {labels[names[1]]}")
+        subject = f"{in_words(results.loss)} of {labels[names[1]]}"
+        other = f"that of {labels[names[0]]}"
         limit = larger[0] / smaller[0]
 
         if not self._on_curves:
             ends = [level_in(results.rows("summary", problem=problem, policy=n).iloc[0], results.loss) for n in names]
             pair = results.rows("differences", problem=problem, policy=names[1], rival=names[0]).iloc[0]
             margin = partial(_final_margin, ends[0], ends[1], pair.advantage_se)
-            where = _where(results, problem)
-            duel = Duel(subject + where, sides, (ends[0], ends[1]), lambda ratio: margin(ratio, -1), limit)
+            place = where(results, problem)
+            duel = Duel(subject + place, other, (ends[0], ends[1]), lambda ratio: margin(ratio, -1), limit)
             identical = total == 0 and pair.identical
-            return [Measure(what + where, margin(*weights), above=0, identical=identical, tell=duel.tell)]
+            return [Measure(what + place, margin(*weights), above=0, identical=identical, tell=duel.tell)]
 
         curves = [Curve(results.sums(problem, name), results.loss, results.loss) for name in names]
-        group = what + _where(results, problem)
+        group = what + where(results, problem)
+        every = self._steps(*curves)
         measures = []
-        for step in self._steps(*curves):
-            readings = [curve.at(step) for curve in curves]
+        for steps in [every] if self.average else [[step] for step in every]:
+            readings = [curve.mean_over(steps) if self.average else curve.at(steps[0]) for curve in curves]
             paired = combined(list(zip(weights, readings, strict=True)))
             points = [curve.sums.at(r.point) for curve, r in zip(curves, readings, strict=True) if r.point is not None]
             identical = total == 0 and len(points) == 2 and are_identical(points[0], points[1], results.loss).item()
-            where = _where(results, problem, step)
-            measure = Measure(what + where, paired.mean, above=0, identical=identical, group=group, place=step)
-            duel = _duel_of(subject + where, sides, readings[0], readings[1], limit)
+            place = where(results, problem, steps)
+            measure = Measure(what + place, paired.mean, above=0, identical=identical, group=group, place=steps[0])
+            duel = _duel_of(subject + place, other, readings[0], readings[1], limit)
             measures.append(replace(measure, residuals=paired.residuals, tell=duel.tell))
         return measures
 
@@ -115,11 +125,11 @@ def _final_margin(first: Mean, second: Mean, error_of_difference: float, *weight
     return weighted_sum([(weights[0], first), (weights[1], second)], math.sqrt(max(float(variance), 0)))
 
 
-def _duel_of(subject: str, sides: tuple[str, str], first: Reading, second: Reading, limit: float) -> Duel:
+def _duel_of(subject: str, other: str, first: Reading, second: Reading, limit: float) -> Duel:
     def margin(ratio: float) -> Mean:
         return combined([(ratio, first), (-1, second)]).mean
 
-    return Duel(subject, sides, (first.mean, second.mean), margin, limit)
+    return Duel(subject, other, (first.mean, second.mean), margin, limit)
 
 
 class Beats(_AboutRivals):
@@ -128,6 +138,15 @@ class Beats(_AboutRivals):
     kind = "beats"
     slack: NonNegative = 0.0
     """It may be worse by this share of the rival's loss: for "as good as or better"."""
+    sometimes: bool = False
+    """Whether the claim is about at least one of the problems, rivals and steps, and not about all of them."""
+
+    @property
+    def allowance(self) -> str:
+        return f"{100 * self.slack:.3g}% of the rival's loss" if self.slack else ""
+
+    def judge(self, measures: list[Measure], confidence: float) -> Finding:
+        return judge_any(measures, confidence) if self.sometimes else super().judge(measures, confidence)
 
     def measures(self, results: Results) -> list[Measure]:
         return [
@@ -142,24 +161,29 @@ class Similar(_AboutRivals):
     """The loss of `policy` is within a factor of each rival's, or of a stated multiple of it."""
 
     kind = "similar"
-    factor: Annotated[float, Field(gt=1)] = 1.25
-    """The largest ratio of losses, either way."""
+    factor: Factors = [1.25]
+    """The largest ratio of losses, either way: one number, or one for each of `problems`."""
     ratio: Annotated[list[Positive], OneOrMany()] = [1.0]
     """The claimed loss of `policy` over the rival's: one number, or one for each of `problems`."""
 
     @model_validator(mode="after")
     def _has_a_ratio_for_each(self) -> Self:
-        if len(self.ratio) not in (1, len(self.problems or [])):
-            raise InputError("should be one number, or one for each of `problems`", "ratio")
+        for key, values in (("ratio", self.ratio), ("factor", self.factor)):
+            if len(values) not in (1, len(self.problems or [])):
+                raise InputError("should be one number, or one for each of `problems`", key)
         return self
+
+    @property
+    def allowance(self) -> str:
+        return factor_of(self.factor)
 
     def measures(self, results: Results) -> list[Measure]:
         problems = self._problems(results)
         measures = []
-        for problem, ratio in zip(problems, np.broadcast_to(self.ratio, len(problems)).tolist(), strict=True):
+        for problem, ratio, factor in zip(problems, cycle(self.ratio), cycle(self.factor)):
             for rival in self.rivals:
-                measures += self._margins(results, problem, (self.factor * ratio, rival), (1, self.policy))
-                measures += self._margins(results, problem, (self.factor, self.policy), (ratio, rival))
+                measures += self._margins(results, problem, (factor * ratio, rival), (1, self.policy))
+                measures += self._margins(results, problem, (factor, self.policy), (ratio, rival))
         return measures
 
 
@@ -175,8 +199,8 @@ class Level(_Anywhere):
     """The claimed upper limit. At least one of the two is needed, or else `near`."""
     near: Annotated[list[Positive], OneOrMany()] | None = None
     """Claimed values, such as a printed table's: one for each of `problems`, and within it for each step of `at`."""
-    factor: Annotated[float, Field(gt=1)] = 1.5
-    """How far off those may be, either way."""
+    factor: Factors = [1.5]
+    """How far off those may be, either way: one number, or one for each."""
     average: bool = False
     """Whether the claim is about the final loss averaged over the problems, and not about each of them."""
 
@@ -192,11 +216,17 @@ class Level(_Anywhere):
                 raise InputError("goes with none of `above`, `below`, `over` and `average`", "near")
             if not self.problems or len(self.near) != len(self.problems) * len(self.at or [None]):
                 raise InputError("needs `problems`, and a value for each of them at each step of `at`", "near")
+            if len(self.factor) not in (1, len(self.near)):
+                raise InputError("should be one number, or one for each value of `near`", "factor")
         elif not has_limit:
             raise InputError(f"any {self.metric} would pass; give a limit as `above` or `below`")
         if self.average and (self._on_curves or self.metric not in ("opportunity_cost", "regret")):
             raise InputError("applies only to the opportunity cost or the regret at the end of the run", "average")
         return self
+
+    @property
+    def allowance(self) -> str:
+        return factor_of(self.factor) if self.near else ""
 
     def warning(self, loss: str) -> str | None:
         above, below = self._range
@@ -216,13 +246,8 @@ class Level(_Anywhere):
         if not self.near:
             return measures
         return [
-            replace(
-                one,
-                what=f"{one.what}, claimed to be near {value:g},",
-                above=value / self.factor,
-                below=value * self.factor,
-            )
-            for one, value in zip(measures, self.near, strict=True)
+            replace(one, what=f"{one.what}, given as {value:g},", above=value / factor, below=value * factor)
+            for one, value, factor in zip(measures, self.near, cycle(self.factor))
         ]
 
     def _measures(self, results: Results) -> list[Measure]:
@@ -230,7 +255,7 @@ class Level(_Anywhere):
         problems = self._problems(results)
         if not (self.average or self._on_curves):
             rows = (results.rows("summary", problem=problem, policy=self.policy).iloc[0] for problem in problems)
-            return [Measure(what + _where(results, r.problem), level_in(r, self.metric), *self._range) for r in rows]
+            return [Measure(what + where(results, r.problem), level_in(r, self.metric), *self._range) for r in rows]
 
         curves = {problem: Curve(results.sums(problem, self.policy), self.metric, results.loss) for problem in problems}
         if self.average:  # problems share their random numbers, so they are paired
@@ -240,7 +265,7 @@ class Level(_Anywhere):
         for problem, curve in curves.items():
             for step in self._steps(curve):
                 reading = curve.at(step)
-                measure = Measure(what + _where(results, problem, step), reading.mean, *self._range)
+                measure = Measure(what + where(results, problem, [step]), reading.mean, *self._range)
                 measures.append(replace(measure, group=problem, place=step, residuals=reading.residuals))
         return measures
 
@@ -252,7 +277,7 @@ class Falls(_AboutPolicy):
     at: Annotated[list[NonNegative], Field(min_length=2)]
     """Increasing numbers of measurements."""
     factor: Annotated[float, Field(ge=1)] = 1.0
-    """By how much it must fall each time."""
+    """By how much it must change each time."""
 
     @field_validator("at")
     @classmethod
@@ -261,17 +286,35 @@ class Falls(_AboutPolicy):
             raise InputError("should increase")
         return steps
 
+    @property
+    def allowance(self) -> str:
+        return "" if self.factor == 1 else factor_of([self.factor])
+
+    def _pairs(self) -> list[tuple[float, float]]:
+        """The steps with a higher cost, each with the one that has a lower."""
+        return list(pairwise(self.at))
+
     def measures(self, results: Results) -> list[Measure]:
         name = results.labels["policies"][self.policy]
         share = "" if self.factor == 1 else f"1/{self.factor:g} of "
         measures = []
         for problem in self._problems(results):
             curve = Curve(results.sums(problem, self.policy), "opportunity_cost", results.loss)
-            for start, step in pairwise(self.at):
-                what = f"{name}: {share}the cost at {start:g} minus the cost{_where(results, problem, step)}"
-                gain = combined([(1 / self.factor, curve.at(start)), (-1, curve.at(step))])
-                subject = f"opportunity cost of {name}{_where(results, problem)}"
-                sides = (f"at {start:g}", f"at {step:g} measurements")
-                duel = _duel_of(subject, sides, curve.at(start), curve.at(step), 1 / self.factor)
+            for higher, lower in self._pairs():
+                place = where(results, problem, [lower])
+                what = f"{name}: {share}the cost after {higher:g} minus the cost{place}"
+                readings = curve.at(higher), curve.at(lower)
+                gain = combined([(1 / self.factor, readings[0]), (-1, readings[1])])
+                subject = f"mean opportunity cost of {name}{place}"
+                duel = _duel_of(subject, f"that after {number(higher)}", *readings, 1 / self.factor)
                 measures.append(Measure(what, gain.mean, above=0, tell=duel.tell))
         return measures
+
+
+class Rises(Falls):
+    """The opportunity cost of `policy` rises, by at least a factor, from each step of `at` to the next."""
+
+    kind = "rises"
+
+    def _pairs(self) -> list[tuple[float, float]]:
+        return [(later, earlier) for earlier, later in pairwise(self.at)]

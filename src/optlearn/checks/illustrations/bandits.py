@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.bernoulli import BetaBernoulli
-from optlearn.checks.base import Check, CheckResult
+from optlearn.checks.base import Check, CheckResult, Wording
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.gittins import Method, gittins_index
 from optlearn.numerics.trials import best_bernoulli_average
@@ -31,6 +31,10 @@ class GittinsTable(Check):
 
     kind = "gittins_table"
     charts = ("gittins", "gittins_error")
+    wordings = {
+        "printed": Wording("the printed index", "the exact one"),
+        "relative error": Wording("the approximation's largest relative error"),
+    }
     columns: Annotated[list[Column], Field(min_length=1, max_length=8)]
     """Each with a `discount`, the `printed` indices by number of observations, and `unknown_variance`."""
     decimals: Annotated[int, Field(ge=1, le=8)] = 4
@@ -77,6 +81,10 @@ class Batters(Check):
 
     kind = "batters"
     charts = ("batters",)
+    wordings = {
+        "One more": Wording("the value of one more trial"),
+        "more are worth": Wording("the value of many more trials"),
+    }
     successes: Annotated[list[NonNegative], Field(min_length=2, max_length=12)]
     """Hits so far; a uniform prior is added."""
     failures: list[NonNegative]

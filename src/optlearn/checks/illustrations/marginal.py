@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.design import Design
-from optlearn.checks.base import Check, CheckResult
+from optlearn.checks.base import Check, CheckResult, Wording
+from optlearn.compiler.arrays import Indices, Vector
 from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment
-from optlearn.simulation.replay import choices_and_gradients
+from optlearn.simulation.replay import choices_and_gradients, follow
 from optlearn.theory.information import SAMPLING_ERRORS
 
 
@@ -24,6 +25,11 @@ class MarginalValue(Check):
 
     kind = "marginal_value"
     charts = ("marginal",)
+    wordings = {
+        "log₁₀": Wording(
+            "the mean log₁₀ of a measurement's expected value in the last quarter of a run", "that in the first"
+        )
+    }
     problem: Annotated[Problem, PROBLEMS]
     """A single instance, with the length of the runs as its budget."""
     replications: Annotated[int, Field(ge=10, le=10_000)] = 500
@@ -48,9 +54,10 @@ class MarginalValue(Check):
         _, gains = choices_and_gradients(experiment, self.replications, situation.belief)
         steps = np.arange(len(situation.belief.opening.first_stage), situation.budget.horizon)
         logs = np.log10(gains[:, steps].clip(1e-300))
-        result.plot("marginal", "", "the first run", steps, logs[0])
+        rises = _realised_rises(experiment, situation.size, steps)
+        result.plot("marginal", "", "realised, in one run", steps[rises > 0], np.log10(rises[rises > 0]), mark="points")
         for step, column in zip(steps.tolist(), logs.T, strict=True):
-            result.plot_mean("marginal", "", f"mean of {self.replications} runs", step, Mean.of(column))
+            result.plot_mean("marginal", "", f"expected, mean of {self.replications} runs", step, Mean.of(column))
         early = logs[:, : len(steps) // 4].mean(axis=1)
         late = logs[:, -(len(steps) // 4) :].mean(axis=1)
         statement = "Mean log₁₀ KG: last quarter ≤ first quarter"
@@ -58,3 +65,10 @@ class MarginalValue(Check):
         error = float(Mean.of(late - early).half_width(SAMPLING_ERRORS))
         result.compare(statement, self.problem.kind, late.mean(), "≤", early.mean(), error, note=note)
         return result
+
+
+def _realised_rises(experiment: Experiment, size: int, steps: Indices) -> Vector:
+    """Of the best mean, at these steps of the first run. This is what the paper's figure shows."""
+    (run,) = experiment.chunks(0, 1)
+    means, _, _ = follow(experiment, run.measured[0].astype(np.int64), run.observed[0], np.arange(size))
+    return means[steps + 1].max(axis=1) - means[steps].max(axis=1)

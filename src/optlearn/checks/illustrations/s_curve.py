@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.checks.base import CheckResult
+from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck, require_size
 from optlearn.errors import InputError
 from optlearn.theory.information import allocation_values, improvement
@@ -19,6 +19,9 @@ class SCurve(NoisyIndependentCheck):
 
     kind = "s_curve"
     charts = ("s_curve",)
+    wordings = {
+        "second difference": Wording("the number of measurements at which the value turns concave", "the formula's")
+    }
     alternative: Annotated[int, Field(ge=0)] = 1
     """The one that is measured."""
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.checks.base import Check, CheckResult
+from optlearn.checks.base import Check, CheckResult, Wording
 from optlearn.theory.information import SAMPLING_ERRORS
 
 
@@ -30,6 +30,10 @@ class Secretary(Check):
     share of the candidates, and the chance of success, both tend to 1/e."""
 
     kind = "secretary"
+    wordings = {
+        "simulated": Wording("the simulated chance of hiring the best", "the exact one"),
+        "Limit": Wording("the distance from 1/e", "one over the number of candidates"),
+    }
     charts = ("secretary",)
     candidates: Annotated[list[Annotated[int, Field(ge=1, le=100_000)]], Field(min_length=1)] = [3, 10, 100, 1000]
     """The numbers of candidates to try."""

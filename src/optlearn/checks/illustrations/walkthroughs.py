@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief
-from optlearn.checks.base import CheckResult
+from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean
@@ -29,6 +29,7 @@ class Envelope(PriorCheck):
 
     kind = "envelope"
     charts = ("envelope",)
+    wordings = {"Eq. 4.14": Wording("the knowledge gradient by the formula", "that by numerical integration")}
     alternative: Annotated[int, Field(ge=0)] = 0
     """The one that is measured."""
 
@@ -79,6 +80,11 @@ class Walkthrough(PriorCheck):
 
     kind = "walkthrough"
     charts = ("posterior", "acquisition")
+    wordings = {
+        "two ends": Wording("the share of runs that begin at the two ends"),
+        "over 5%": Wording("the share of steps at which the two choices are over 5% of the domain apart"),
+        "within 5%": Wording("the share of steps at which the two choices are within 5% of the domain"),
+    }
     policy: Annotated[Policy, POLICIES] = KnowledgeGradient()
     """The policy that makes the measurements."""
     after: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1, max_length=3)] = [3, 4]
@@ -117,7 +123,8 @@ class Walkthrough(PriorCheck):
             np.abs(place[[next_measurement(belief) for belief in _beliefs(case, *run)[1:-1]]] - place[run[0][1:]])
             for run in runs
         ]
-        yield "At some steps KG would measure over 5% of the domain away", [np.mean(d > _NEAR) for d in apart], 0.0
+        far = [np.mean(d > _NEAR) for d in apart]
+        yield "At some steps, a quarter or more, KG would measure over 5% of the domain away", far, 0.25
         yield "At most steps KG would measure within 5% of the domain", [np.mean(d <= _NEAR) for d in apart], 0.5
 
     def _draw(

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from optlearn.beliefs.base import Belief, checked_normal
 from optlearn.beliefs.independent import IndependentNormal
-from optlearn.checks.base import CheckResult, Mark
+from optlearn.checks.base import CheckResult, Mark, Wording
 from optlearn.checks.priors import Case, PriorCheck
 from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean
@@ -29,6 +29,10 @@ class OptimalityGap(PriorCheck):
 
     kind = "optimality_gap"
     charts = ("gap",)
+    wordings = {
+        "Corollary": Wording("the gap between the optimal policy's value and KG's", "the bound", "theorem"),
+        "KG is optimal for": Wording("KG's value", "the optimal policy's", "theorem"),
+    }
 
     def require(self, case: Case) -> None:
         require_solvable(case.belief, case.budget)
@@ -103,6 +107,11 @@ class Convergence(PriorCheck):
 
     kind = "convergence"
     charts = ("convergence",)
+    wordings = {
+        "Theorem": Wording(
+            "the mean opportunity cost at the end", "the share allowed of the cost at the start", "theorem"
+        )
+    }
     policies: Annotated[dict[str, Annotated[Policy, POLICIES]], Field(min_length=1)] = {"KG": KnowledgeGradient()}
     """By name. The theorem's assumption counts as met for type kg only."""
     replications: Annotated[int, Field(ge=100, le=10_000_000)] = 10_000

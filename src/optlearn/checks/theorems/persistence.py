@@ -7,7 +7,7 @@ from pydantic import Field
 
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.independent import IndependentNormal
-from optlearn.checks.base import CheckResult
+from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
@@ -25,6 +25,7 @@ class Persistence(PriorCheck):
     Both values come from Bellman's recursion, and are the expected rise in the best mean."""
 
     kind = "persistence"
+    wordings = {"Theorem": Wording("KG's value", "the optimal policy's", "theorem")}
     replications: Annotated[int, Field(ge=100, le=1_000_000)] = 20_000
     """Runs in that search."""
 

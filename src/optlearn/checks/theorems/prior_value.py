@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.independent import IndependentNormal
-from optlearn.checks.base import CheckResult
+from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck, require_size
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.errors import InputError
@@ -34,6 +34,11 @@ class PriorValueBound(PriorCheck):
 
     kind = "prior_value_bound"
     charts = ("prior_value",)
+    wordings = {
+        "Theorem 4.14": Wording("the policy's share of the best prior value", "the bound", "theorem"),
+        "4.12, first": Wording("the best prior value", "the value with the policy's measurements added", "theorem"),
+        "4.12, second": Wording("the prior value with the best allocation added", "the bound", "theorem"),
+    }
     policy: Annotated[Policy, POLICIES] = KnowledgeGradient()
     """The policy to hold to the bound. Smaller budgets use the first steps of its runs."""
     replications: Annotated[int, Field(ge=100, le=1_000_000)] = 20_000

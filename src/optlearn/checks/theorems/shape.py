@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from optlearn.beliefs.independent import IndependentNormal
-from optlearn.checks.base import CheckResult
+from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck, PriorCheck, require_size
 from optlearn.simulation.decisions import knowledge_gradient
 from optlearn.theory.allocations import Allocations
@@ -19,6 +19,11 @@ class Submodularity(PriorCheck):
     alternatives with equal means. Each row is the worst case found."""
 
     kind = "submodularity"
+    wordings = {
+        "Lemma 4.7": Wording("the value of information with one more measurement", "the value without it", "theorem"),
+        "Theorem 5.3": Wording("the worth of a measurement", "its worth after another", "theorem"),
+        "Assumption 1": Wording("the worth of a measurement", "its worth after another", "assumption"),
+    }
 
     def require(self, case: Case) -> None:
         require_size(case, 50 if isinstance(case.belief, IndependentNormal) else 26, 400)
@@ -57,6 +62,7 @@ class TwoAlternatives(NoisyIndependentCheck):
 
     kind = "two_alternatives"
     charts = ("cross_derivative",)
+    wordings = {"Eq. 7": Wording("the cross-derivative of the value of information", "", "theorem")}
 
     def require(self, case: Case) -> None:
         super().require(case)
@@ -118,6 +124,9 @@ class AdaptiveSubmodularity(NoisyIndependentCheck):
 
     kind = "adaptive_submodularity"
     charts = ("adaptive",)
+    wordings = {
+        "Lemma 4.5": Wording("the leader's knowledge gradient before the observation", "that after it", "theorem")
+    }
 
     def run(self, seed: int) -> CheckResult:
         result = CheckResult()

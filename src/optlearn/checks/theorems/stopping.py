@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.checks.base import CheckResult, Mark
+from optlearn.checks.base import CheckResult, Mark, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck
 from optlearn.errors import InputError
 from optlearn.spec import OneOrMany, Positive
@@ -25,6 +25,13 @@ class OptimalStopping(NoisyIndependentCheck):
 
     kind = "optimal_stopping"
     charts = ("stopping_gain", "stopping_length")
+    wordings = {
+        "wherever": Wording("the least ratio of the true worth of going on to KG's figure for it", "", "theorem"),
+        "no more measurements": Wording(
+            "the mean number of measurements under KG's rule", "that under the best rule", "theorem"
+        ),
+        "net gain": Wording("the net gain under KG's rule", "the required share of the optimal one"),
+    }
     cost: Annotated[list[Positive], Field(max_length=50), OneOrMany()]
     """Prices to try: n measurements cost C(n) = cost × n^power."""
     power: Annotated[float, Field(ge=1, le=10)] = 1.0
