@@ -17,9 +17,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from optlearn.compiler.notice import NOTICE, on_first_compilation
-from optlearn.errors import printable
 from optlearn.pipeline.plan import Plan
 from optlearn.report.cards import Card
+from optlearn.report.closing import closing_lines
 from optlearn.rounding import duration
 
 _WORTH_SHOWING = ("Trying to restart", "Will exit", "Terminating", "Cancel")
@@ -145,7 +145,8 @@ class Display(logging.Filter):
         plan = self.plan
         if not plan.host.has_job_for("page") or plan.host.is_silent:
             return
+        cards = {}
         for study, path in plan.site.cards().items():
             with suppress(OSError):
-                self.console.print(printable(f"{study}: {Card.read(plan.host.find(path)).headline}"))
-        self.console.print(f"The report is {plan.host.name_of(plan.site.page)}")
+                cards[study] = Card.read(plan.host.find(path))
+        self.console.print("\n".join(closing_lines(cards, plan.host.name_of(plan.site.page))))

@@ -1,5 +1,6 @@
 """What a study found, in a few sentences."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,10 @@ import pandas as pd
 from optlearn.analysis.claims.base import in_words
 from optlearn.analysis.results import Results, advantage_in
 from optlearn.analysis.savings import saving
-from optlearn.errors import counted, listed
-from optlearn.rounding import number, with_ends, with_interval
+from optlearn.errors import listed
+from optlearn.report.check_answers import about_checks
+from optlearn.report.effort import about_caps, about_effort, estimate, measurements, spends_unevenly
+from optlearn.rounding import in_prose, number
 from optlearn.study.config import Study
 
 _PLAIN = ("equal_allocation", "round_robin", "random")
@@ -56,52 +59,59 @@ class Answer:
     headline: str
     sentences: list[str]
     by_problem: list[str]
-    """The rest, if there are too many problems to open with."""
+    """A paragraph for each, if there are too many problems to open with."""
 
 
-def answer(study: Study, results: Results) -> Answer:
-    checked = [_about_checks(results)] if study.checks else []
-    if not study.policies:
-        return Answer(checked[0], [], [])
+def answer(study: Study, results: Results, findings: pd.DataFrame) -> Answer:
+    chosen = findings[[claim.headline for claim in study.claims]] if study.claims else findings
+    opening = [f"“{row.claim}” This is {row.result}. {row.statement}" for row in chosen.itertuples()]
     standings = {problem: standing(results, problem) for problem in study.problems}
     told = {problem: _about(study, results, problem, found) for problem, found in standings.items()}
-    if len(told) == 1:
-        ((first, *rest),) = told.values()
-        return Answer(first, rest + checked, [])
     paragraphs = [f"{study.labels['problems'][problem]}: {' '.join(parts)}" for problem, parts in told.items()]
-    headline = _overall(study, list(standings.values()))
-    if len(told) <= _MOST_PROBLEMS:
-        return Answer(headline, paragraphs + checked, [])
-    return Answer(headline, paragraphs[:1] + checked, paragraphs[1:])
-
-
-def _estimate(row: pd.Series, name: str) -> str:
-    return with_ends(row[name], row[f"{name}_low"], row[f"{name}_high"])
+    later: list[str] = []
+    if len(told) == 1:
+        opening += next(iter(told.values()))
+    elif told:
+        opening.append(_overall(study, results, standings))
+        shown = len(told) if len(told) <= _MOST_PROBLEMS else 0
+        opening += paragraphs[:shown]
+        later = paragraphs[shown:]
+    headline, *sentences = opening + (about_checks(results) if study.checks else [])
+    return Answer(headline, sentences, later)
 
 
 def _about(study: Study, results: Results, problem: str, found: Standing) -> list[str]:
     labels = study.labels["policies"]
+    if spends_unevenly(study):
+        return [" ".join([about_effort(study, results, problem), *about_caps(study, results, [problem])])]
     best = labels[found.best]
     loss = in_words(study.loss)
-    own = _estimate(results.rows("summary", problem=problem, policy=found.best).iloc[0], study.loss)
+    row = results.rows("summary", problem=problem, policy=found.best).iloc[0]
+    own = estimate(row, study.loss)
     if len(study.policies) == 1:
-        return [f"The {loss} of {best} is {own}."]
+        return [f"After {measurements(row)}, the {loss} of {best} is {own}."]
 
     def lead_over(rival: str) -> str:
-        return _estimate(
+        return estimate(
             results.rows("differences", problem=problem, policy=found.best, rival=rival).iloc[0], "advantage"
         )
 
-    sentences = [f"{best} is best, with a mean {loss} of {own}."]
+    sentences = [f"{best} is best, with a {loss} of {own}, {_against_the_next(study, results, problem)}."]
     if found.level:
         level = listed([labels[name] for name in found.level], 3)
-        sentences = [f"{best} has the lowest mean {loss}, {own}, but {level} cannot be told from it."]
+        sentences = [f"{best} has the lowest {loss}, {own}, but the runs do not show that it is better than {level}."]
     if found.beaten:
         first, last = found.beaten[0], found.beaten[-1]
-        others = f", and {labels[last]} by {lead_over(last)}" if last != first else ""
-        sentences.append(f"It beats {labels[first]} by {lead_over(first)}{others}.")
+        others = f", and {lead_over(last)} lower than that of {labels[last]}" if last != first else ""
+        sentences.append(f"Run for run, its {loss} is {lead_over(first)} lower than that of {labels[first]}{others}.")
         sentences += _about_saving(study, results, problem, found)
     return sentences
+
+
+def _against_the_next(study: Study, results: Results, problem: str) -> str:
+    row = results.rows("summary", problem=problem).sort_values(study.loss, kind="stable").iloc[1]
+    rank = "the next best, " if len(study.policies) > 2 else ""
+    return f"against {estimate(row, study.loss)} for {rank}{study.labels['policies'][row.policy]}"
 
 
 def _about_saving(study: Study, results: Results, problem: str, found: Standing) -> list[str]:
@@ -114,43 +124,40 @@ def _about_saving(study: Study, results: Results, problem: str, found: Standing)
     row = saving(results.sums(problem, found.best), results.sums(problem, rival), axis, study.confidence)
     if not (row["needed_low"] >= 0 and row["needed_high"] < row["rival_uses"]):
         return []
-    needed = with_interval(row["needed"], row["needed_low"], row["needed_high"])
-    amount = f"a spend of {needed}" if is_priced else f"{needed} measurements"
+    needed = in_prose(row["needed"], row["needed_low"], row["needed_high"])
+    amount = f"to spend {needed}" if is_priced else f"{needed} measurements"
     labels = study.labels["policies"]
     return [
-        f"{labels[found.best]} reaches with {amount} what {labels[rival]} reaches with {number(row['rival_uses'])}."
+        f"{labels[found.best]} needs {amount} to do as well as {labels[rival]} does with {number(row['rival_uses'])}."
     ]
 
 
-def _overall(study: Study, standings: list[Standing]) -> str:
-    labels = study.labels["policies"]
+def _overall(study: Study, results: Results, standings: dict[str, Standing]) -> str:
+    """Of several problems, with the figures for one or two of them."""
+    names = study.labels["problems"]
+    loss = in_words(study.loss)
+    if spends_unevenly(study):
+        first = next(iter(standings))
+        return " ".join([about_effort(study, results, first, name_it=True), *about_caps(study, results, list(names))])
+    leader, wins = Counter(found.best for found in standings.values()).most_common(1)[0]
+    label = study.labels["policies"][leader]
+    rows = results.rows("summary", policy=leader).set_index("problem", drop=False)
+    if len(study.policies) == 1:
+        ends = rows.sort_values(study.loss, kind="stable").iloc[[0, -1]]
+        low, high = (f"{estimate(row, study.loss)} on “{names[key]}”" for key, row in ends.iterrows())
+        return f"At the end of its budget, the {loss} of {label} ranges from {low} to {high}."
+
+    won = [problem for problem, found in standings.items() if found.best == leader]
+    clear = [problem for problem in won if not standings[problem].level]
     total = len(standings)
-    if len(labels) == 1:
-        return f"{next(iter(labels.values()))} ran alone, on {total} problems."
-    unbeaten = {name: sum(name not in found.beaten for found in standings) for name in labels}
-    most = max(unbeaten.values())
-    leaders = [name for name in labels if unbeaten[name] == most]
-    everywhere = "on both problems" if total == 2 else f"on all {total} problems"
-    where = everywhere if most == total else f"on {most} of {total} problems"
-    if len(leaders) > 1:
-        return (
-            f"{listed([labels[name] for name in leaders], 3)} are each best, or cannot be told from the best, {where}."
-        )
-    alone = sum(found.best == leaders[0] and not found.level for found in standings)
-    if alone == most:
-        return f"{labels[leaders[0]]} is best {where}."
-    clearly = f"; it is clearly best on {alone}" if alone else ""
-    return f"{labels[leaders[0]]} is best, or cannot be told from the best, {where}{clearly}."
-
-
-def _about_checks(results: Results) -> str:
-    rows = results.table("checks")
-    rows = rows[rows.assumption.isin(["holds", "none"])]
-    if rows.empty:
-        return "The checks draw figures, and compare nothing under its assumptions."
-    violated = rows.statement[rows.verdict == "violated"]
-    cases = counted(len(rows), "comparison")
-    close = f"In {(rows.verdict == 'within error').sum():,}, the two sides agree to within their error."
-    if violated.empty:
-        return f"No violation in {cases}. {close}"
-    return f"{counted(len(violated), 'violation')} in {cases}, most often of “{violated.mode()[0]}”. {close}"
+    share = (
+        f"{wins} of {total} problems" if wins < total else "both problems" if total == 2 else f"all {total} problems"
+    )
+    doubt = (
+        ""
+        if clear == won
+        else f", though its lead is statistically clear on {f'only {len(clear)}' if clear else 'none'}"
+    )
+    example = (clear or won)[0]
+    figures = f"{estimate(rows.loc[example], study.loss)}, {_against_the_next(study, results, example)}"
+    return f"{label} has the lowest {loss} on {share}{doubt}. On “{names[example]}” it is {figures}."

@@ -1,6 +1,9 @@
 """The verdicts on a study's claims, as a table, and their tally."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -9,14 +12,21 @@ from optlearn.analysis.claims.base import WORDS, Claim
 from optlearn.analysis.claims.holds import Holds
 from optlearn.analysis.claims.patterns import TunedNear
 from optlearn.analysis.results import Results
+from optlearn.analysis.verdicts import NOT_REPRODUCED
+from optlearn.errors import listed
 from optlearn.study.config import Study
 from optlearn.study.sizing import rounded_up
 
 COLUMNS = [
-    *("claim", "source", "measure", "estimate", "low", "high", "verdict", "comment"),
-    *("origin", "result", "replications_needed", "statement"),
+    *("claim", "source", "result", "statement", "details", "tolerance", "comment", "replications_needed"),
+    *("origin", "verdict", "measure", "estimate", "low", "high"),
 ]
-_HEADINGS = {"paper": "Published claims", "table": "Printed tables", "hypothesis": "Hypotheses"}
+_NOUNS = {
+    "paper": ("claim of the papers", "claims of the papers"),
+    "related": ("claim of related works", "claims of related works"),
+    "table": ("printed table", "printed tables"),
+    "hypothesis": ("hypothesis", "hypotheses"),
+}
 
 
 def findings(study: Study, results: Results) -> pd.DataFrame:
@@ -28,10 +38,15 @@ def findings(study: Study, results: Results) -> pd.DataFrame:
         told = {
             "origin": claim.counted_as,
             "result": WORDS[claim.counted_as][found.verdict],
+            "tolerance": _tolerance(claim),
             "replications_needed": rounded_up(needed) if needed <= limits.REPLICATIONS else None,
         }
         rows.append({"claim": claim.says, "source": claim.source, "comment": claim.comment} | vars(found) | told)
     return pd.DataFrame(rows, columns=COLUMNS).astype({"replications_needed": "Int64"})
+
+
+def _tolerance(claim: Claim) -> str:
+    return f"{claim.allowance and f'The tolerance is {claim.allowance}.'} {claim.tolerance_from}".strip()
 
 
 def _replications(claim: Claim, study: Study, results: Results) -> float:
@@ -44,11 +59,21 @@ def _replications(claim: Claim, study: Study, results: Results) -> float:
     return results.rows("summary", problem=problems).replications.max()
 
 
-def tally(rows: pd.DataFrame) -> dict[str, str]:
-    """For each origin that has claims, how many had each result."""
-    lines = {}
+def contradicts_a_source(row: Mapping[str, Any]) -> bool:
+    return row["verdict"] == NOT_REPRODUCED and row["origin"] != "hypothesis"
+
+
+def tally(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """A sentence for each origin that has claims, on how many had each result."""
+    counts = Counter((row["origin"], row["result"]) for row in rows)
+    sentences = []
     for origin, words in WORDS.items():
-        counts = rows.result[rows.origin == origin].value_counts()
-        if len(counts):
-            lines[_HEADINGS[origin]] = ", ".join(f"{counts[word]} {word}" for word in words.values() if word in counts)
-    return lines
+        found = {word: counts[origin, word] for word in words.values() if counts[origin, word]}
+        total = sum(found.values())
+        one, many = _NOUNS[origin]
+        if total == 1:
+            sentences.append(f"The one {one} is {next(iter(found))}.")
+        elif total:
+            parts = [f"{count} {'is' if count == 1 else 'are'} {word}" for word, count in found.items()]
+            sentences.append(f"Of {total} {many}, {listed(parts)}.")
+    return sentences

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from optlearn.files import write_text
 from optlearn.report.cards import Card
-from optlearn.report.findings import COLUMNS, tally
+from optlearn.report.findings import COLUMNS, contradicts_a_source, tally
 from optlearn.report.page import render
 from optlearn.report.text import write_csv
 
@@ -22,11 +23,18 @@ def write_index(
     groups: dict[str, dict[str, Card]] = {}
     for name, card in sorted(every.items(), key=lambda item: not item[1].source):
         groups.setdefault(card.source or _UNSOURCED, {})[name] = card
-    values = {"groups": groups, "count": len(every), "totals": tally(_findings(every)), "current": list(current)}
+    rows = _rows(every)
+    values = {
+        "groups": groups,
+        "current": list(current),
+        "tally": tally(rows),
+        "contradictions": [row for row in rows if contradicts_a_source(row)],
+    }
     write_text(page, render("index.html", command=command, **values))
-    write_csv(findings, _findings(current))
+    write_csv(
+        findings, pd.DataFrame(_rows(current), columns=["study", *COLUMNS]).astype({"replications_needed": "Int64"})
+    )
 
 
-def _findings(cards: Mapping[str, Card]) -> pd.DataFrame:
-    rows = [{"study": name} | row for name, card in cards.items() for row in card.findings]
-    return pd.DataFrame(rows, columns=["study", *COLUMNS]).astype({"replications_needed": "Int64"})
+def _rows(cards: Mapping[str, Card]) -> list[dict[str, Any]]:
+    return [{"study": name} | row for name, card in cards.items() for row in card.findings]

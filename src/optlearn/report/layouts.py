@@ -56,8 +56,8 @@ LAYOUTS = {
     "marginal": ChartLayout(
         "The value of the next measurement along a run",
         "Measurements",
-        "log₁₀ of the largest knowledge gradient",
-        "The band is four standard errors.",
+        "log₁₀ of the rise in the best mean",
+        "Steps at which the best mean did not rise have no point. The band is four standard errors.",
     ),
     "gittins": ChartLayout(
         "The Gittins index and its approximations, for known variance",

@@ -20,7 +20,7 @@ from optlearn.report import tables
 from optlearn.report.answers import answer, savings
 from optlearn.report.cards import Card
 from optlearn.report.catalogue import figure_plans
-from optlearn.report.findings import findings
+from optlearn.report.findings import findings, tally
 from optlearn.report.settings import description, settings_text
 from optlearn.report.text import span
 from optlearn.study.config import Study
@@ -60,13 +60,14 @@ def write_study(
         derived["savings"] = savings(study, results)
     tables.write_tables(study, results, derived, {key: paths[key] for key in tables.table_names(study)})
 
-    told = answer(study, results)
+    told = answer(study, results, derived["findings"])
     title = study.title or name
     parts = {
         "study": study,
         "title": title,
         "answer": told,
         "findings": derived["findings"],
+        "tally": tally(derived["findings"].to_dict("records")),
         "figures": [{"name": stem, "plan": plan} | _size(pictures[stem]) for stem, plan in figure_plans(study).items()],
         "checks": [_check(check, study, results) for check in study.checks],
         "files": tables.table_names(study),

@@ -10,7 +10,7 @@ import pandas as pd
 from optlearn.analysis.curves import threshold_for
 from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.files import write_text
-from optlearn.policies.base import SelfStopping
+from optlearn.report.effort import stops_by_itself
 from optlearn.report.text import latex, span, write_csv
 from optlearn.rounding import number, with_ends, with_interval
 from optlearn.study.config import Study
@@ -124,7 +124,7 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
     summary = results.table("summary")
     labels = results.labels
     online = study.loss == "regret"
-    adaptive = any(policy.stop.sweep() or isinstance(policy, SelfStopping) for policy in study.policies.values())
+    adaptive = any(map(stops_by_itself, study.policies.values()))
 
     def means(name: str, rows: pd.DataFrame = summary) -> list[str]:
         return [with_ends(*row) for row in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]

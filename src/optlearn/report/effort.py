@@ -1,0 +1,90 @@
+"""Sentences for studies whose policies stop by themselves, where a loss means little without the effort behind it."""
+
+import pandas as pd
+
+from optlearn.analysis.claims.base import in_words, where
+from optlearn.analysis.readings import Curve
+from optlearn.analysis.results import Results
+from optlearn.analysis.verdicts import with_uncertainty
+from optlearn.errors import listed
+from optlearn.policies.base import Policy, SelfStopping
+from optlearn.rounding import in_prose, number
+from optlearn.study.config import Study
+
+_MOST_NAMED = 4
+
+
+def stops_by_itself(policy: Policy) -> bool:
+    return bool(policy.stop.sweep()) or isinstance(policy, SelfStopping)
+
+
+def spends_unevenly(study: Study) -> bool:
+    policies = study.policies.values()
+    return any(map(stops_by_itself, policies)) or len({policy.stop.limit for policy in policies}) > 1
+
+
+def estimate(row: pd.Series, name: str, scale: float = 1) -> str:
+    """From a row of a stored table."""
+    return in_prose(*(scale * row[name + end] for end in ("", "_low", "_high")))
+
+
+def measurements(row: pd.Series) -> str:
+    count = estimate(row, "measurements")
+    return f"{count} measurement{'' if count == '1' else 's'}"
+
+
+def about_effort(study: Study, results: Results, problem: str, name_it: bool = False) -> str:
+    place = where(results, problem) if name_it else ""
+    return _at_equal_effort(study, results, problem, place) or _as_they_stop(study, results, problem, place)
+
+
+def _as_they_stop(study: Study, results: Results, problem: str, place: str) -> str:
+    labels = study.labels["policies"]
+    rows = results.rows("summary", problem=problem).sort_values(study.loss, kind="stable")
+    first, *others = (row for _, row in rows.head(_MOST_NAMED).iterrows())
+    loss = f"a {in_words(study.loss)} of {estimate(first, study.loss)}{place}"
+    parts = [f"{labels[first.policy]} spends {measurements(first)} on average for {loss}"]
+    parts += [
+        f"{labels[row.policy]} spends {estimate(row, 'measurements')} for {estimate(row, study.loss)}" for row in others
+    ]
+    return "; ".join(parts) + "."
+
+
+def _at_equal_effort(study: Study, results: Results, problem: str, place: str) -> str:
+    """Sweeps of thresholds are read where the shortest ends. It is empty unless all curves have such a place."""
+    policies = study.policies.values()
+    if len(policies) < 2 or any(isinstance(policy, SelfStopping) for policy in policies):
+        return ""
+    if not any(len(policy.stop.sweep()) > 1 for policy in policies):
+        return ""
+    curves = {name: Curve(results.sums(problem, name), study.loss, study.loss) for name in study.policies}
+    step = int(min(curve.steps[-1] for curve in curves.values()))
+    if any(curve.steps[0] > step for curve in curves.values()):
+        return ""
+    means = sorted(((curve.at(step).mean, name) for name, curve in curves.items()), key=lambda pair: pair[0].value)
+    lowest, highest = (
+        f"{with_uncertainty(mean, mean.multiplier(study.confidence))} "
+        f"for {study.labels['policies'][name]}"
+        for mean, name in (means[0], means[-1])
+    )
+    effort = f"When every policy is set to spend {number(step)} measurements on average{place}"
+    return f"{effort}, the {in_words(study.loss)} ranges from {lowest} to {highest}."
+
+
+def about_caps(study: Study, results: Results, problems: list[str]) -> list[str]:
+    """Of the policies that the budget stopped before their own rule did, each where that happened most."""
+    single = [name for name, policy in study.policies.items() if len(policy.stop.sweep()) < 2]
+    rows = results.rows("summary", problem=problems, policy=single)
+    rows = rows[rows.p_capped > 0].sort_values("p_capped", ascending=False, kind="stable").drop_duplicates("policy")
+    if rows.empty:
+        return []
+    parts = [
+        f"{study.labels['policies'][row.policy]} in {estimate(row, 'p_capped', 100)} percent of runs"
+        + (where(results, row.problem) if len(problems) > 1 else "")
+        for _, row in rows.iterrows()
+    ]
+    promised = [
+        study.labels["policies"][name] for name in rows.policy if isinstance(study.policies[name], SelfStopping)
+    ]
+    outcome = f", so the guarantee of {listed(promised)} does not hold here" if promised else ""
+    return [f"The budget cut short {listed(parts)}{outcome}."]
