@@ -3,17 +3,13 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run paper settle publish real-data botorch test test-bounds test-cluster test-lowest lint format docs benchmark
+.PHONY: run paper publish real-data botorch test test-bounds test-cluster test-lowest lint format docs benchmark
 
-run: $(READY)  ## the quick run; open reports/index.html afterwards
+run: $(READY)  ## the core of the papers; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
 
-paper: $(READY)  ## the published sizes, into results/paper and reports/paper
+paper: $(READY)  ## every study at its published size, into results/paper and reports/paper
 	$(BIN)/snakemake --cores $(CORES) --configfile config/paper.yaml $(ARGS)
-
-settle: $(READY)  ## longer runs of the claims that those sizes leave open
-	$(BIN)/snakemake --cores $(CORES) --configfile config/settle.yaml $(ARGS)
-	cp reports/settle/findings.csv reports/published/settled.csv
 
 real-data: $(READY)  ## campaigns on the public sets in data/; see docs/real-data.md
 	$(BIN)/snakemake --cores $(CORES) --configfile config/real_data.yaml $(ARGS)

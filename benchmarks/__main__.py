@@ -10,22 +10,24 @@ import numpy as np  # noqa: E402
 from scipy.special import stdtrit  # noqa: E402
 
 from benchmarks.advice import advice, large_advice  # noqa: E402
+from benchmarks.batches import batches  # noqa: E402
 from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
 from benchmarks.estimators import estimators  # noqa: E402
 from benchmarks.independent import frazier, independent  # noqa: E402
-from benchmarks.measuring import Errors, Ratio, Regrets, Usage, Widths  # noqa: E402
+from benchmarks.measuring import Errors, Ratio, Regrets, Tolerance, Usage, Widths  # noqa: E402
 from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
+from benchmarks.tolerances import tolerances  # noqa: E402
 from benchmarks.waits import quick_run, starter, waits  # noqa: E402
 from optlearn.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part
-    for part in (independent, frazier, estimators, correlated, refits, rivals, advice, scale, large_advice)
+    for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
-SLOW_PARTS = {part.__name__: part for part in (starter, waits, quick_run, sampled, continuous)}
+SLOW_PARTS = {part.__name__: part for part in (starter, waits, quick_run, sampled, continuous, tolerances)}
 """Run only if they are named."""
 HEADERS = {
     Ratio: ["case", "optlearn", "against", "its time", "ratio (range)"],
@@ -33,6 +35,7 @@ HEADERS = {
     Usage: ["task", "time", "peak memory"],
     Widths: ["figure 2.1", "realised, 100,000 replications", "conditional, as published", "ratio"],
     Regrets: ["function", "search", "regret", "more than with `space`"],
+    Tolerance: ["claim", "tolerance"],
 }
 
 
@@ -46,7 +49,9 @@ def mean_with_interval(values: np.ndarray) -> str:
     return with_error(values.mean(), half_width) if values.any() else ""
 
 
-def cells(row: Ratio | Errors | Usage | Regrets | Widths) -> list[str]:
+def cells(row: Ratio | Errors | Usage | Regrets | Widths | Tolerance) -> list[str]:
+    if isinstance(row, Tolerance):
+        return [row.what, ", ".join(f"{value:.3g}" for value in row.values)]
     if isinstance(row, Errors):
         times = [duration(float(np.median(seconds))) for seconds in (row.ours, row.theirs)]
         return [row.what, *times, mean_with_interval(100 * row.error), mean_with_interval(100 * row.lost) or "0"]

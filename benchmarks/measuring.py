@@ -66,6 +66,12 @@ class Widths:
     conditional: float
 
 
+@dataclass(frozen=True)
+class Tolerance:
+    what: str
+    values: list[float]
+
+
 def installed(module: str) -> bool:
     if not find_spec(module):
         print(f"{module} is not installed, so it is left out.", file=sys.stderr)

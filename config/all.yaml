@@ -1,38 +1,33 @@
-# Every bundled study. config.yaml and paper.yaml set their sizes.
+# Every bundled study: those of the default run, and those that run by name.
 include:
-  - studies/frazier_2_1.yaml
+  - config.yaml
   - studies/frazier_2_7.yaml
   - studies/wang_1.yaml
-  - studies/wang_2.yaml
-  - studies/wang_bounds.yaml
-  - studies/frazier_bounds.yaml
   - studies/s_curves.yaml
-  - studies/frazier_4_1.yaml
-  - studies/frazier_4_2.yaml
-  - studies/frazier_4_3.yaml
   - studies/frazier_4_4.yaml
-  - studies/wang_3.yaml
-  - studies/tutorial_5_to_7.yaml
-  - studies/frazier_3.yaml
-  - studies/frazier_5.yaml
+  - studies/frazier_3_random.yaml
+  - studies/sko_ratios.yaml
   - studies/indifference_zone.yaml
   - studies/costs.yaml
+  - studies/switching.yaml
   - studies/gittins.yaml
-  - studies/tutorial_8.yaml
-  - studies/powell_online.yaml
   - studies/bernoulli_online.yaml
   - studies/batters.yaml
   - studies/best_arm.yaml
   - studies/secretary.yaml
   - studies/drug_discovery.yaml
+  - studies/shortlist.yaml
   - studies/subsets.yaml
   - studies/graph.yaml
+  - studies/trips.yaml
   - studies/mes_5.yaml
+  - studies/bias_floor.yaml
   - studies/two_sources.yaml
   - studies/shared_noise.yaml
   - studies/goals.yaml
   - studies/optimal_stopping.yaml
   - studies/online_correlated.yaml
   - studies/parallel.yaml
+  - studies/batches.yaml
   - studies/calibration.yaml
   - studies/league.yaml

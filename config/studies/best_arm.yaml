@@ -4,7 +4,7 @@ studies:
     question: >-
       With budgets about equal to each problem's hardness, does successive rejects improve on uniform
       sampling, and how do the Bayesian policies compare?
-    replications: 200
+    replications: 2000
     reference: successive_rejects
     figures: [league]
     problems:
@@ -26,6 +26,7 @@ studies:
       - type: beats
         says: Successive rejects improves on uniform sampling in every experiment.
         source: Audibert, Bubeck and Munos 2010, §7
+        origin: related
         comment: The paper measures the probability of error, and we the opportunity cost.
         policy: successive_rejects
         rivals: round_robin

@@ -5,7 +5,8 @@ studies:
       With a linear belief about the effects of substituents, do fewer than 100 experiments get close to the
       best compound? The library is synthetic, with 150, 29 and 20 substituents at three sites. KG chooses
       from a shortlist there; a small library shows what that loses against exact KG.
-    replications: 16
+    replications: 150
+    block_size: 25
     figures: [ratio]
     log_scale: true
     problems:
@@ -18,6 +19,7 @@ studies:
       - type: level
         says: KG finds a compound very close to the best in under 100 experiments.
         source: Powell 2010, Other applications
+        origin: hypothesis
         comment: >-
           Very close is taken as giving up under 10% of the best compound's lead over the average. The article
           reports on real compounds, which we do not have.
@@ -25,22 +27,3 @@ studies:
         metric: opportunity_cost_ratio
         below: 0.1
       - {type: beats, says: KG beats random experiments., policy: kg_shortlist, rivals: random}
-
-  shortlist:
-    title: What a shortlist loses
-    question: On a library small enough for exact KG, how much worse is KG that considers only a sampled shortlist?
-    replications: 200
-    figures: [curves]
-    log_scale: true
-    problems:
-      library: {type: substituents, label: 480 compounds, sites: [12, 8, 5], budget: 25}
-    policies:
-      kg: {type: kg, label: Exact KG}
-      kg_shortlist: {type: kg, shortlist: 10, label: "KG, shortlist of 10"}
-      kg_long_list: {type: kg, shortlist: 50, label: "KG, shortlist of 50"}
-      thompson: {type: thompson}
-    claims:
-      - type: similar
-        says: A shortlist of 10 raises the opportunity cost by less than a quarter.
-        policy: kg_shortlist
-        rivals: kg

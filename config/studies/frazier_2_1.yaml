@@ -5,7 +5,7 @@ studies:
       With independent normal beliefs and a fixed budget, does the knowledge gradient choose better than
       OCBA, LL(S) and four simpler policies? The paper's 100 problems are not published, so these are
       drawn from its recipe. The rivals have the parameters that the paper tuned for them.
-    replications: 1000
+    replications: 3000
     figures: [histograms, curves, bars]
     log_scale: true
     problems:

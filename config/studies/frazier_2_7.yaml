@@ -5,7 +5,7 @@ studies:
       Figure 2.1 gives interval estimation z = 3.1 and Boltzmann exploration a temperature of 0.55, which were best on
       the paper's 100 problems. Are they best on ours too? The ranges searched are the paper's.
     replications: 50
-    tuning_replications: 40
+    tuning_replications: 600
     figures: []
     problems:
       random: {type: frazier_random, count: 100, label: 100 random problems}
@@ -20,16 +20,16 @@ studies:
       - type: tuned_near
         says: The best z for interval estimation is 3.1.
         source: Frazier 2009, §2.7
-        comment: Counted as reproduced within a factor of 1.2, since the problems are another draw.
+        tolerance_from: Two tunings, each on 100 problems of its own, end this close 95% of the time.
         problem: random
         policy: interval_estimation
         value: 3.1
-        factor: 1.2
+        factor: 1.07
       - type: tuned_near
         says: The best constant temperature for Boltzmann exploration is 0.55.
         source: Frazier 2009, §2.7
-        comment: Counted as reproduced within a factor of 1.5.
+        tolerance_from: Two tunings, each on 100 problems of its own, end this close 95% of the time.
         problem: random
         policy: boltzmann
         value: 0.55
-        factor: 1.5
+        factor: 1.1

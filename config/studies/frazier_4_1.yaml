@@ -15,13 +15,14 @@ studies:
           EGO's run: {type: gaussian_process, levels: 100, sd: 0.7071, length_scale: 0.25, noise_sd: 0, budget: 6}
     claims:
       - type: holds
-        says: KG and EGO sometimes choose clearly different points.
+        says: KG and EGO frequently choose different points.
         source: Frazier 2009, §4.6
+        comment: Frequently is taken as at a quarter of the steps or more.
         check: example
         statement: At some steps
         strict: true
       - type: holds
-        says: It is common for the two to choose similar points.
+        says: It is common for KG and EGO to choose similar points.
         source: Frazier 2009, §4.6
         comment: Common is taken as more than half of the steps.
         check: example

@@ -6,7 +6,7 @@ studies:
       does correlated KG beat SKO, and do both beat KG without correlations? The paper's three functions are
       not published, so these are new draws from the same three Gaussian processes. SKO is Huang's, which
       is stronger than the dissertation's eq. 4.18.
-    replications: 60
+    replications: 150
     figures: [curves]
     log_scale: true
     problems:
@@ -27,7 +27,7 @@ studies:
       c_2: {<<: *c, noise_sd: 0.2, label: "Smooth, noise SD 0.2"}
     policies:
       kg: {type: kg, label: Correlated KG}
-      sko: &sko {type: sko, improvement_of: truth, label: SKO}
+      sko: {type: sko, improvement_of: truth, label: SKO}
       independent_kg: {type: kg, ties: random, label: Independent KG, belief: {type: noninformative, shuffle: true}}
     claims:
       - type: beats
@@ -46,36 +46,3 @@ studies:
         comment: This is at 200 measurements.
         policy: sko
         rivals: independent_kg
-
-  sko_ratios:
-    title: By how much does SKO trail KG? (Frazier, section 4.6)
-    question: >-
-      The paper prints SKO's final cost over KG's on its three functions. That ratio varies tenfold from one function to
-      the next, so here each replication draws a new one. Does SKO match the printed ratios as Huang defines it, with the
-      improvement of the true value, or as eq. 4.18 has it, with that of the next posterior mean?
-    replications: 30
-    figures: [bars]
-    problems:
-      a_1: {<<: *a, truth_seed: null}
-      b_1: {<<: *b, truth_seed: null}
-      c_1: {<<: *c, truth_seed: null}
-      a_2: {<<: *a, truth_seed: null, noise_sd: 0.2, label: "Rough, noise SD 0.2"}
-      b_2: {<<: *b, truth_seed: null, noise_sd: 0.2, label: "Medium, noise SD 0.2"}
-      c_2: {<<: *c, truth_seed: null, noise_sd: 0.2, label: "Smooth, noise SD 0.2"}
-    policies:
-      kg: {type: kg, label: Correlated KG}
-      sko: *sko
-      sko_printed: {type: sko, improvement_of: mean, label: SKO by eq. 4.18}
-    claims:
-      - type: similar
-        says: SKO's final cost is 4.4, 2.1 and 1.3 times KG's at noise SD 0.1, and 2.4, 2.0 and 1.9 times at 0.2.
-        source: Frazier 2009, §4.6
-        comment: >-
-          Counted as reproduced within a factor of 2 in each setting. By the caption of figure 4.2, each of the two
-          costs in a printed ratio is itself uncertain by a factor of up to 1.5.
-        policy: sko
-        rivals: kg
-        problems: [a_1, b_1, c_1, a_2, b_2, c_2]
-        ratio: [4.4, 2.1, 1.3, 2.4, 2.0, 1.9]
-        factor: 2
-      - {type: beats, says: Huang's SKO beats that of eq. 4.18., policy: sko, rivals: sko_printed}

@@ -4,7 +4,7 @@ studies:
     question: >-
       Over many functions from a known Gaussian process at 200 points, measured exactly and starting from
       one random point, is KG's small advantage over EGO real?
-    replications: 3000
+    replications: 4000
     figures: [difference]
     problems:
       process:
@@ -20,17 +20,21 @@ studies:
       kg: {type: kg, ties: random, label: Correlated KG}
       ego: {type: ego, ties: random}
     claims:
-      - type: beats
-        says: KG is better than EGO, by a small but significant margin, in the early iterations.
-        source: Frazier 2009, §4.6
-        comment: Early is taken as every step from the first that the policies choose to the tenth.
-        policy: kg
-        rivals: ego
-        over: [2, 10]
-      - type: similar
-        says: The difference is small.
-        source: Frazier 2009, §4.6
-        comment: Small is taken as within a factor of 1.25.
-        policy: kg
-        rivals: ego
-        over: [2, 10]
+      - <<: &pair {source: "Frazier 2009, figure 4.3", policy: kg, rivals: ego}
+        type: beats
+        says: KG is better than EGO by a statistically significant margin.
+        headline: true
+        over: [2, 40]
+        average: true
+      - <<: *pair
+        type: largest_lead
+        says: KG's lead over EGO is largest in the early iterations.
+        comment: Early is taken as up to the tenth measurement.
+        ranges: [[2, 10], [11, 40]]
+      - <<: *pair
+        type: similar
+        says: The difference between KG and EGO is small.
+        over: [2, 40]
+        average: true
+        factor: 1.3
+        tolerance_from: The paper says that KG differs more from SKO than from EGO, and 1.3 is the least ratio that it prints for SKO.

@@ -3,8 +3,8 @@ studies:
     title: OCBA, LL(S) and LL1 find the best in the end (Frazier, chapter 5)
     question: >-
       With unknown variances and truths drawn from a normal-gamma distribution, does the opportunity cost keep
-      falling toward 0? No finite run proves a limit, so the claims ask for a fall of at least half with each
-      fivefold budget. Exploitation shows what getting stuck looks like.
+      falling toward 0? No finite run proves a limit, so the claims ask that with each fivefold budget it
+      falls at least as fast as a standard error does. Exploitation shows what getting stuck looks like.
     replications: 3000
     figures: [curves]
     log_scale: true
@@ -17,6 +17,13 @@ studies:
       ocba_pcs: {type: ocba_pcs}
       exploitation: {type: exploitation}
     claims:
-      - {type: falls, says: OCBA for linear loss converges., source: "Frazier 2009, §5.3", policy: ocba, at: [40, 200, 1000], factor: 2}
-      - {type: falls, says: LL(S) converges., source: "Frazier 2009, §5.4", policy: lls, at: [40, 200, 1000], factor: 2}
-      - {type: falls, says: LL1 converges., source: "Frazier 2009, §5.5", policy: kg, at: [40, 200, 1000], factor: 2}
+      - <<: &falls
+          type: falls
+          at: [40, 200, 1000]
+          factor: 2.236
+          tolerance_from: That is √5, by which a standard error shrinks with five times the measurements.
+        says: OCBA for linear loss finds the best alternative in the end.
+        source: Frazier 2009, §5.3
+        policy: ocba
+      - {<<: *falls, says: LL(S) finds the best alternative in the end., source: "Frazier 2009, §5.4", policy: lls}
+      - {<<: *falls, says: LL1 finds the best alternative in the end., source: "Frazier 2009, §5.5", policy: kg}

@@ -59,7 +59,7 @@ studies:
         statement: Theorem 2.4.3
         strict: true
       - type: holds
-        says: So does that of correlated KG.
+        says: Correlated KG's value tends to that of knowing everything.
         source: Frazier 2009, theorem 4.4.5
         check: limit
         statement: Theorem 4.4.5

@@ -4,7 +4,7 @@ studies:
     question: >-
       One function at 30 points is measured 20 times, by the one-step policy of each goal. Every panel scores all five
       by one goal's loss. What does it cost to have measured for the wrong one?
-    replications: 500
+    replications: 25000
     figures: [curves, league]
     log_scale: true
     problems:

@@ -5,10 +5,10 @@ studies:
       Which policy should you use? Each runs on each problem at a small and a large budget, with ties broken at
       random. Every parameter is tuned for that problem and budget on the same number of separate
       replications. Rinott and KN set their own budgets, so they have a study of their own.
-    replications: 300
-    tuning_replications: 60
+    replications: 2000
+    tuning_replications: 400
     figures: [profiles, league]
-    # paper.yaml adds the other bundled problems.
+    # Functions are on coarse grids, so that ten measurements per alternative stay affordable for 23 policies.
     problems:
       random_small: &random {type: frazier_random, label: "Frazier's family, 3 per alternative", count: 3, budget: {per_alternative: 3}}
       random_large: {<<: *random, label: "Frazier's family, 10 per alternative", budget: {per_alternative: 10}}
@@ -18,6 +18,30 @@ studies:
       process_small: &process
         {type: gaussian_process, label: "Gaussian process, 3 per alternative", levels: 20, length_scale: 0.25, noise_sd: 1, budget: {per_alternative: 3}}
       process_large: {<<: *process, label: "Gaussian process, 10 per alternative", budget: {per_alternative: 10}}
+      equal_small: &equal {type: equal_prior, label: "Equal-prior, 3 per alternative", budget: &small {per_alternative: 3}}
+      equal_large: {<<: *equal, label: "Equal-prior, 10 per alternative", budget: &large {per_alternative: 10}}
+      auf_small: {type: auf, label: "AUF, 3 per alternative", budget: *small}
+      auf_large: {type: auf, label: "AUF, 10 per alternative", budget: *large}
+      goldstein_small: {type: goldstein_price, label: "Goldstein-Price, 3 per alternative", budget: *small}
+      goldstein_large: {type: goldstein_price, label: "Goldstein-Price, 10 per alternative", budget: *large}
+      monotone_small: &monotone
+        {type: monotone_means, label: "Monotone means, 5 per alternative", belief: &learnt {type: normal_gamma, first_stage: 3}, budget: {per_alternative: 5}}
+      monotone_large: {<<: *monotone, label: "Monotone means, 20 per alternative", budget: {per_alternative: 20}}
+      gamma_small: &gamma {type: random_normal_gamma, label: "Normal-gamma, 5 per alternative", belief: *learnt, budget: {per_alternative: 5}}
+      gamma_large: {<<: *gamma, label: "Normal-gamma, 20 per alternative", budget: {per_alternative: 20}}
+      camelback_small: &camelback
+        {type: camelback, label: "Camelback, 3 per alternative", levels: 5, noise_sd: 1, belief: &fitted {type: fitted_correlated}, budget: *small}
+      camelback_large: {<<: *camelback, label: "Camelback, 10 per alternative", budget: *large}
+      branin_small: &branin {type: tilted_branin, label: "Tilted Branin, 3 per alternative", levels: 5, noise_sd: 10, belief: *fitted, budget: *small}
+      branin_large: {<<: *branin, label: "Tilted Branin, 10 per alternative", budget: *large}
+      hartman_small: &hartman {type: hartman3, label: "Hartman-3, 3 per alternative", levels: 4, noise_sd: 1, belief: *fitted, budget: *small}
+      hartman_large: {<<: *hartman, label: "Hartman-3, 10 per alternative", budget: *large}
+      bernoulli_small: &bernoulli {type: best_arm, label: "Bernoulli arms, 10 per alternative", experiment: 5, budget: *large}
+      bernoulli_large: {<<: *bernoulli, label: "Bernoulli arms, 50 per alternative", budget: {per_alternative: 50}}
+      compounds_small: &compounds {type: substituents, label: "Compounds, 3 per alternative", sites: [4, 3, 2], noise_sd: 3, budget: *small}
+      compounds_large: {<<: *compounds, label: "Compounds, 10 per alternative", budget: *large}
+      subsets_small: &subsets {type: subsets, label: "Subsets, 3 per alternative", technologies: 6, choose: 3, noise_sd: 3, budget: *small}
+      subsets_large: {<<: *subsets, label: "Subsets, 10 per alternative", budget: *large}
     policies:
       kg: &random_ties {type: kg, ties: random}
       kg_star: {<<: *random_ties, type: kg_star}
@@ -45,10 +69,10 @@ studies:
       exploitation: {<<: *random_ties, type: exploitation}
     claims:
       - type: no_universal_best
-        says: No policy is best on every problem here either.
+        says: No policy is best on every problem here.
       - type: beats
         says: KG is never more than half as bad again as the newer policies.
-        comment: This is about the problems that were run. The quick run lacks those where KG does worst, such as Hartman-3.
+        tolerance_from: The hypothesis names this limit itself.
         policy: kg
         rivals: [top_two_thompson, top_two_ei, sequential_halving, gp_ucb]
         slack: 0.5

@@ -3,8 +3,9 @@ studies:
     title: Hierarchical KG on functions at 128 points (Mes, Powell and Frazier, table 5)
     question: >-
       Can estimates for groups of neighbours, with no covariance to fit, keep up with a Gaussian process? The paper's 90
-      functions are not published, so each replication draws new ones from its recipes.
-    replications: 4
+      functions are not published, so each replication draws new ones from its recipes. The bias floor is 0, as in the paper.
+    replications: 150
+    block_size: 75
     figures: [curves]
     log_scale: true
     problems:
@@ -26,34 +27,40 @@ studies:
       - <<: &column
           type: level
           source: Mes et al. 2011, table 5
-          comment: Within a factor of 1.5, since the printed figures are for 40 and 50 particular functions.
+          origin: related
+          tolerance_from: That is how much a mean over the paper's 40 or 50 functions varies from one draw of them to the next, with its rounding.
           problems: [gp_01, gp_05, gp_1, ns_01, ns_05, ns_1]
           at: [50, 200]
-          factor: 1.5
         says: HKG's twelve opportunity costs are as printed.
         policy: hkg
         near: [0.034, 0.008, 0.141, 0.059, 0.265, 0.121, 0.051, 0.009, 0.170, 0.065, 0.306, 0.141]
+        factor: [1.41, 1.76, 1.23, 1.22, 1.19, 1.22, 1.49, 1.5, 1.28, 1.24, 1.24, 1.22]
       - <<: *column
-        says: HHKG's are as printed.
+        says: HHKG's twelve opportunity costs are as printed.
         policy: hhkg
         near: [0.078, 0.008, 0.175, 0.065, 0.305, 0.135, 0.113, 0.014, 0.212, 0.081, 0.335, 0.163]
+        factor: [1.4, 1.76, 1.23, 1.21, 1.19, 1.21, 1.49, 1.47, 1.28, 1.24, 1.24, 1.22]
       - <<: *column
-        says: Correlated KG's are as printed.
+        says: Correlated KG's twelve opportunity costs are as printed.
         policy: kgcb
         near: [0.010, 0.002, 0.123, 0.037, 0.286, 0.122, 0.066, 0.017, 0.189, 0.078, 0.323, 0.183]
+        factor: [1.46, 2.08, 1.23, 1.22, 1.19, 1.22, 1.49, 1.46, 1.28, 1.24, 1.24, 1.22]
       - <<: *column
-        says: SKO's are as printed.
+        says: SKO's twelve opportunity costs are as printed.
         policy: sko
         near: [0.008, 0.004, 0.104, 0.041, 0.302, 0.181, 0.093, 0.060, 0.221, 0.136, 0.375, 0.238]
+        factor: [1.48, 1.87, 1.23, 1.22, 1.19, 1.21, 1.49, 1.43, 1.28, 1.24, 1.24, 1.22]
       - <<: *column
-        says: Independent KG's are as printed.
+        says: Independent KG's twelve opportunity costs are as printed.
         policy: independent_kg
         near: [0.081, 0.006, 0.252, 0.075, 0.441, 0.182, 0.096, 0.008, 0.288, 0.086, 0.468, 0.213]
+        factor: [1.4, 1.8, 1.23, 1.21, 1.19, 1.21, 1.49, 1.51, 1.28, 1.24, 1.23, 1.22]
       - <<: *column
-        says: Those of random measurement are as printed.
+        says: The twelve opportunity costs of random measurement are as printed.
         policy: random
         near: [0.090, 0.051, 0.265, 0.214, 0.460, 0.415, 0.111, 0.043, 0.301, 0.219, 0.498, 0.446]
-      - <<: &ordering {type: beats, source: "Mes et al. 2011, table 5", at: 50}
+        factor: [1.4, 1.68, 1.23, 1.21, 1.19, 1.21, 1.49, 1.44, 1.28, 1.23, 1.23, 1.22]
+      - <<: &ordering {type: beats, source: "Mes et al. 2011, table 5", origin: related, at: 50}
         says: After 50 measurements, HKG beats independent KG and random measurement in all six settings.
         policy: hkg
         rivals: [independent_kg, random]

@@ -4,8 +4,8 @@ studies:
     question: >-
       Every measurement is also a reward, and neighbouring alternatives are alike. Index policies value each alternative
       alone. Does online KG gain from valuing what a measurement says about the others? The set-up is ours.
-    replications: 500
-    tuning_replications: 200
+    replications: 10000
+    tuning_replications: 2000
     figures: [curves]
     problems:
       line: {type: gaussian_process, label: 50 points on a line, levels: 50, length_scale: 0.1, noise_sd: 1, objective: online, budget: 50}

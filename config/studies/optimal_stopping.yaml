@@ -8,7 +8,7 @@ studies:
       linear:
         type: optimal_stopping
         label: A fixed price for each measurement
-        cost: [0.001, 0.01, 0.1]
+        cost: [0.001, 0.002, 0.003, 0.01, 0.03, 0.1]
         priors:
           little noise: {type: normal, mean: [0, 0], sd: 1, noise_sd: 1, budget: 24}
           much noise: {type: normal, mean: [0, 0.5], sd: 1, noise_sd: 4, budget: 24}

@@ -4,7 +4,7 @@ studies:
     question: >-
       With q measurements started before any result is seen, a run takes a q-th of the time, but reacts less
       often. On the same budget of 48, how much is lost as q grows from 1 to 16?
-    replications: 100
+    replications: 1000
     figures: [league]
     problems:
       unrelated_1: &unrelated {type: normal, label: "Unrelated, q = 1", alternatives: 20, mean: 0, sd: 1, noise_sd: 1, budget: 48}
@@ -29,7 +29,6 @@ studies:
         rivals: equal
         problems: [unrelated_16, smooth_16]
       - type: beats
-        says: In rounds of any size, KG is as good as Thompson sampling or better.
+        says: In rounds of any size, KG beats Thompson sampling.
         policy: kg
         rivals: thompson
-        slack: 0.1

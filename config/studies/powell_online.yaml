@@ -17,8 +17,8 @@ studies:
       gittins: {type: gittins, label: "Gittins, exact"}
       interval_estimation:
         {type: interval_estimation, label: "Interval estimation, tuned", tune: {z: {low: 0, high: 3, points: 7}}}
-      ie_low: {type: interval_estimation, z: 0.5, label: "Interval estimation, z = 0.5"}
-      ie_high: {type: interval_estimation, z: 2, label: "Interval estimation, z = 2"}
+      ie_low: {type: interval_estimation, z: 1, label: "Interval estimation, z = 1"}
+      ie_high: {type: interval_estimation, z: 1.5, label: "Interval estimation, z = 1.5"}
       exploitation: {type: exploitation}
     claims:
       - type: beats
@@ -40,14 +40,15 @@ studies:
         policy: interval_estimation
         rivals: online_kg
       - type: beats
-        says: Away from its best z, interval estimation falls behind online KG.
+        says: Even slightly away from its best z, interval estimation can fall behind online KG.
         source: Powell 2010, On-line learning
+        comment: Slightly is taken as 0.25 to either side of the tuned z, which is 1.25.
+        sometimes: true
         policy: online_kg
         rivals: [ie_low, ie_high]
       - type: beats
-        says: The exact Gittins policy, being optimal, is at least as good as all the others.
+        says: The exact Gittins policy, being optimal, beats the other three.
         source: Gittins and Jones 1974
-        comment: At least as good is taken as a regret at most 1% higher.
+        origin: related
         policy: gittins
         rivals: [online_kg, chick_gans, interval_estimation]
-        slack: 0.01

@@ -31,11 +31,13 @@ studies:
       - type: beats
         says: Where the value of information is S-shaped, KG(*) does better than KG.
         source: Powell 2010, The S-curve problem
+        origin: hypothesis
         policy: kg_star
         rivals: kg
         problems: trap
       - type: similar
-        says: In light noise the two are about as good.
+        says: In light noise, neither KG(*) nor KG costs a quarter more than the other.
+        tolerance_from: The hypothesis names this limit itself.
         policy: kg_star
         rivals: kg
         problems: benign

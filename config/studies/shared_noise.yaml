@@ -4,7 +4,7 @@ studies:
     question: >-
       Alternatives that are simulated on one seed share part of their noise, which then cancels in comparisons. Is that
       worth more than KG's way of measuring, and can KG have both by choosing the seed too?
-    replications: 500
+    replications: 5000
     figures: [curves]
     log_scale: true
     problems:
@@ -21,6 +21,7 @@ studies:
       - type: beats
         says: Common random numbers can be worth more than KG, if KG cannot use them.
         source: Frazier 2009, §2.8
+        origin: hypothesis
         comment: The dissertation says that they may. This is at a correlation of 0.9, with KN cut off at KG's budget.
         policy: kn
         rivals: kg

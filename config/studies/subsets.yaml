@@ -4,7 +4,7 @@ studies:
     question: >-
       There are 3,003 subsets, whose members interact, and only 40 can be tried. Does KG over a sampled shortlist
       find a good one sooner than the alternatives do? The problem is synthetic.
-    replications: 100
+    replications: 400
     figures: [curves]
     problems:
       portfolio: {type: subsets, label: 5 of 15, budget: 40}

@@ -4,7 +4,7 @@ studies:
     question: >-
       Ten alternatives can be tried in an experiment at a price of 10, or in a simulator at 1, with the same noise. The
       simulator is off by a bias for each alternative, and the values have an SD of 1. How large may that be before the simulator stops paying?
-    replications: 1000
+    replications: 20000
     figures: [curves]
     problems:
       ten: {type: two_sources, label: Ten alternatives, budget: 200, vary: {bias_sd: [0.25, 1, 2, 4]}}
@@ -18,6 +18,11 @@ studies:
         policy: both
         rivals: experiments
         problems: [ten-0.25, ten-1]
-      - {type: beats, says: It still pays at twice that spread., policy: both, rivals: experiments, problems: ten-2}
-      - {type: similar, says: At four times the spread it makes little difference., policy: both, rivals: experiments, problems: ten-4}
+      - {type: beats, says: The simulator still pays at twice that spread., policy: both, rivals: experiments, problems: ten-2}
+      - type: similar
+        says: At four times the spread, the simulator changes the cost by less than a quarter.
+        tolerance_from: The hypothesis names this limit itself.
+        policy: both
+        rivals: experiments
+        problems: ten-4
       - {type: beats, says: "From a bias like the spread up, the simulator alone is not enough.", policy: both, rivals: simulator, problems: [ten-1, ten-2, ten-4]}

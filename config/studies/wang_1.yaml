@@ -18,6 +18,7 @@ studies:
       - type: falls
         says: KG's opportunity cost keeps falling as measurements accumulate.
         source: Wang and Powell 2016, §6.1
-        comment: The text gives no values for this figure, so only its shape is tested.
+        origin: hypothesis
+        comment: The paper shows this figure, and claims nothing about it.
         policy: kg
         at: [10, 100, 1000]

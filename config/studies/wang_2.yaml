@@ -4,7 +4,7 @@ studies:
     question: >-
       With five measurements per alternative and independent beliefs, is any policy best on both problems
       and by all three criteria? Interval estimation and UCB-E are tuned for each problem.
-    replications: 1000
+    replications: 4000
     figures: [bars]
     problems:
       auf: {type: auf, budget: {per_alternative: 5}, delta: 0.1, label: AUF}
@@ -22,10 +22,17 @@ studies:
       - type: no_universal_best
         says: No policy is best on every problem and by every criterion.
         source: Wang and Powell 2016, §6.1
-      - type: beats
-        says: KG is competitive with the other policies, or better.
-        source: Wang and Powell 2016, §1
-        comment: Competitive is taken as an opportunity cost at most 25% higher.
-        policy: kg
-        rivals: [interval_estimation, ucb_e, successive_rejects, kriging, round_robin, exploitation]
-        slack: 0.25
+      - <<: &competitive
+          type: beats
+          source: Wang and Powell 2016, §1
+          policy: kg
+          rivals: [interval_estimation, ucb_e, successive_rejects, kriging, round_robin, exploitation]
+          tolerance_from: That is the largest difference that the paper's 1,000 runs would fail to show.
+        says: At the end of the budget, KG is competitive with the other policies, or better.
+        slack: 0.163
+      - <<: *competitive
+        says: In the early iterations, KG is competitive with the other policies, or better.
+        comment: Early is taken as the first 100 measurements. The rivals' parameters are tuned for the whole budget.
+        over: [1, 100]
+        average: true
+        slack: 0.0874

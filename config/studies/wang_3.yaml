@@ -32,16 +32,35 @@ studies:
         says: The best z for interval estimation is 0.969.
         source: Wang and Powell 2016, §6.1
         comment: >-
-          Counted as reproduced within a factor of 2. The paper does not give AUF's noise or its fitted prior in
-          full. A small z also does badly here if the noise is fitted, or the design is inside the budget.
+          The paper does not give AUF's noise or its fitted prior in full.
+          A small z also does badly here if the noise is fitted, or the design is inside the budget.
         problem: auf
         policy: interval_estimation
         value: 0.969
+        factor: 1.41
+        tolerance_from: Two tunings on 200 runs, the number in the authors' later software, end this close 95% of the time.
       - type: tuned_near
         says: The best α for UCB-E is 6.657.
         source: Wang and Powell 2016, §6.1
-        comment: Counted as reproduced within a factor of 4, which is a factor of 2 in the bonus.
+        comment: The cost hardly depends on α, so no tuning pins it down.
         problem: auf
         policy: ucb_e
         value: 6.657
-        factor: 4
+        factor: 100
+        tolerance_from: Two tunings on 200 runs, the number in the authors' later software, end this close 95% of the time.
+      - <<: &competitive
+          type: beats
+          source: Wang and Powell 2016, §1 and figure 3
+          policy: kg
+          average: true
+          tolerance_from: That is the largest difference that the paper's 1,000 runs would fail to show.
+        says: Early on, correlated KG is competitive with interval estimation and Kriging, or better.
+        comment: UCB-E is left out, as in the figure, since it spends these steps on measuring everything once.
+        rivals: [interval_estimation, kriging]
+        over: [1, 100]
+        slack: 0.0788
+      - <<: *competitive
+        says: Later, correlated KG is competitive with interval estimation, Kriging and UCB-E, or better.
+        rivals: [interval_estimation, kriging, ucb_e]
+        over: [101, 400]
+        slack: 0.0835

@@ -1,8 +1,6 @@
 import pytest
 
 import optlearn as ol
-from optlearn import bundle
-from optlearn.report.catalogue import figure_plans
 from optlearn.study import jobs
 from optlearn.study.loading import load_config
 from tests.running import SMALL
@@ -111,13 +109,6 @@ def test_default_blocks_stay_put_when_replications_rise(tmp_path):
     )
     assert len(first) > 1
     assert first == second[: len(first)]
-
-
-@pytest.mark.parametrize("name", ["quick", "paper"])
-def test_the_bundled_studies_are_valid_and_all_included(name):
-    config = load_config([bundle.studies()[name]])
-    assert set(bundle.studies()) - {"quick", "paper"} <= set(config.studies)
-    assert all(study.question and study.claims and figure_plans(study) for study in config.studies.values())
 
 
 def varied_study(vary, **more):

@@ -1,0 +1,23 @@
+studies:
+  frazier_2_budgets:
+    title: KG's lead at small and large budgets (Frazier, section 2.7)
+    question: >-
+      The paper says that KG does particularly well when the budget is not much larger than the number of alternatives.
+      These are the 100 problems of figure 2.1, each with 1, 3 and 10 measurements per alternative.
+    replications: 100
+    figures: []
+    problems:
+      random: {type: frazier_random, count: 100, label: 100 random problems, vary: {budget.per_alternative: [1, 3, 10]}}
+    policies:
+      kg: {type: kg}
+      ocba: {type: ocba}
+      lls: {type: lls}
+      interval_estimation: {type: interval_estimation, z: 3.1}
+    claims:
+      - type: largest_lead
+        says: KG's lead over its three closest rivals is largest at the smallest budget.
+        source: Frazier 2009, §2.7
+        headline: true
+        policy: kg
+        rivals: [ocba, lls, interval_estimation]
+        problems: random
