@@ -109,7 +109,7 @@ def _losses(problem: dict[str, Any], policy: dict[str, Any], replications: int, 
 def _comparable_curves() -> Iterator[Tolerance]:
     """The largest ratio between the two curves' means, on the problems where Frazier calls them comparable."""
     names = ["ll1_kg", "lls_bonferroni"]
-    results = _results("frazier_3", 20_000, names)
+    results = _results("frazier_3_close", 20_000, names)
     ratios = []
     for problem in results.labels["problems"]:
         curves = [Curve(results.sums(problem, name), results.loss, results.loss) for name in names]

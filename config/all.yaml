@@ -4,7 +4,9 @@ include:
   - studies/frazier_2_7.yaml
   - studies/wang_1.yaml
   - studies/s_curves.yaml
+  - studies/frazier_4_1.yaml
   - studies/frazier_4_4.yaml
+  - studies/frazier_3_close.yaml
   - studies/frazier_3_random.yaml
   - studies/sko_ratios.yaml
   - studies/indifference_zone.yaml

@@ -9,7 +9,6 @@ include:
   - studies/powell_online.yaml
   - studies/tutorial_8.yaml
   - studies/frazier_2_budgets.yaml
-  - studies/frazier_4_1.yaml
   - studies/frazier_4_3.yaml
   - studies/frazier_5.yaml
   - studies/wang_3.yaml

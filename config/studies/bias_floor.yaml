@@ -12,8 +12,8 @@ studies:
       ns_01: {<<: *gp, family: NS0, label: "NS0, noise SD 0.1"}
       ns_1: {<<: *gp, family: NS0, noise_sd: 1, label: "NS0, noise SD 1"}
     policies:
-      auto: {type: kg, ties: random, label: "HKG, floor auto", belief: {type: hierarchical, bias_floor: auto}}
-      hkg: {type: kg, ties: random, label: "HKG, floor 0"}
+      auto: {type: kg, ties: random, label: "HKG (floor auto)", belief: {type: hierarchical, bias_floor: auto}}
+      hkg: {type: kg, ties: random, label: "HKG (floor 0)"}
       random: {type: random, belief: {type: normal, mean: -100, sd: 10000}}
     claims:
       - {type: beats, says: "With the floor, HKG beats random measurement at both noise levels.", policy: auto, rivals: random}

@@ -12,7 +12,7 @@ studies:
     problems:
       library: {type: substituents, label: "87,000 compounds", budget: 99}
     policies:
-      kg_shortlist: {type: kg, shortlist: 10, label: "KG, shortlist of 10"}
+      kg_shortlist: {type: kg, shortlist: 10, label: "KG (shortlist of 10)"}
       thompson: {type: thompson}
       random: {type: random}
     claims:

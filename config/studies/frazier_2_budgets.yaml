@@ -7,7 +7,9 @@ studies:
     replications: 100
     figures: []
     problems:
-      random: {type: frazier_random, count: 100, label: 100 random problems, vary: {budget.per_alternative: [1, 3, 10]}}
+      small: &random {type: frazier_random, count: 100, budget: {per_alternative: 1}, label: 1 measurement per alternative}
+      medium: {<<: *random, budget: {per_alternative: 3}, label: 3 measurements per alternative}
+      large: {<<: *random, budget: {per_alternative: 10}, label: 10 measurements per alternative}
     policies:
       kg: {type: kg}
       ocba: {type: ocba}
@@ -20,4 +22,4 @@ studies:
         headline: true
         policy: kg
         rivals: [ocba, lls, interval_estimation]
-        problems: random
+        problems: [small, medium, large]

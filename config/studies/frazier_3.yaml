@@ -1,51 +1,45 @@
 studies:
   frazier_3:
-    title: When to stop, with unknown variances (Frazier, figures 3.1 to 3.4)
+    title: When to stop, with unknown variances (Frazier, figures 3.1 to 3.3)
     question: >-
-      For the same mean number of measurements, which pair of rules chooses best? LL1 (which is KG for unknown variances)
-      and LL(S) decide what to measure. The KG rule stops when no measurement is worth its price, and the Bonferroni rule
-      when a bound on the opportunity cost is small. Each curve sweeps one rule's threshold. The paper does not give its
-      first stage; ours is six observations of each alternative. Runs are capped at 1,000 measurements.
-    replications: 6000
+      For the same mean number of measurements, is it better to stop when the data say so than at a fixed budget? LL1 (which
+      is KG for unknown variances) and LL(S) decide what to measure. The KG rule stops when no measurement is worth its
+      price, and the Bonferroni rule when a bound on the opportunity cost is small. Each curve sweeps one rule's threshold.
+      The paper does not give its first stage; ours is six observations of each alternative. Runs are capped at 1,000
+      measurements.
+    replications: 20000
     figures: [curves]
     log_scale: true
     targets: [0.03, 0.01]
     problems:
       slippage: {type: slippage, label: Slippage, alternatives: 5, gap: 0.5, budget: 1000}
       monotone: {type: monotone_means, label: Monotone means, alternatives: 10, gap: 0.5, budget: 1000}
-      instance:
-        type: fixed
-        label: The instance of figure 3.4
-        truth: [0.16, 0.21, -1.40, -1.20, -0.16]
-        noise_sd: [0.96674, 0.98058, 1.06000, 0.97590, 1.01535]  # precisions 1.07, 1.04, 0.89, 1.05, 0.97
-        belief: normal_gamma
-        budget: 1000
     policies:
       ll1_kg:
         type: kg
-        label: LL1, KG stop
+        label: LL1 with KG stopping
         stop: &kg
           type: kg
           cost: [1e-2, 5e-3, 3e-3, 2e-3, 1e-3, 5e-4, 3e-4, 2e-4, 1e-4, 7e-5, 5e-5, 3e-5, 2e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7,
                  1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13, 1e-14, 1e-16, 1e-18, 1e-20]
       ll1_bonferroni:
         type: kg
-        label: LL1, Bonferroni stop
+        label: LL1 with Bonferroni stopping
         stop: &bonferroni
           type: bonferroni
           bound: [0.5, 0.3, 0.2, 0.15, 0.12, 0.1, 0.085, 0.07, 0.06, 0.055, 0.05, 0.045, 0.04, 0.035, 0.03, 0.025, 0.02,
                   0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005]
-      ll1_fixed: {type: kg, label: "LL1, fixed budget", stop: &fixed {type: fixed, spend: 300}}
-      lls_kg: {type: lls, label: "LL(S), KG stop", stop: *kg}
-      lls_bonferroni: {type: lls, label: "LL(S), Bonferroni stop", stop: *bonferroni}
-      lls_fixed: {type: lls, label: "LL(S), fixed budget", stop: *fixed}
+      ll1_fixed: {type: kg, label: LL1 with a fixed budget, stop: &fixed {type: fixed, spend: 300}}
+      lls_kg: {type: lls, label: LL(S) with KG stopping, stop: *kg}
+      lls_bonferroni: {type: lls, label: LL(S) with Bonferroni stopping, stop: *bonferroni}
+      lls_fixed: {type: lls, label: LL(S) with a fixed budget, stop: *fixed}
     checks:
       path:
         type: marginal_value
         label: The marginal value of a measurement (figure 3.1)
         problem: {type: slippage, budget: 300}
-    # The figures name no sample size, so each claim is about its curves: from ten samples after the first stage
-    # to where the shorter of them ends.
+    # The figures name no sample size, so each claim is about every point of its curves: from ten measurements after the
+    # first stage to where the shortest of the six ends. frazier_3_close compares the curves that lie close together.
     claims:
       - type: holds
         says: The marginal value of a measurement tends to fall along a run.
@@ -53,11 +47,7 @@ studies:
         comment: The paper shows the realised values of one run. The claim is judged by their expectations in many.
         check: path
         strict: true
-      - <<: &slippage {type: beats, source: "Frazier 2009, figure 3.2", problems: slippage, over: [40, .inf]}
-        says: Under slippage, LL1 does better with KG stopping than with Bonferroni stopping.
-        policy: ll1_kg
-        rivals: ll1_bonferroni
-      - <<: *slippage
+      - <<: &slippage {type: beats, source: "Frazier 2009, figure 3.2", problems: slippage, over: [40, 190]}
         says: Under slippage, LL1 does better with KG stopping than with a fixed budget.
         policy: ll1_kg
         rivals: ll1_fixed
@@ -73,15 +63,7 @@ studies:
         says: Under slippage, LL(S) does better with Bonferroni stopping than with a fixed budget.
         policy: lls_bonferroni
         rivals: lls_fixed
-      - <<: *slippage
-        says: Under slippage, LL1 with KG stopping beats LL(S) with Bonferroni stopping.
-        policy: ll1_kg
-        rivals: lls_bonferroni
-      - <<: &monotone {type: beats, source: "Frazier 2009, figure 3.3", problems: monotone, over: [70, .inf]}
-        says: With monotone means, LL1 does better with KG stopping than with Bonferroni stopping.
-        policy: ll1_kg
-        rivals: ll1_bonferroni
-      - <<: *monotone
+      - <<: &monotone {type: beats, source: "Frazier 2009, figure 3.3", problems: monotone, over: [70, 165]}
         says: With monotone means, LL1 does better with KG stopping than with a fixed budget.
         policy: ll1_kg
         rivals: ll1_fixed
@@ -97,14 +79,3 @@ studies:
         says: With monotone means, LL(S) does better with Bonferroni stopping than with a fixed budget.
         policy: lls_bonferroni
         rivals: lls_fixed
-      - <<: *monotone
-        says: With monotone means, LL(S) with Bonferroni stopping beats LL1 with KG stopping.
-        policy: lls_bonferroni
-        rivals: ll1_kg
-      - type: beats
-        says: On the instance of figure 3.4, LL1 with KG stopping beats LL(S) with Bonferroni stopping.
-        source: Frazier 2009, figure 3.4
-        policy: ll1_kg
-        rivals: lls_bonferroni
-        problems: instance
-        over: [40, .inf]

@@ -32,14 +32,14 @@ studies:
     policies:
       ll1_kg:
         type: kg
-        label: LL1, KG stop
+        label: LL1 with KG stopping
         stop: {type: kg, cost: [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-12, 1e-14, 1e-17, 1e-20]}
       ll1_bonferroni:
         type: kg
-        label: LL1, Bonferroni stop
+        label: LL1 with Bonferroni stopping
         stop: &bonferroni
           {type: bonferroni, bound: [0.5, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.035, 0.025, 0.015, 0.01, 0.005, 0.002, 0.0005]}
-      lls_bonferroni: {type: lls, label: "LL(S), Bonferroni stop", stop: *bonferroni}
+      lls_bonferroni: {type: lls, label: LL(S) with Bonferroni stopping, stop: *bonferroni}
     claims:
       - <<: &each {source: "Frazier 2009, §3.4.3", policy: ll1_kg, over: [40, .inf], average: true}
         type: beats

@@ -11,12 +11,14 @@ studies:
         label: KG's opinion along EGO's runs
         policy: {type: ego, ties: random}
         after: [4, 5]
+        replications: 4000
         priors:
           EGO's run: {type: gaussian_process, levels: 100, sd: 0.7071, length_scale: 0.25, noise_sd: 0, budget: 6}
     claims:
       - type: holds
         says: KG and EGO frequently choose different points.
         source: Frazier 2009, §4.6
+        headline: true
         comment: Frequently is taken as at a quarter of the steps or more.
         check: example
         statement: At some steps

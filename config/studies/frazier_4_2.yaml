@@ -6,7 +6,7 @@ studies:
       does correlated KG beat SKO, and do both beat KG without correlations? The paper's three functions are
       not published, so these are new draws from the same three Gaussian processes. SKO is Huang's, which
       is stronger than the dissertation's eq. 4.18.
-    replications: 150
+    replications: 600
     figures: [curves]
     log_scale: true
     problems:

@@ -4,7 +4,7 @@ studies:
     question: >-
       Over many functions from a known Gaussian process at 200 points, measured exactly and starting from
       one random point, is KG's small advantage over EGO real?
-    replications: 4000
+    replications: 16000
     figures: [difference]
     problems:
       process:

@@ -11,7 +11,7 @@ studies:
     policies:
       kn: {type: kn, delta: 0.5}
       rinott: {type: rinott, delta: 0.5}
-      ll1_kg: {type: kg, label: "LL1, KG stop", stop: {type: kg, cost: 1e-8}}
+      ll1_kg: {type: kg, label: LL1 with KG stopping, stop: {type: kg, cost: 1e-8}}
     claims:
       - {type: level, says: KN selects the best with probability at least 0.95., source: Kim and Nelson 2001, origin: related, policy: kn, metric: p_correct, above: 0.95}
       - {type: level, says: Rinott's procedure selects the best with probability at least 0.95., source: Rinott 1978, origin: related, policy: rinott, metric: p_correct, above: 0.95}

@@ -11,8 +11,8 @@ studies:
       line: {type: gaussian_process, label: 50 points on a line, levels: 50, length_scale: 0.1, noise_sd: 1, objective: online, budget: 50}
     policies:
       online_kg: {type: online_kg, ties: random}
-      unrelated: {type: online_kg, ties: random, belief: independent, label: "Online KG, ignoring correlations"}
-      interval_estimation: {type: interval_estimation, ties: random, label: "Interval estimation, tuned", tune: {z: [0.5, 1, 1.5, 2]}}
+      unrelated: {type: online_kg, ties: random, belief: independent, label: "Online KG (ignoring correlations)"}
+      interval_estimation: {type: interval_estimation, ties: random, label: "Interval estimation (tuned)", tune: {z: [0.5, 1, 1.5, 2]}}
       thompson: {type: thompson}
       exploitation: {type: exploitation, ties: random}
     claims:

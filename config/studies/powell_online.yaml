@@ -5,7 +5,7 @@ studies:
       Does online KG beat the approximate Gittins index and exploitation, and trail interval estimation only
       when that is carefully tuned? The article does not give its problems. Ours are 20 random priors on 50
       arms, discounted by 0.95 and cut off after 150 steps, when the weight is below 0.05%.
-    replications: 1000
+    replications: 2000
     tuning_replications: 300
     figures: [histograms, curves]
     problems:
@@ -13,12 +13,12 @@ studies:
         {type: random_priors, label: 20 random bandits, alternatives: 50, objective: online, discount: 0.95, budget: 150}
     policies:
       online_kg: {type: online_kg, horizon: infinite}
-      chick_gans: {type: gittins, method: chick_gans, label: "Gittins, Chick-Gans"}
-      gittins: {type: gittins, label: "Gittins, exact"}
+      chick_gans: {type: gittins, method: chick_gans, label: "Gittins (Chick-Gans)"}
+      gittins: {type: gittins, label: "Gittins (exact)"}
       interval_estimation:
-        {type: interval_estimation, label: "Interval estimation, tuned", tune: {z: {low: 0, high: 3, points: 7}}}
-      ie_low: {type: interval_estimation, z: 1, label: "Interval estimation, z = 1"}
-      ie_high: {type: interval_estimation, z: 1.5, label: "Interval estimation, z = 1.5"}
+        {type: interval_estimation, label: "Interval estimation (tuned)", tune: {z: {low: 0, high: 3, points: 7}}}
+      ie_low: {type: interval_estimation, z: 1, label: "Interval estimation (z = 1)"}
+      ie_high: {type: interval_estimation, z: 1.5, label: "Interval estimation (z = 1.5)"}
       exploitation: {type: exploitation}
     claims:
       - type: beats

@@ -13,10 +13,10 @@ studies:
       strong: {<<: *weak, correlation: 0.9, label: Correlation 0.9}
     policies:
       chosen: {type: kg, ties: random, measures: chosen, label: KG that chooses the seed}
-      kg: {type: kg, ties: random, measures: fresh, label: "KG, new seeds"}
-      kn: {type: kn, delta: 0.5, first_stage: 5, measures: in_turn, label: "KN, common seeds"}
-      equal_common: {type: round_robin, measures: in_turn, label: "Equal allocation, common seeds"}
-      equal: {type: round_robin, measures: fresh, label: "Equal allocation, new seeds"}
+      kg: {type: kg, ties: random, measures: fresh, label: "KG (new seeds)"}
+      kn: {type: kn, delta: 0.5, first_stage: 5, measures: in_turn, label: "KN (common seeds)"}
+      equal_common: {type: round_robin, measures: in_turn, label: "Equal allocation (common seeds)"}
+      equal: {type: round_robin, measures: fresh, label: "Equal allocation (new seeds)"}
     claims:
       - type: beats
         says: Common random numbers can be worth more than KG, if KG cannot use them.

@@ -9,8 +9,8 @@ studies:
       library: {type: substituents, label: 480 compounds, sites: [12, 8, 5], budget: 25}
     policies:
       kg: {type: kg, label: Exact KG}
-      kg_shortlist: {type: kg, shortlist: 10, label: "KG, shortlist of 10"}
-      kg_long_list: {type: kg, shortlist: 50, label: "KG, shortlist of 50"}
+      kg_shortlist: {type: kg, shortlist: 10, label: "KG (shortlist of 10)"}
+      kg_long_list: {type: kg, shortlist: 50, label: "KG (shortlist of 50)"}
       thompson: {type: thompson}
     claims:
       - type: similar

@@ -9,7 +9,7 @@ studies:
     problems:
       portfolio: {type: subsets, label: 5 of 15, budget: 40}
     policies:
-      kg_shortlist: {type: kg, ties: random, shortlist: 20, label: "KG, shortlist of 20"}
+      kg_shortlist: {type: kg, ties: random, shortlist: 20, label: "KG (shortlist of 20)"}
       thompson: {type: thompson}
       exploitation: {type: exploitation, ties: random}
       random: {type: random}

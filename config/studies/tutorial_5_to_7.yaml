@@ -34,6 +34,7 @@ studies:
       run:
         type: walkthrough
         label: KG's first measurements (figure 6)
+        replications: 2000
         priors:
           KG's run: {<<: *curve, length_scale: 0.5, noise_sd: 0.1, budget: 4}
     claims:

@@ -9,9 +9,9 @@ studies:
     problems:
       ten: {type: two_sources, label: Ten alternatives, budget: 200, vary: {bias_sd: [0.25, 1, 2, 4]}}
     policies:
-      both: {type: kg_per_cost, ties: random, label: "KG per cost, both sources"}
-      experiments: {type: kg, ties: random, measures: experiments, label: "KG, experiments only"}
-      simulator: {type: kg, ties: random, measures: simulator, label: "KG, simulator only"}
+      both: {type: kg_per_cost, ties: random, label: "KG per cost (both sources)"}
+      experiments: {type: kg, ties: random, measures: experiments, label: "KG (experiments only)"}
+      simulator: {type: kg, ties: random, measures: simulator, label: "KG (simulator only)"}
     claims:
       - type: beats
         says: The simulator pays while its bias is no larger than the spread of the values.

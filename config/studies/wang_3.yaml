@@ -5,7 +5,7 @@ studies:
       Does a fitted correlated prior make KG learn faster, and do we tune interval estimation and UCB-E to
       the values that the paper reports for 400 measurements?
     replications: 300
-    tuning_replications: 300
+    tuning_replications: 2000
     figures: [curves]
     log_scale: true
     problems:

@@ -78,7 +78,7 @@ def test_a_bound_check_says_first_whether_the_theorem_held(tmp_path):
     results = files.results()
     told = answer(files.study, results, findings(files.study, results))
     assert told.headline.startswith("The theorem held, to within the numerical error, in all 2 cases")
-    assert told.sentences == ["The assumption itself was tested on 2 instances, and 1 of them break it."]
+    assert told.sentences == ["The assumption itself was tested on 2 instances, and fails on 1."]
 
     results.table("checks").loc[0, "verdict"] = "violated"
     assert answer(files.study, results, findings(files.study, results)).headline.startswith("A theorem failed in 1 of")

@@ -160,4 +160,15 @@ def _overall(study: Study, results: Results, standings: dict[str, Standing]) -> 
     )
     example = (clear or won)[0]
     figures = f"{estimate(rows.loc[example], study.loss)}, {_against_the_next(study, results, example)}"
-    return f"{label} has the lowest {loss} on {share}{doubt}. On “{names[example]}” it is {figures}."
+    overall = f"{label} has the lowest {loss} on {share}{doubt}. On “{names[example]}” it is {figures}."
+    return " ".join([overall, *_other_winner(study, standings, leader)])
+
+
+def _other_winner(study: Study, standings: dict[str, Standing], leader: str) -> list[str]:
+    """Of the policy other than the leader that is clearly best most often, if there is one."""
+    won = {problem: found.best for problem, found in standings.items() if found.best != leader and not found.level}
+    if not won:
+        return []
+    winner, _ = Counter(won.values()).most_common(1)[0]
+    problems = [f"“{study.labels['problems'][problem]}”" for problem, best in won.items() if best == winner]
+    return [f"{study.labels['policies'][winner]} is best on {listed(problems, 2)}."]

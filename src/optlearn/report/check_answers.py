@@ -16,7 +16,7 @@ def about_checks(results: Results) -> list[str]:
     sentences = _about_theorems(theorems) if len(theorems) else []
     if broken := (rows.fails & (rows.role == "assumption")).sum():
         tested = counted((rows.role == "assumption").sum(), "instance")
-        sentences.append(f"The assumption itself was tested on {tested}, and {broken:,} of them break it.")
+        sentences.append(f"The assumption itself was tested on {tested}, and fails on {broken:,}.")
     others = rows[(rows.role == "other") & rows.applies]
     by_statement = sorted(others.groupby("statement", sort=False), key=lambda group: not group[1].fails.any())
     sentences += [_about_statement(str(statement), own) for statement, own in by_statement]

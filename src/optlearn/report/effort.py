@@ -63,8 +63,7 @@ def _at_equal_effort(study: Study, results: Results, problem: str, place: str) -
         return ""
     means = sorted(((curve.at(step).mean, name) for name, curve in curves.items()), key=lambda pair: pair[0].value)
     lowest, highest = (
-        f"{with_uncertainty(mean, mean.multiplier(study.confidence))} "
-        f"for {study.labels['policies'][name]}"
+        f"{with_uncertainty(mean, mean.multiplier(study.confidence))} for {study.labels['policies'][name]}"
         for mean, name in (means[0], means[-1])
     )
     effort = f"When every policy is set to spend {number(step)} measurements on average{place}"

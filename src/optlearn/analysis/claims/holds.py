@@ -62,9 +62,9 @@ class Holds(Claim):
         what += f"; margin of the tightest, {rows.instance.iloc[place]}"
         at = float(margin[place])
         row = rows.iloc[place]
-        statement = _tell(row, results.wording(self.check, row.statement))
-        details = _count(len(rows), int(violated.sum()), int(unclear.sum()), int(stated.sum()) - len(rows))
-        found = Finding(what, at, at - error[place], at + error[place], verdict, statement, details, growth)
+        opening = _count(len(rows), int(violated.sum()), int(unclear.sum()), int(stated.sum()) - len(rows))
+        statement = f"{opening} “{row.instance}”, {_tell(row, results.wording(self.check, row.statement))}."
+        found = Finding(what, at, at - error[place], at + error[place], verdict, statement, growth=growth)
         return undecided(found) if verdict == INCONCLUSIVE else found
 
 
@@ -74,15 +74,16 @@ def _tell(row: pd.Series, wording: Wording) -> str:
     precision = max(row.error, 1e-5 * abs(row.left))
     left = with_error(row.left, row.error) if row.error == precision else number(row.left, precision)
     right = f"{wording.right}, {number(row.right, precision)}" if wording.right else number(row.right)
-    return f"In the case “{row.instance}”, {wording.left} is {left}, and the claim is that it {relation} {right}."
+    return f"{wording.left} is {left}, and the claim is that it {relation} {right}"
 
 
 def _count(total: int, violated: int, unclear: int, exempt: int) -> str:
+    """How the claim fared overall, leading up to the name of the case that decides it."""
     cases = f"{total:,} cases that meet its assumption" if exempt else f"{total:,} cases"
     if total == 1:
-        return ""
+        return "In the case"
     if violated:
-        return f"The claim fails in {violated:,} of the {cases}, and this is the worst."
+        return f"The claim fails in {violated:,} of the {cases}. In the worst,"
     if unclear:
-        return f"The claim fails in none of the {cases}, but in {unclear:,} the error is too large to tell."
-    return f"The claim holds in all {cases}, to within the error, and this is the closest."
+        return f"The claim fails in none of the {cases}, but in {unclear:,} the error is large. In the least clear,"
+    return f"The claim holds in all {cases}, to within the error. In the closest,"
