@@ -46,5 +46,6 @@ def run_study(folder, study):
             producing.run_block(block, *outputs, files.tuning(*key))
     for name, job in files.check_jobs.items():
         producing.run_check(job, files.check("checks", name), files.check("points", name))
-    aggregation.summarize(files)
+    if files.cells:
+        aggregation.summarize(files)
     return files, policy_styles(config)

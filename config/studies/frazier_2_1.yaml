@@ -25,14 +25,14 @@ studies:
         policy: kg
         rivals: [ocba, lls, interval_estimation, boltzmann, equal_allocation, exploitation]
       - type: across_instances
-        says: KG beats Boltzmann exploration, equal allocation and exploitation on every problem.
+        says: KG beats Boltzmann exploration, equal allocation and exploitation on every problem where they differ from it.
         source: Frazier 2009, §2.7.1
         problem: random
         rivals: [boltzmann, equal_allocation, exploitation]
         pattern: better_or_identical
         comment: >-
           Our draw has a problem with two alternatives, where the paper's own lemma 2.6.4 makes KG and equal
-          allocation the same policy. That tie is not held against the claim.
+          allocation the same policy.
       - type: across_instances
         says: Interval estimation beats KG on some problems.
         source: Frazier 2009, §2.7.1

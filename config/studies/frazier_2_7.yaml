@@ -6,7 +6,7 @@ studies:
       the paper's 100 problems. Are they best on ours too? The ranges searched are the paper's.
     replications: 50
     tuning_replications: 600
-    figures: []
+    figures: [bars]
     problems:
       random: {type: frazier_random, count: 100, label: 100 random problems}
     policies:

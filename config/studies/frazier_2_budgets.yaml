@@ -5,7 +5,7 @@ studies:
       The paper says that KG does particularly well when the budget is not much larger than the number of alternatives.
       These are the 100 problems of figure 2.1, each with 1, 3 and 10 measurements per alternative.
     replications: 100
-    figures: []
+    figures: [bars]
     problems:
       small: &random {type: frazier_random, count: 100, budget: {per_alternative: 1}, label: 1 measurement per alternative}
       medium: {<<: *random, budget: {per_alternative: 3}, label: 3 measurements per alternative}

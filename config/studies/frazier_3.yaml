@@ -3,10 +3,10 @@ studies:
     title: When to stop, with unknown variances (Frazier, figures 3.1 to 3.3)
     question: >-
       For the same mean number of measurements, is it better to stop when the data say so than at a fixed budget? LL1 (which
-      is KG for unknown variances) and LL(S) decide what to measure. The KG rule stops when no measurement is worth its
-      price, and the Bonferroni rule when a bound on the opportunity cost is small. Each curve sweeps one rule's threshold.
-      The paper does not give its first stage; ours is six observations of each alternative. Runs are capped at 1,000
-      measurements.
+      is KG for unknown variances) and LL(S) decide what to measure. The KG rule stops when no measurement is expected to
+      gain more than a threshold, and the Bonferroni rule when a bound on the opportunity cost is small enough. Each curve tries
+      many thresholds. Under slippage one alternative leads and the rest are equal; monotone means fall in even steps. Every run
+      starts with six observations of each alternative, a number that the paper does not give, and ends by 1,000 measurements.
     replications: 20000
     figures: [curves]
     log_scale: true
@@ -37,6 +37,9 @@ studies:
       path:
         type: marginal_value
         label: The marginal value of a measurement (figure 3.1)
+        comment: >-
+          The dots are the steps of one run at which the best estimate rose. At other steps it fell by about as much, so the
+          expected gain, which is the line, is far smaller.
         problem: {type: slippage, budget: 300}
     # The figures name no sample size, so each claim is about every point of its curves: from ten measurements after the
     # first stage to where the shortest of the six ends. frazier_3_close compares the curves that lie close together.

@@ -32,14 +32,14 @@ studies:
     claims:
       - type: holds
         says: The table's indices for known variance are right to four decimals.
-        source: Tutorial, table 1
+        source: Powell and Frazier 2008, table 1
         origin: table
         comment: At discount 0.95 and n = 6 the index is 0.28523, printed as 0.2853. That is the only miss.
         check: table
         statement: right, known
       - type: holds
         says: The table's indices for unknown variance are right to four decimals.
-        source: Tutorial, table 1
+        source: Powell and Frazier 2008, table 1
         origin: table
         comment: >-
           After two observations the exact index is infinite, since the next reward has no mean. The other
@@ -48,7 +48,7 @@ studies:
         statement: right, unknown
       - type: holds
         says: The Brezzi-Lai/Yao approximation is quite accurate from ten observations on.
-        source: Tutorial, §8.3 and figure 3
+        source: Powell and Frazier 2008, §8.3 and figure 3
         comment: Quite accurate is taken as within 10%. Its largest error there is 14%.
         check: table
         statement: Brezzi-Lai

@@ -40,7 +40,7 @@ studies:
     claims:
       - type: holds
         says: Dropping the dominated lines and summing over the corners gives the knowledge gradient.
-        source: Tutorial, §9.3 and figure 5
+        source: Powell and Frazier 2008, §9.3 and figure 5
         check: lines
       - type: holds
         says: In most runs, KG begins by measuring the two end points.
@@ -49,13 +49,13 @@ studies:
         strict: true
       - type: beats
         says: KG that decides and updates with correlations beats both other versions.
-        source: Tutorial, figure 7
+        source: Powell and Frazier 2008, figure 7
         comment: This is at 200 measurements. The figure shows the earlier ones.
         policy: kg
         rivals: [hybrid_kg, independent_kg]
       - type: beats
         says: The hybrid, which only updates with correlations, is the worst of the three.
-        source: Tutorial, figure 7
+        source: Powell and Frazier 2008, figure 7
         comment: Here the policies know the true prior, so updating with correlations can only add information.
         policy: independent_kg
         rivals: hybrid_kg

@@ -22,13 +22,13 @@ studies:
     claims:
       - type: beats
         says: Online KG beats Gittins indices at a short horizon.
-        source: Tutorial, §9.4
+        source: Powell and Frazier 2008, §9.4
         policy: online_kg
         rivals: gittins
         problems: n10
       - type: similar
         says: At longer horizons, online KG and Gittins indices are very close.
-        source: Tutorial, §9.4
+        source: Powell and Frazier 2008, §9.4
         policy: online_kg
         rivals: gittins
         problems: [n50, n100, n200]
@@ -36,7 +36,7 @@ studies:
         tolerance_from: The tutorial calls 4.62 against 3.86 a win, so very close must be a smaller ratio than that.
       - type: beats
         says: Gittins indices beat online KG at horizons of 100 or more.
-        source: Tutorial, §9.4
+        source: Powell and Frazier 2008, §9.4
         policy: gittins
         rivals: online_kg
         problems: [n100, n200]

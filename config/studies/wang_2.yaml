@@ -32,7 +32,9 @@ studies:
         slack: 0.163
       - <<: *competitive
         says: In the early iterations, KG is competitive with the other policies, or better.
-        comment: Early is taken as the first 100 measurements. The rivals' parameters are tuned for the whole budget.
+        comment: >-
+          Early is taken as the first 100 measurements. The beliefs here are independent; with correlated ones, in the
+          study of figure 3, KG leads from the start.
         over: [1, 100]
         average: true
         slack: 0.0874

@@ -2,8 +2,10 @@ studies:
   wang_3:
     title: Correlated beliefs on AUF (Wang and Powell, figure 3)
     question: >-
-      Does a fitted correlated prior make KG learn faster, and do we tune interval estimation and UCB-E to
-      the values that the paper reports for 400 measurements?
+      AUF is a smooth profit curve at 100 points. Does KG learn faster if it believes that neighbouring points have similar
+      values? And are the best settings of two rivals, z for interval estimation and α for UCB-E, those that the paper reports?
+      As in the paper, each prior is first fitted to measurements that are not counted: 33 for the correlated one, and 22 for
+      the independent one. UCB-E has no prior, and spends its first 100 measurements on trying each point once.
     replications: 300
     tuning_replications: 2000
     figures: [curves]
@@ -32,22 +34,22 @@ studies:
         says: The best z for interval estimation is 0.969.
         source: Wang and Powell 2016, §6.1
         comment: >-
-          The paper does not give AUF's noise or its fitted prior in full.
-          A small z also does badly here if the noise is fitted, or the design is inside the budget.
+          The paper does not give AUF's noise or its fitted prior in full. A small z also does badly if the noise is
+          fitted too, or if the measurements for the prior count toward the budget.
         problem: auf
         policy: interval_estimation
         value: 0.969
         factor: 1.41
-        tolerance_from: Two tunings on 200 runs, the number in the authors' later software, end this close 95% of the time.
+        tolerance_from: The authors' own software tunes on 200 runs, and two such tunings end this close 95% of the time.
       - type: tuned_near
         says: The best α for UCB-E is 6.657.
         source: Wang and Powell 2016, §6.1
-        comment: The cost hardly depends on α, so no tuning pins it down.
+        comment: Below 100 the cost hardly depends on α. That is why the tolerance is so wide, and the test so weak.
         problem: auf
         policy: ucb_e
         value: 6.657
         factor: 100
-        tolerance_from: Two tunings on 200 runs, the number in the authors' later software, end this close 95% of the time.
+        tolerance_from: The authors' own software tunes on 200 runs, and two such tunings end this close 95% of the time.
       - <<: &competitive
           type: beats
           source: Wang and Powell 2016, §1 and figure 3

@@ -2,8 +2,11 @@ studies:
   wang_bounds:
     title: The finite-time bound and submodularity (Wang and Powell, sections 4 and 5)
     question: >-
-      Does KG always get at least 63% of the best prior value, and how often does the assumption behind
-      that guarantee, submodularity of the value of information, actually hold?
+      A plan says how often to measure each alternative, and its value of information, v, is how much it is expected to improve
+      the final choice. Suppose that measurements have diminishing returns: v is then called submodular. The paper proves that
+      the plans which KG ends up with are then worth, on average, at least 63% of the best plan. It calls that average the prior
+      value. Does the theorem hold numerically, and how often is its assumption met? An instance is one problem, and a case is
+      one statement tested on one instance, for one budget N.
     checks:
       bound:
         type: prior_value_bound

@@ -14,7 +14,7 @@ from tests.analysis.helpers import curves_of, sums_of
 PAIR = {"says": "x", "policy": "a", "rivals": "b"}
 
 
-def drawn(generator, means, runs=300):
+def drawn(generator, means, runs=1000):
     """Costs by replication, instance and point, which go together along a run."""
     return (
         np.array(means)

@@ -42,14 +42,21 @@ def test_the_truth_of_the_choices_comes_from_the_same_weights():
     assert abs(runs.best_value.mean() - (weights @ CHOICES.T).max(axis=1).mean()) < 4.2 * runs.best_value.sem()
 
 
-@pytest.mark.parametrize("parallel", [1, 3])
-def test_choosing_among_the_alternatives_themselves_is_the_plain_belief(parallel):
-    own, plain = (
-        ol.simulate(PROBLEM | {"choices": choices, "parallel": parallel}, "kg", 10, traces=True)
-        for choices in (FEATURES, None)
-    )
+def test_choosing_among_the_alternatives_themselves_is_the_plain_belief():
+    own, plain = (ol.simulate(PROBLEM | {"choices": choices}, "kg", 10, traces=True) for choices in (FEATURES, None))
     assert np.array_equal(np.stack(own.measured), np.stack(plain.measured))
     assert own.opportunity_cost.tolist() == pytest.approx(plain.opportunity_cost.tolist())
+
+
+def test_a_batch_takes_each_pending_result_at_its_mean():
+    belief = ol.LinearNormal(noise_variance=2, **PRIOR)
+    expected = []
+    ahead = belief
+    for _ in range(6):
+        expected.append(int(np.argmax([by_quadrature(ahead, x) for x in range(len(FEATURES))])))
+        ahead = ahead.update(expected[-1], ahead.mean[expected[-1]])
+    assert len(set(expected)) > 1
+    assert list(ol.Learner(belief).ask(6)) == expected
 
 
 def test_what_needs_a_best_alternative_is_refused():

@@ -38,9 +38,11 @@ _INDUCTIONS = (
 
 
 class Gittins(Policy):
-    """Measure the largest μ + Γ(n) × the noise SD, with n the noise variance over the posterior variance.
-    It is optimal for independent arms and an endless discounted horizon. A normal-gamma belief gets the
-    index for unknown variance, exact for a noninformative prior; other beliefs are taken for independent normal."""
+    """Measure the highest Gittins index, which is the mean plus a bonus for uncertainty. That is optimal for
+    independent alternatives and an endless run of discounted rewards.
+
+    The index is μ + Γ(n) × the noise SD, with n the noise variance over the posterior variance. A normal-gamma belief
+    gets the index for unknown variance, exact for a noninformative prior; others are taken for independent normal."""
 
     kind = "gittins"
     title = "Gittins"

@@ -49,8 +49,9 @@ def _improve_on(self: _Improver, reference: float) -> int:
 
 
 class Kriging(Policy):
-    """Measure the largest E max(θ − μ*, 0), where μ* is the mean of the alternative with the largest
-    μ + σ (Wang and Powell 2016, section 6)."""
+    """Measure where the expected improvement on a promising alternative is largest (Wang and Powell 2016, section 6).
+
+    That is E max(θ − μ*, 0), where μ* is the mean of the alternative with the largest μ + σ."""
 
     kind = "kriging"
     title = "Kriging"

@@ -40,9 +40,10 @@ class _ForAGoal(AnyChoicePolicy):
 
 
 class KnowledgeGradient(_ForAGoal):
-    """Measure the alternative with the largest expected gain in the best posterior mean,
-    E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
-    With unknown variance it is also called LL1.
+    """The knowledge gradient: measure where one more result is expected to raise the best estimate most. With unknown
+    variance it is also called LL1.
+
+    The gain is E[max μ′] − max μ. For independent normal beliefs that is σ̃ f(−|μ − best other μ|/σ̃).
 
     In a round of parallel measurements, none is spent on a value that will be known exactly. Among unrelated
     alternatives, each pending result is taken to equal its mean, which leaves a smaller variance, and the formula for

@@ -44,8 +44,10 @@ _SLACK = 1 - 1e-12  # rounding must not empty S
 
 
 class Lls(Policy):
-    """LL(S): allocate a stage so as to minimise a Bonferroni bound on the linear loss, in proportion
-    to √(noise × γ), where γ is the density of the gap to the leader at 0 (Chick and Inoue 2001)."""
+    """Linear loss, sequential: share out the next measurements so as to minimise an upper bound on the expected
+    opportunity cost (Chick and Inoue 2001).
+
+    The shares are in proportion to √(noise × γ), where γ is the density of the gap to the leader at 0."""
 
     kind = "lls"
     title = "LL(S)"

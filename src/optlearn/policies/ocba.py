@@ -34,9 +34,10 @@ _MARGIN = 1e-3  # more than twice the relative error of a rough score
 
 
 class Ocba(Policy):
-    """OCBA for linear loss: measure where the Bonferroni bound on the expected opportunity cost,
-    Σ s f(−δ/s) over the pairs with the leader, would fall most (He, Chick and Chen 2007; Frazier 2009,
-    algorithm 3). Unknown noise is replaced by its estimate."""
+    """Optimal computing budget allocation: measure where an upper bound on the expected opportunity cost would fall
+    most (He, Chick and Chen 2007; Frazier 2009, algorithm 3).
+
+    The bound is Bonferroni's, Σ s f(−δ/s) over the pairs with the leader. Unknown noise is replaced by its estimate."""
 
     kind = "ocba"
     title = "OCBA"

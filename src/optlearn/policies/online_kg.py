@@ -18,8 +18,10 @@ from optlearn.policies.situation import Situation
 
 
 class OnlineKg(Policy):
-    """Measure the largest μ + weight × KG, where the weight is the discounted number of rewards that can
-    still profit from what is learnt: γ + ... + γ^R with R left after this one, or γ/(1 − γ)."""
+    """Measure where the expected reward, plus what the result would add to all later rewards, is largest.
+
+    That is μ + weight × KG, where the weight is the discounted number of rewards that can still profit from what
+    is learnt: γ + ... + γ^R with R left after this one, or γ/(1 − γ)."""
 
     kind = "online_kg"
     title = "Online KG"

@@ -14,7 +14,7 @@ class _Index(Chooser):
 
 
 class IntervalEstimation(Policy):
-    """Measure the largest μ + z σ (Kaelbling 1993)."""
+    """Measure the highest optimistic estimate: the mean plus z standard deviations (Kaelbling 1993)."""
 
     kind = "interval_estimation"
     title = "Interval estimation"

@@ -119,8 +119,9 @@ def _mostly_leader(self: _Greedy) -> int:
 
 
 class Boltzmann(Policy):
-    """Measure x with probability proportional to exp(μ/T), where T = temperature / decay^(N − n)
-    after n of N measurements."""
+    """Measure at random, with better chances for higher means.
+
+    The chance is proportional to exp(μ/T), where T = temperature / decay^(N − n) after n of N measurements."""
 
     kind = "boltzmann"
     title = "Boltzmann"

@@ -115,8 +115,8 @@ class Fixed(Problem):
 
 
 class FrazierRandom(Problem):
-    """Frazier's (2009, section 2.7) family: M uniform on 2 to 100, a budget of 1, 3 or 10 times M,
-    means uniform on [−1, 1], precisions 1 or, one time in ten, 1000, and noise variance 1."""
+    """Frazier's (2009, section 2.7) family: 2 to 100 alternatives, with a budget of 1, 3 or 10 measurements for each.
+    Prior means are uniform on [−1, 1], prior variances 1 or, one time in ten, 0.001, and the noise variance is 1."""
 
     kind = "frazier_random"
     count: FamilySize = 100

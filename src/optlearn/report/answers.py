@@ -73,6 +73,7 @@ def answer(study: Study, results: Results, findings: pd.DataFrame) -> Answer:
         opening += next(iter(told.values()))
     elif told:
         opening.append(_overall(study, results, standings))
+        paragraphs = paragraphs[1:] if spends_unevenly(study) else paragraphs  # the first has just been told
         shown = len(told) if len(told) <= _MOST_PROBLEMS else 0
         opening += paragraphs[:shown]
         later = paragraphs[shown:]
@@ -99,7 +100,8 @@ def _about(study: Study, results: Results, problem: str, found: Standing) -> lis
     sentences = [f"{best} is best, with a {loss} of {own}, {_against_the_next(study, results, problem)}."]
     if found.level:
         level = listed([labels[name] for name in found.level], 3)
-        sentences = [f"{best} has the lowest {loss}, {own}, but the runs do not show that it is better than {level}."]
+        picked = f", allowing for its being the pick of {len(study.policies)} policies" * (len(study.policies) > 2)
+        sentences = [f"{best} has the lowest {loss}, {own}. Its lead over {level} is not statistically clear{picked}."]
     if found.beaten:
         first, last = found.beaten[0], found.beaten[-1]
         others = f", and {lead_over(last)} lower than that of {labels[last]}" if last != first else ""

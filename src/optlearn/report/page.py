@@ -20,6 +20,7 @@ from optlearn.report import tables
 from optlearn.report.answers import answer, savings
 from optlearn.report.cards import Card
 from optlearn.report.catalogue import figure_plans
+from optlearn.report.effort import spends_unevenly
 from optlearn.report.findings import findings, tally
 from optlearn.report.settings import description, settings_text
 from optlearn.report.text import span
@@ -86,6 +87,7 @@ def _policy_tables(study: Study, results: Results, derived: Mapping[str, pd.Data
         return {}
     return {
         "summary": tables.readable_summary(study, results),
+        "is_uneven": spends_unevenly(study),
         "replications": span(results.table("summary").replications),
         "precision": tables.readable_precision(study, results) if study.precision else None,
         "savings": tables.readable_savings(study, derived["savings"]) if "savings" in derived else None,
@@ -124,6 +126,7 @@ def _descriptions(study: Study) -> dict[str, list[str]]:
 def _check(name: str, study: Study, results: Results) -> dict[str, object]:
     rows = results.rows("checks", check=name)
     check = study.checks[name]
+    rows = rows.replace({"assumption": {"none": "none needed", "holds": "met", "fails": "not met"}})
     counts = rows.groupby(["statement", "assumption"], sort=False).verdict.value_counts().unstack(fill_value=0)
     counts = counts.reindex(columns=["holds", "within error", "violated"], fill_value=0)
     described = {"label": results.labels["checks"][name], "description": description(check), "comment": check.comment}

@@ -12,7 +12,8 @@ _TEXT = ("title", "question", "claims", "comment")  # the page shows these anywa
 
 
 def description(spec: Spec) -> str:
-    return " ".join((spec.__doc__ or "").replace("`", "").split())
+    """The first paragraph of its docstring, which is in plain words. The formulas are left to the reference."""
+    return " ".join((spec.__doc__ or "").split("\n\n")[0].replace("`", "").split())
 
 
 def settings_text(spec: Spec) -> str:

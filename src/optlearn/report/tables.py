@@ -147,7 +147,7 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
     if len(study.policies) > 1:
         columns[f"Minus {labels['policies'][study.baseline]}"] = means("advantage", leads)
     if not online and summary.opportunity_cost_ratio.notna().any():
-        columns["Ratio to best"] = means("opportunity_cost_ratio")
+        columns["Cost over the best value"] = means("opportunity_cost_ratio")
     if study.can_be_correct:
         columns["P(correct)"] = shares("p_correct")
     if not online:

@@ -113,7 +113,7 @@ def next_measurement(
     >>> ol.next_measurement(belief, {"type": "interval_estimation", "z": 0.1})
     1
     >>> ol.next_measurement(belief, pending=[2, 2])
-    1
+    0
     """
     picks = next_batch(belief, 1, policy, pending=pending, remaining=remaining, discount=discount, seed=seed)
     return picks[0] if picks else int(np.argmax(belief.mean))  # nothing is left to learn

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from optlearn.analysis.claims.base import Claim, Names, factor_of, in_words
 from optlearn.analysis.results import Results, advantage, advantage_in, level_in
-from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, claimed, judge, judge_all, worst_of
+from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, judge, judge_all, worst_of
 from optlearn.numerics.intervals import weighted_sum
 from optlearn.rounding import in_prose, number
 from optlearn.simulation.sums import BATCHES
@@ -64,7 +64,8 @@ class AcrossInstances(Claim):
             if len(differing) == 0:
                 return leads[0].judged(multiplier)
             estimate, low, high = differing.min(axis=0)
-            return judge(f"smallest lead of {pair} {every}", estimate, low, high, -math.inf, 0)
+            found = judge(f"smallest lead of {pair} {every}", estimate, low, high, -math.inf, 0)
+            return replace(found, details="A lead below 0 means that the rival does better there.")
         estimate, low, high = bands.max(axis=0) + bands.min(axis=0)
         return judge(f"largest lead of {pair} {every}, less its largest deficit,", estimate, low, high, 0, math.inf)
 
@@ -151,10 +152,11 @@ class TunedNear(Claim):
         what = f"tuned {best.what}, between the nearest values that do clearly worse"
         limits = (self.value / self.factor, self.value * self.factor)
         ends = [number(end) if math.isfinite(end) else "" for end in (low, high)]
-        bracket = " and ".join(f"{way} {end}" for way, end in zip(("above", "below"), ends, strict=True) if end)
+        worse = " or ".join(f"{end} and {way}" for way, end in zip(("below", "above"), ends, strict=True) if end)
+        least, most = (number(float(f"{end:.3g}")) for end in limits)
         statement = (
-            f"The best {best.what} that tuning finds is {number(best.place)} "
-            f"({'the true best is ' + bracket if bracket else 'no value tried is clearly worse'}), "
-            f"and for a given value of {self.value:g} {claimed(*(float(f'{end:.3g}') for end in limits))}."
+            f"Tuning finds that the best {best.what} is {number(best.place)}, and "
+            f"{f'rules out {worse}' if worse else 'rules out no value that it tried'}; "
+            f"the claim is that it is {self.value:g}, or with the tolerance between {least} and {most}."
         )
         return replace(judge(what, best.place, low, high, *limits), statement=statement)

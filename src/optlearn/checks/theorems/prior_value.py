@@ -26,11 +26,11 @@ _SERIES = {"holds": "v is submodular", "fails": "v is not submodular", "unknown"
 
 
 class PriorValueBound(PriorCheck):
-    """A policy's prior value F is the value of information v(Z) of the allocation Z that it ends up
-    with, averaged over its runs; the best possible, F*, is the largest v(Z). Wang and Powell's theorem
-    4.14 says that if v is submodular, KG gets at least 1 − ((N − 1)/N)^N of F* from N measurements.
-    The ordinary value, the expected rise in the best mean, also credits a policy for adapting, so it
-    can exceed F*."""
+    """An allocation Z says how often each alternative is measured. Its value of information, v(Z), is the rise in the
+    best mean that it would be expected to bring if it were fixed in advance. A policy's prior value F is the mean v of
+    the allocations that its runs end with, and F* is the largest v. Wang and Powell's theorem 4.14 says that if v is
+    submodular, KG gets at least 1 − ((N − 1)/N)^N of F* from N measurements. The ordinary value also credits a policy
+    for adapting to its results, so it can exceed F*."""
 
     kind = "prior_value_bound"
     charts = ("prior_value",)

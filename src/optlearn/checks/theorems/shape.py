@@ -118,9 +118,9 @@ def _cross_derivative(case: Case, counts: np.ndarray, share: float) -> tuple[np.
 
 
 class AdaptiveSubmodularity(NoisyIndependentCheck):
-    """If R&S were adaptive submodular, no observation could make another measurement more valuable.
+    """If the problem were adaptive submodular, no observation could make another measurement more valuable.
     Wang and Powell's lemma 4.5 says that one always can: an observation that lifts the runner-up to the
-    leader raises the leader's knowledge gradient."""
+    leader raises Δ, the expected gain from measuring the leader."""
 
     kind = "adaptive_submodularity"
     charts = ("adaptive",)
