@@ -20,14 +20,14 @@ from benchmarks.rivals import rivals  # noqa: E402
 from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 from benchmarks.tolerances import tolerances  # noqa: E402
-from benchmarks.waits import quick_run, starter, waits  # noqa: E402
+from benchmarks.waits import starter, waits  # noqa: E402
 from optlearn.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part
     for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
-SLOW_PARTS = {part.__name__: part for part in (starter, waits, quick_run, sampled, continuous, tolerances)}
+SLOW_PARTS = {part.__name__: part for part in (starter, waits, sampled, continuous, tolerances)}
 """Run only if they are named."""
 HEADERS = {
     Ratio: ["case", "optlearn", "against", "its time", "ratio (range)"],

@@ -110,9 +110,3 @@ def waits() -> Iterator[Ratio]:
         yield _probed("the same through `next_measurement`", pair, "library")
         yield _probed("one exact linear KG decision on 87,000 compounds", pair, "linear")
         yield _probed("Thompson sampling on 100 Bernoulli arms, per step", pair, "thompson")
-
-
-def quick_run() -> Iterator[Ratio]:
-    with _checkouts() as pair:
-        command = ("-m", "snakemake", "--cores", "2")
-        yield _in_turns("`make run`, first time", pair, lambda one: one.seconds(*command, cold=True), repeats=1)

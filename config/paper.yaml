@@ -9,7 +9,7 @@ studies:
   frazier_4_2: {replications: 2000, block_size: 500}
   frazier_4_3: {replications: 80000, block_size: 10000}
   frazier_5: {replications: 10000}
-  wang_2: {replications: 30000, tuning_replications: 4000}
+  wang_2: {replications: 100000, tuning_replications: 4000}
   wang_3: {replications: 1000, tuning_replications: 4000}
   tutorial_5_to_7: {replications: 20000}
   tutorial_8: {replications: 50000}

@@ -4,7 +4,7 @@ studies:
     question: >-
       With little noise, hierarchical KG (HKG) trusts its groups too much, and trails random measurement. Does
       `bias_floor: auto` mend that, and does it do harm when there is more noise? The functions are those of Mes's table 5.
-    replications: 150
+    replications: 400
     figures: [curves]
     problems:
       gp_01: &gp {type: mes_functions, family: GP1, noise_sd: 0.1, budget: 50, label: "GP1, noise SD 0.1"}

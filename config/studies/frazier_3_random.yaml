@@ -5,7 +5,7 @@ studies:
       The paper compares three pairs of sampling and stopping rules on 20 random instances, one by one. Its instances are
       not published, so these are drawn from its recipe. Each comparison is of the mean height of two curves, from 40
       measurements to where the shorter one ends.
-    replications: 10000
+    replications: 40000
     figures: [curves]
     log_scale: true
     problems:

@@ -39,7 +39,7 @@ class Hierarchy:
         if self.floor != "auto":
             return self.floor
         sample_means = [self.m[0, x] for x in self.everyone if self.p[0, x]]
-        return np.std(sample_means, ddof=1) if len(sample_means) > 1 else 0
+        return 2 * np.std(sample_means, ddof=1) if len(sample_means) > 1 else 0
 
     def observe(self, x, y):
         for key, q in [(key, self.q(key)) for key in self.keys[x]]:

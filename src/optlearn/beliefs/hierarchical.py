@@ -39,8 +39,8 @@ class HierarchicalNormal(Belief):
     noise_variance : float or array_like
         Of one observation: one number, or one per alternative. It must be above 0.
     bias_floor : float or "auto", default 0
-        The least bias of any level above the finest. We advise "auto", the SD of the sample means so far. The
-        default is the paper's; with little noise it trusts the groups so much that random measurement does better.
+        The least bias of any level above the finest. We advise "auto", twice the SD of the sample means so far.
+        The default is the paper's; with little noise it trusts the groups so much that random measurement does better.
 
     Attributes
     ----------
@@ -58,7 +58,7 @@ class HierarchicalNormal(Belief):
     --------
     >>> belief = ol.HierarchicalNormal([["acid", "acid", "base", "base"], ["all"] * 4], 1, bias_floor="auto")
     >>> belief.update(0, 4.0).update(2, 0.0).mean.round(2)
-    array([3.81, 2.97, 0.19, 1.03])
+    array([3.94, 2.99, 0.06, 1.01])
     """
 
     _start: Vector | None = None
@@ -143,8 +143,8 @@ class Hierarchical(BeliefModel):
     groups: list[list[str]] | None = None
     """Your own levels above the finest, from fine to coarse: for each, a label per alternative."""
     bias_floor: NonNegative | Literal["auto"] = 0.0
-    """The least bias of any level above the finest. We advise `auto`, the SD of the sample means so far. With the
-    paper's 0 and little noise, random measurement does better."""
+    """The least bias of any level above the finest. We advise `auto`, twice the SD of the sample means so far. With
+    the paper's 0 and little noise, random measurement does better."""
     noise_sd: Annotated[list[Positive], OneOrMany()] | None = None
     """The noise that the belief assumes; by default the problem's."""
     first_stage: Annotated[int, Field(ge=0)] = 0

@@ -18,7 +18,8 @@ from optlearn.numerics.parabolas import Parabolas, log_rise, new_parabolas
 from optlearn.numerics.scans import copy_into, fill
 
 LEARNT = -1.0
-"""The bias floor that stands for the SD of the measured alternatives' sample means."""
+"""The bias floor that stands for twice the SD of the measured alternatives' sample means. Once that SD only draws level
+with random measurement if there is little noise, and four times it does harm if there is more."""
 
 
 class HierarchicalPosterior(Posterior):
@@ -77,7 +78,7 @@ def _sd_of_sample_means(self: HierarchicalPosterior) -> float:
 @compiled
 def _combine(self: HierarchicalPosterior) -> None:
     """The biases (eq. 9), and from them the means and variances (eq. 4 to 7)."""
-    floor = _sd_of_sample_means(self) if self.bias_floor == LEARNT else self.bias_floor
+    floor = 2 * _sd_of_sample_means(self) if self.bias_floor == LEARNT else self.bias_floor
     for x in range(len(self.mean)):
         weights = 0.0
         weighted = 0.0
