@@ -9,7 +9,7 @@ run: $(READY)  ## the core of the papers; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
 
 paper: $(READY)  ## every study at its published size, into results/paper and reports/paper
-	$(BIN)/snakemake --cores $(CORES) --configfile config/paper.yaml $(ARGS)
+	$(BIN)/snakemake --cores $(CORES) --max-jobs-per-timespan 3000/30s --configfile config/paper.yaml $(ARGS)
 
 real-data: $(READY)  ## campaigns on the public sets in data/; see docs/real-data.md
 	$(BIN)/snakemake --cores $(CORES) --configfile config/real_data.yaml $(ARGS)

@@ -8,8 +8,8 @@ import pytest
 
 import optlearn as ol
 from optlearn import bundle
-from optlearn.pipeline import cluster
-from optlearn.pipeline.schedulers import SCHEDULERS
+from optlearn.pipeline import schedulers
+from optlearn.pipeline.scheduler_commands import SCHEDULERS
 from tests.running import SMALL, outcomes, snakemake, write_study
 
 
@@ -33,10 +33,10 @@ def test_a_job_that_cannot_start_or_is_killed_fails(tmp_path, monkeypatch, capsy
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("OPTLEARN_SUBMIT_OPTIONS", options)
     monkeypatch.setenv("OPTLEARN_PATIENCE", "2")
-    monkeypatch.setattr(cluster, "MARKER_SECONDS", 1)
+    monkeypatch.setattr(schedulers, "MARKER_SECONDS", 1)
     (tmp_path / "job.sh").write_text("sleep 100")
-    job = cluster.submit(SCHEDULERS["sge"], "100", "5", "job.sh")
-    while (status := cluster.status(SCHEDULERS["sge"], job)) == "running":
+    job = schedulers.submit(SCHEDULERS["sge"], "100", "5", "job.sh")
+    while (status := schedulers.status(SCHEDULERS["sge"], job)) == "running":
         time.sleep(0.5)
     assert status == "failed"
     assert message in capsys.readouterr().err

@@ -63,11 +63,11 @@ def test_the_study_comes_first_then_configfiles_then_config(tmp_path):
     assert planned(run([BIN / "optlearn", "run", "study.yaml", "-n", *flags], cwd=tmp_path)) == {"c", "d"}
 
 
-def test_an_include_is_found_under_directory_and_local_jobs_share_the_memory(tmp_path):
+def test_an_include_is_found_under_directory(tmp_path):
     write_study(tmp_path)
-    flags = ["--directory", "elsewhere", "--cores", "64", "--verbose", "--config", "include=[study.yaml]"]
+    flags = ["--directory", "elsewhere", "--cores", "1", "--config", "include=[study.yaml]"]
     command = [BIN / "snakemake", "results/demo/outcomes/small/kg/000000.parquet", "-s", ol.snakefile(), *flags]
-    assert re.search(rf"Provided resources: mem_mb=.*\b{resources.machine_mb()}\b", run(command, cwd=tmp_path))
+    run(command, cwd=tmp_path)
     assert (tmp_path / "elsewhere/results/demo/outcomes/small/kg/000000.parquet").exists()
 
 
@@ -92,10 +92,3 @@ def test_the_schema_takes_every_shipped_file_and_refuses_mistakes():
     validator.validate(yaml.safe_load("studies: {old: null, demo: {policies: {ie: null, kg: {label: null}}}}"))
     for wrong in ("{policies: {a: kgg}}", "{replications: many}", "{sed: 1}", "{policies: {a: {type: kgg}}}"):
         assert not validator.is_valid({"studies": {"demo": yaml.safe_load(wrong)}}), wrong
-
-
-@pytest.mark.parametrize(("flags", "limits"), [([], []), (["--max-jobs-per-timespan", "7/1s"], ["7"])])
-def test_a_local_run_has_only_the_rate_limit_that_was_asked_for(tmp_path, flags, limits):
-    write_study(tmp_path)
-    printed = snakemake(tmp_path, "--verbose", *flags, "--", "results/demo/outcomes/small/kg/000000.parquet")
-    assert re.findall(r"Submitting maximum (\d+) job", printed) == limits

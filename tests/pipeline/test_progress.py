@@ -7,7 +7,7 @@ import subprocess
 from contextlib import suppress
 
 from optlearn.pipeline.progress import Meter
-from tests.running import snakemake, snakemake_command, write_study
+from tests.running import SMALL, snakemake, snakemake_command, write_study
 
 POLICIES = {"kg": "kg", "equal": "equal_allocation"}
 
@@ -15,13 +15,16 @@ POLICIES = {"kg": "kg", "equal": "equal_allocation"}
 def test_the_time_left_is_by_cost_and_not_by_count():
     now = [0.0]
     meter = Meter(lambda: now[0])
-    meter.expect({1: 1, 2: 1, 3: 8})
+    meter.jobs, meter.seconds, meter.finished_jobs, meter.finished_seconds = 3, 10, 2, 2
     now[0] = 10
-    for job in (1, 2, 2, 99):
-        meter.finish(job)
     assert str(meter) == " 20%  2 of 3 jobs, about 40 s left"
-    meter.expect({3: 8, 4: 10})
-    assert str(meter) == " 10%  2 of 4 jobs, about 90 s left"
+
+
+def test_the_share_that_is_shown_weighs_each_job_by_its_cost(tmp_path):
+    problems = {"long": SMALL | {"budget": 50_000}, **{f"short{k}": SMALL for k in range(12)}}
+    write_study(tmp_path, problems=problems, replications=400, blocks=4)
+    shown = re.findall(r"(\d+)%  (\d+) of (\d+) jobs", snakemake(tmp_path, "--cores", "1"))
+    assert max(abs(int(share) / 100 - int(done) / int(jobs)) for share, done, jobs in shown) > 0.15
 
 
 def test_sixty_jobs_print_a_few_lines_and_end_with_the_answer(tmp_path):

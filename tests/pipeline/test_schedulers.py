@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from optlearn.pipeline import cluster
-from optlearn.pipeline.schedulers import SCHEDULERS
+from optlearn.pipeline import schedulers
+from optlearn.pipeline.scheduler_commands import SCHEDULERS
 
 PBS = "{job}.head  me  q  job  1 1 1 2gb 01:30 {state} --"
 SUBMITTING = {
@@ -52,7 +52,7 @@ class Site:
         """Returns a function that runs the job."""
         (self.folder / "a script.sh").write_text(f"#!/bin/sh\n# properties\n{script}")
         self.install("submit", SUBMITTING[self.name][0].format(job=job))
-        assert cluster.submit(self.scheduler, "2000", "90", "a script.sh") == job
+        assert schedulers.submit(self.scheduler, "2000", "90", "a script.sh") == job
         wrapper = self.calls("submit")[-1].split()[-1]
         return lambda: subprocess.run([wrapper], check=False)
 
@@ -62,7 +62,7 @@ class Site:
 
     def ask(self, *jobs, after=0):
         self.now += after
-        return [cluster.status(self.scheduler, job) for job in jobs]
+        return [schedulers.status(self.scheduler, job) for job in jobs]
 
 
 @pytest.fixture(params=SCHEDULERS)
@@ -70,7 +70,7 @@ def site(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     site = Site(request.param, tmp_path)
-    monkeypatch.setattr(cluster, "time", SimpleNamespace(time=site.time))
+    monkeypatch.setattr(schedulers, "time", SimpleNamespace(time=site.time))
     return site
 
 
@@ -80,7 +80,7 @@ def test_submitting(site, monkeypatch):
     assert f"{SUBMITTING[site.name][1]} -q short one /" in site.calls("submit")[0]
     site.install("submit", "no such queue", status=1)
     with pytest.raises(SystemExit, match="refused: no such queue"):
-        cluster.submit(site.scheduler, "1", "1", "a script.sh")
+        schedulers.submit(site.scheduler, "1", "1", "a script.sh")
 
 
 def test_only_its_marker_makes_a_job_a_success(site, capsys):
@@ -92,7 +92,7 @@ def test_only_its_marker_makes_a_job_a_success(site, capsys):
     jobs["41"]()
     site.lists({"420": LISTING[site.name][1]})
     assert site.ask(*jobs) == ["success", "failed", "running"]
-    assert site.ask("42", "7", after=cluster.MARKER_SECONDS) == ["failed", "failed"]
+    assert site.ask("42", "7", after=schedulers.MARKER_SECONDS) == ["failed", "failed"]
     said = capsys.readouterr().err
     assert "Job 41 ended with status 3" in said and "Job 42 left the queue without finishing" in said
     assert [path.name for path in (site.folder / "logs/cluster/state").iterdir()] == ["queue.json"]

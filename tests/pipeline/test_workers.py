@@ -1,5 +1,6 @@
 """How many workers a run gets."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -26,3 +27,21 @@ def test_a_short_run_has_one_worker_unless_it_drags_on(tmp_path, monkeypatch, se
     workers._dismiss()
     assert [call.result() for call in calls] == [None, None]
     assert len(list(tmp_path.glob("*.worker"))) == count
+
+
+@pytest.mark.parametrize(("megabytes", "most"), [(300, 3), (600, 1), (5000, 1)])
+def test_jobs_share_the_machines_memory(monkeypatch, megabytes, most):
+    monkeypatch.setattr(workers, "machine_mb", lambda: 1000)
+    monkeypatch.setattr(workers, "_pool", workers._Pool())
+    running = []
+
+    def job(_):
+        with workers.memory(megabytes):
+            running.append(None)
+            time.sleep(0.2)
+            at_once = len(running)
+            running.pop()
+        return at_once
+
+    with ThreadPoolExecutor(5) as threads:
+        assert max(threads.map(job, range(5))) == most

@@ -1,5 +1,5 @@
 # Every output carries a fingerprint of the settings, data files and source code that decide it. A rule's first
-# input adds no file: it has the job run again when that fingerprint is out of date.
+# input has the job run again when that fingerprint is out of date.
 
 from optlearn.study.config import NAME
 from optlearn.study.layout import SUMMARIES

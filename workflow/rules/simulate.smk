@@ -18,7 +18,6 @@ rule tune:
 checkpoint pilot:
     input:
         plan.rerun_if_stale("pilot"),
-        trials=plan.tuning_inputs("pilot", ancient),
     output:
         sizes=plan.patterns.size("{problem}"),
     log:
@@ -34,7 +33,6 @@ checkpoint pilot:
 rule simulate:
     input:
         plan.rerun_if_stale("simulate"),
-        trials=plan.tuning_inputs("simulate", ancient),
     output:
         outcomes=plan.patterns.block("outcomes", "{problem}", "{policy}", "{block}"),
         sums=plan.patterns.block("sums", "{problem}", "{policy}", "{block}"),

@@ -1,14 +1,10 @@
-"""The Snakemake that runs our rules. Whatever needs more of it than a Snakefile's usual words is here."""
+"""What we need to know of the Snakemake that runs our rules. It is only read, and only here."""
 
 from __future__ import annotations
 
-import inspect
-import logging
 import os
 import secrets
 import shlex
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,15 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from optlearn import bundle
 from optlearn.data.documents import parse_yaml
-from optlearn.pipeline import resources
 from optlearn.study.config import Config
 from optlearn.study.loading import load_config, merged
+from snakemake_logger_plugin_optlearn import LAUNCHED_IN
 
 if TYPE_CHECKING:  # Snakemake moves these between its versions
     from snakemake.workflow import Workflow
 
 _LAUNCHED_IN = "OPTLEARN_LAUNCHED_IN"
-_USUAL_RATE_LIMIT = (100, 1)  # Snakemake's: jobs, and seconds
 
 
 class Host:
@@ -35,6 +30,8 @@ class Host:
         self.command = "snakemake --cores 2"
         """That would make this run again, once the config is loaded."""
         self._modifier = workflow.modifier.path_modifier
+        if self.is_main_process:
+            os.environ[_LAUNCHED_IN] = str(LAUNCHED_IN)  # for jobs on other machines
 
     def load_config(self, config: dict[str, Any], default: Path) -> Config:
         """From the files given with `--configfile`, or else the default configuration.
@@ -43,7 +40,7 @@ class Host:
         and take `no` for false and `null` for text. In a module, only the `config` passed in counts.
         """
         beside_files = [Path(file).parent for file in self.workflow.configfiles]
-        folders = [Path(), self._launch_folder(), *beside_files]
+        folders = [Path(), Path(os.environ.get(_LAUNCHED_IN, "")), *beside_files]
         if self.is_module:
             return load_config([], config, folders)
         overrides = self._overrides()
@@ -69,24 +66,12 @@ class Host:
                 nested[key] = merged(nested.get(key), parse_yaml(text, Path("--config")).data, removing=False)
         return dict(settings.config) | nested
 
-    def _launch_folder(self) -> Path:
-        """Where the command was typed, before `--directory` took effect. Jobs learn it from their environment."""
-        if self.is_main_process:
-            os.environ[_LAUNCHED_IN] = str(Path.cwd())
-            frame = inspect.currentframe()
-            while (
-                frame := frame and frame.f_back
-            ):  # only Snakemake's API object knows, and the workflow has no link to it
-                if folder := getattr(getattr(frame.f_locals.get("self"), "_workdir_handler", None), "olddir", None):
-                    os.environ[_LAUNCHED_IN] = str(folder)
-        return Path(os.environ.get(_LAUNCHED_IN, ""))
-
-    def _declared(self, path: Path) -> tuple[Path, Any]:
+    def _declared(self, path: Path | str) -> tuple[Path, Any]:
         """The path under a module's prefix, and its object if it is in a storage plug-in."""
-        declared = self._modifier.modify(str(path))
+        declared = self._modifier.modify(path if isinstance(path, str) else str(path))
         return Path(declared), getattr(declared, "flags", {}).get("storage_object")
 
-    def local(self, path: Path) -> Path | None:
+    def local(self, path: Path | str) -> Path | None:
         """Where the rules put it, unless that is in remote storage."""
         declared, remote = self._declared(path)
         return None if remote else declared
@@ -112,51 +97,6 @@ class Host:
     def _fetched(self) -> TemporaryDirectory[str]:
         return TemporaryDirectory(prefix="optlearn-")
 
-    def force(self, paths: Iterable[Path]) -> None:
-        """Have the jobs that make these files run, if the targets need them. `--forcerun` would make them targets."""
-        for declared, remote in map(self._declared, paths):
-            self.workflow.dag.forcefiles.add(str(remote.local_path() if remote else declared))
-
-    def suit_local_run(self) -> None:
-        """Settings that a profile cannot hold. Those that the user has made are kept."""
-        if self.is_main_process and self.workflow.local_exec and not self.is_module:
-            self._share_memory()
-            self._lift_usual_rate_limit()
-
-    def _share_memory(self) -> None:
-        if not {"mem", "mem_mb", "mem_mib"} & set(self.workflow.global_resources):
-            with suppress(OSError, ValueError):
-                self.workflow.global_resources["mem_mb"] = resources.machine_mb()
-
-    def _lift_usual_rate_limit(self) -> None:
-        """Under a limit, each job leaves behind a timer that wakes the scheduler every second until the run ends."""
-        settings = self.workflow.scheduling_settings
-        limit = settings and settings.max_jobs_per_timespan
-        if limit and (limit.max_jobs, limit.timespan) == _USUAL_RATE_LIMIT:
-            settings.max_jobs_per_timespan = None
-
-    def terminal_handlers(self) -> list[logging.Handler]:
-        """Those that a display may take over: none if the user has asked Snakemake for more, less or another logger."""
-        settings = self.workflow.output_settings
-        is_asked = settings.verbose or settings.quiet or settings.dryrun or settings.debug_dag or settings.stdout
-        if is_asked or self.is_module or not self.is_main_process:
-            return []
-        return [one for one in logging.getLogger("snakemake.logging").handlers if one.name == "DefaultStreamHandler"]
-
     @property
     def is_silent(self) -> bool:
         return any(level.name == "ALL" for level in self.workflow.output_settings.quiet or [])
-
-    def job_count(self) -> int:
-        return len(self.workflow.dag)
-
-    def jobs_to_run(self) -> Iterator[tuple[int, str, Any]]:
-        """The number, rule and wildcards of each."""
-        dag = self.workflow.dag
-        return (
-            (job.jobid, job.rule.name, job.wildcards) for job in dag.jobs if dag.needrun(job) and not dag.finished(job)
-        )
-
-    def has_job_for(self, rule: str) -> bool:
-        """Whether the targets need that rule's output, made now or earlier."""
-        return any(job.rule.name == rule for job in self.workflow.dag.jobs)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import Wildcards
 
 T = TypeVar("T")
+USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
+"""Of the jobs whose time is not estimated one by one."""
 
 
 class Needs:

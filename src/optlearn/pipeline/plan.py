@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import secrets
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from snakemake.io import ancient, local
+
 from optlearn.errors import InputError
+from optlearn.files import write_text
 from optlearn.garbage import collect_garbage_less_often
 from optlearn.pipeline.host import Host
 from optlearn.pipeline.needs import Needs, signed
@@ -26,8 +30,9 @@ if TYPE_CHECKING:  # Snakemake moves these between its versions
 
 EVIDENCE = (*SUMMARIES, "tuning", "sizes", "checks", "points")
 """The tables that text is made from, besides `sums`."""
-_JOB_SECONDS = 0.05  # that any job takes
-_USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
+_START_MARK = ".snakemake/optlearn/started"
+"""Every run writes this file anew. It is an input of every job, and `ancient` for those whose outputs are current. So
+Snakemake reruns the others, even in a folder that was copied without its records."""
 
 
 def plan_for(workflow: Workflow, config: dict[str, Any], default: Path) -> Plan:
@@ -58,15 +63,18 @@ class Plan:
         self.surveys = {name: Survey(files, is_remote) for name, files in self.studies.items()}
         self.site = Site(config, self.studies, host.command, host.local(Path(config.reports)))
         self.needs = Needs(self.studies)
+        self.has_front_page = False
+        """Whether the targets need the report's front page, made now or earlier."""
+        self._seconds: dict[tuple[str, frozenset[tuple[str, str]]], float] = {}
+        self.seconds = 0.0
+        """The likely time of the simulations, tunings and summaries that the targets need, and that are not current."""
+        mark = host.local(local(_START_MARK))
+        if mark and (host.is_main_process or not mark.exists()):
+            write_text(mark, secrets.token_hex())  # Snakemake would overlook a newer file with the same content
 
-    def costs(self) -> dict[int, float]:
-        """The likely seconds of each job that is still to run, by its number."""
-        return {number: self._cost(rule, job) for number, rule, job in self.host.jobs_to_run()}
-
-    def _cost(self, rule: str, wildcards: Wildcards) -> float:
-        if rule in ("tune", "pilot", "simulate", "summarize"):
-            return _JOB_SECONDS + self.needs.likely_seconds(rule, wildcards)
-        return _USUAL_SECONDS.get(rule.partition("_")[0], _JOB_SECONDS)
+    def seconds_of(self, rule: str, wildcards: Mapping[str, str]) -> float:
+        """A job's part in `seconds`."""
+        return self._seconds.get((rule, frozenset(wildcards.items())), 0.0)
 
     def targets(self) -> list[str]:
         """With `block_paths`, every stored file is named, so that a deleted one is made again."""
@@ -101,15 +109,6 @@ class Plan:
         policies = [job.policy] if hasattr(job, "policy") else files.study.policies
         return [files.tuning(job.problem, name) for name in policies if files.study.policies[name].tune]
 
-    def tuning_inputs(self, kind: str, ancient: Callable[[str], str]) -> Callable[[Wildcards], list[str]]:
-        """What a tuning chose follows from the fingerprint, so its file's time is no reason to redo a result."""
-
-        def inputs(wildcards: Wildcards) -> list[str]:
-            paths = [str(file.path) for file in self.tunings(wildcards)]
-            return list(map(ancient, paths)) if paths and self._is_current(kind, wildcards) else paths
-
-        return signed(inputs)
-
     def figure_tables(self, job: Wildcards) -> tuple[str, ...]:
         return self.site.figures[job.study][job.figure].tables
 
@@ -136,44 +135,44 @@ class Plan:
         return jobs.digest(self.paths(job.study, "tuning", "sizes", "checks"))
 
     def rerun_if_stale(self, kind: str) -> Callable[[Wildcards], list[str]]:
-        """An input function that adds no input. It has the job run if its outputs hold another fingerprint."""
+        """An input function that has a job run if its outputs hold another fingerprint.
 
-        def stale(job: Wildcards) -> list[Path]:
-            return [file.path for file in self._watched(kind, job) if self.surveys[job.study].is_stale(file)]
+        It also gives the job's tunings. What they chose follows from the fingerprint, so their times do not count.
+        """
 
-        return self._forcing(stale)
+        def inputs(job: Wildcards) -> list[str]:
+            tunings = self.tunings(job) if kind in ("pilot", "simulate") else []
+            paths = [*(str(file.path) for file in tunings), local(_START_MARK)]
+            try:
+                if self._is_current(kind, job):
+                    return list(map(ancient, paths))
+            except InputError as error:
+                sys.exit(f"Error: {error}")
+            key = (kind, frozenset(job.items()))
+            if kind != "check" and key not in self._seconds:
+                self._seconds[key] = self.needs.likely_seconds(kind, job)
+                self.seconds += self._seconds[key]
+            return paths
+
+        return signed(inputs)
 
     def _is_current(self, kind: str, job: Wildcards) -> bool:
         """Whether all the job's outputs are there, and hold its fingerprint."""
         if not self.host.is_main_process:
             return False
         survey = self.surveys[job.study]
-        return all(survey.header(file) and not survey.is_stale(file) for file in self._watched(kind, job))
-
-    def _watched(self, kind: str, job: Wildcards) -> list[Stored]:
-        watched = self.surveys[job.study].watched
-        return [file for file in self.outputs(kind, job) if kind != "simulate" or file.table in watched]
+        files = [file for file in self.outputs(kind, job) if kind != "simulate" or file.table in survey.watched]
+        headers = [survey.header(file) for file in files]  # each, since one that is not ours raises
+        return all(headers) and not any(map(survey.is_stale, files))
 
     def redraw_if_stale(self, **part: str) -> Callable[[Wildcards], list[str]]:
         """The same for the part of the report that the wildcards name, with any that are given here."""
 
-        def stale(job: Wildcards) -> list[Path]:
+        def inputs(job: Wildcards) -> list[str]:
             names = dict(job.items()) | part
-            stamp = self.site.stamp(**names)
-            fingerprint = self.site.fingerprint(**names)
-            found = self.host.find(stamp)
-            return [] if found.exists() and found.read_bytes() == fingerprint.encode() else [stamp]
+            self.has_front_page |= not names
+            stamp = self.host.find(self.site.stamp(**names))
+            is_current = stamp.exists() and stamp.read_bytes() == self.site.fingerprint(**names).encode()
+            return [ancient(local(_START_MARK)) if is_current else local(_START_MARK)]
 
-        return self._forcing(stale)
-
-    def _forcing(self, stale: Callable[[Wildcards], list[Path]]) -> Callable[[Wildcards], list[str]]:
-        def no_input(wildcards: Wildcards) -> list[str]:
-            if self.host.is_main_process:
-                self.host.suit_local_run()  # here, since the executor is unknown while the Snakefile is read
-                try:
-                    self.host.force(stale(wildcards))
-                except InputError as error:
-                    sys.exit(f"Error: {error}")
-            return []
-
-        return signed(no_input)
+        return signed(inputs)

@@ -1,77 +1,165 @@
-"""How to talk to each scheduler. `python -m optlearn.pipeline.schedulers` is the generic profile's command."""
+"""Submitting a job, and saying what became of it. `python -m optlearn.pipeline.schedulers` is the generic
+profile's command.
 
+Accounting differs at every site, so a job writes its own exit status to a marker. One that has left the queue without
+a marker was killed. Each call is a process of its own, so what must be remembered is kept in files beside the logs.
+"""
+
+import getpass
+import json
+import math
+import os
 import re
+import secrets
+import shlex
+import subprocess
 import sys
-from dataclasses import dataclass
+import time
+from pathlib import Path
+from typing import Any, Literal
+
+from optlearn.files import write_text
+from optlearn.pipeline.scheduler_commands import SCHEDULERS, Scheduler
+
+Status = Literal["running", "success", "failed"]
+
+PATIENCE_SECONDS = 600
+"""With a job that is held, or a scheduler that does not answer."""
+MARKER_SECONDS = 10
+"""For a marker to show on a shared file system."""
+_COMMAND_SECONDS = 60
+_LOGS = Path("logs", "cluster")
+_STATE = _LOGS / "state"
+_QUEUE = _STATE / "queue.json"
+_WRAPPER = """#!/bin/sh
+(
+{script}
+)
+status=$?
+echo $status >{marker}.part && mv {marker}.part {marker}
+exit $status
+"""
 
 
-@dataclass(frozen=True)
-class Scheduler:
-    submit: str
-    listing: str
-    cancel: str
-    line: str
-    """Matches a job's line in the listing, with its `job` number and its `state`."""
-    stuck: str
-    """Matches the states from which a job goes on only if somebody steps in."""
-    hopeless: str = "$^"
-    """Those from which it will not."""
-    finished: str = "$^"
-    """Those of jobs that are listed although they have ended."""
-
-    def states(self, listing: str) -> dict[str, str]:
-        """Of the jobs that have not ended, by number."""
-        lines = [found for line in listing.splitlines() if (found := re.match(self.line, line))]
-        return {line["job"]: line["state"] for line in lines if not re.fullmatch(self.finished, line["state"])}
+def _run(template: str, *more: str, **values: object) -> subprocess.CompletedProcess[str]:
+    command = [*(word.format(**values) for word in template.split()), *more]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}  # filters
+    try:
+        return subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=_COMMAND_SECONDS, env=environment
+        )
+    except FileNotFoundError:
+        sys.exit(f"Error: {command[0]} is not installed here; is OPTLEARN_SCHEDULER right?")
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(command, 1, "", f"no answer in {_COMMAND_SECONDS} s")
 
 
-_PBS_LINE = r"\s*(?P<job>\d+)\S*\s.*\s(?P<state>[A-Z])\s+\S+\s*$"
-SCHEDULERS = {
-    "pbs": Scheduler(
-        submit="qsub -V -j oe -o {logs} -l select=1:ncpus=1:mem={mb}mb -l walltime={clock}",
-        listing="qstat -u {user}",
-        cancel="qdel",
-        line=_PBS_LINE,
-        stuck="H",
-        finished="F",
-    ),
-    "torque": Scheduler(
-        submit="qsub -V -j oe -o {logs} -l nodes=1:ppn=1,mem={mb}mb,walltime={clock}",
-        listing="qstat -u {user}",
-        cancel="qdel",
-        line=_PBS_LINE,
-        stuck="H",
-        finished="C",
-    ),
-    "sge": Scheduler(
-        # h_vmem counts address space, of which Python libraries reserve several times what they use.
-        submit="qsub -V -cwd -terse -S /bin/sh -j y -o {logs} -l h_vmem={virtual}M,h_rt={clock}",
-        listing="qstat -u {user}",
-        cancel="qdel",
-        line=r"\s*(?P<job>\d+)\s+\S+\s+\S+\s+\S+\s+(?P<state>\S+)",
-        stuck="h.*qw|d.*",
-        hopeless="E.*",
-    ),
-    "lsf": Scheduler(
-        submit="bsub -n 1 -o {logs}/%J.log -M {mb}MB -R rusage[mem={mb}MB] -W {minutes}",
-        listing="bjobs -w",
-        cancel="bkill",
-        line=r"\s*(?P<job>\d+)\s+\S+\s+(?P<state>\S+)",
-        stuck="UNKWN|PSUSP",
-        hopeless="ZOMBI",
-        finished="DONE|EXIT",
-    ),
-    "slurm": Scheduler(
-        submit="sbatch --parsable -o {logs}/%j.log --mem={mb} --time={minutes}",
-        listing="squeue --me --all -h -o %i,%T,%r",
-        cancel="scancel",
-        line=r"\s*(?P<job>\d+),(?P<state>.*)",
-        stuck=r"(?i).*(held|_hold|PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid|Max\w*PerJob|MaxMemPer).*",
-        hopeless=".*DependencyNeverSatisfied",
-    ),
-}
+def _read(path: Path) -> dict[str, Any]:
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def submit(scheduler: Scheduler, megabytes: str, runtime: str, script: str) -> str:
+    wrapper = (_STATE / f"optlearn-{secrets.token_hex(6)}.sh").absolute()
+    marker = shlex.quote(str(wrapper.with_suffix(".exit")))
+    write_text(wrapper, _WRAPPER.format(script=Path(script).read_text(encoding="utf-8"), marker=marker))
+    wrapper.chmod(0o700)
+
+    mb = math.ceil(float(megabytes))
+    minutes = math.ceil(float(runtime))
+    options = shlex.split(os.environ.get("OPTLEARN_SUBMIT_OPTIONS", ""))
+    sizes = {"mb": mb, "virtual": mb + 5000, "minutes": minutes, "clock": f"{minutes // 60:02}:{minutes % 60:02}:00"}
+    answer = _run(scheduler.submit, *options, str(wrapper), logs=_LOGS, **sizes)
+    number = re.search(r"^(?:Job <)?(\d+)", answer.stdout, re.MULTILINE)
+    if answer.returncode or not number:
+        wrapper.unlink()
+        sys.exit(f"Error: the job was refused: {(answer.stderr or answer.stdout).strip()}")
+    write_text(_STATE / f"{number[1]}.json", json.dumps({"name": wrapper.stem, "asked": time.time()}))
+    return number[1]
+
+
+def status(scheduler: Scheduler, job: str) -> Status:
+    file = _STATE / f"{job}.json"
+    record = _read(file)
+    if not record:
+        _say(f"Job {job} was not submitted from this folder, so nothing shows that it succeeded.")
+        return "failed"
+    found = _from_marker(job, record) or _from_queue(scheduler, job, record)
+    if found == "running":
+        write_text(file, json.dumps(record))
+    else:
+        for path in (file, *_STATE.glob(f"{record['name']}.*")):
+            path.unlink(missing_ok=True)
+    return found
+
+
+def _from_marker(job: str, record: dict[str, Any]) -> Status | None:
+    marker = _STATE / f"{record['name']}.exit"
+    if marker not in _STATE.iterdir():  # listing the folder makes NFS look again
+        return None
+    code = marker.read_text().strip()
+    if code != "0":
+        _say(f"Job {job} ended with status {code}; its log is in {_LOGS}.")
+    return "success" if code == "0" else "failed"
+
+
+def _from_queue(scheduler: Scheduler, job: str, record: dict[str, Any]) -> Status:
+    queue = _queue(scheduler, since=record["asked"])
+    record["asked"] = time.time()
+    state = queue["states"].get(job)
+    patience = float(os.environ.get("OPTLEARN_PATIENCE", PATIENCE_SECONDS))
+    if queue["error"]:
+        trouble, limit = "could not be followed, as the scheduler does not answer", patience
+    elif state is None:
+        trouble, limit = "left the queue without finishing: it was killed, cancelled or never started", MARKER_SECONDS
+    elif re.fullmatch(scheduler.hopeless, state):
+        trouble, limit = f"is in state {state}, and cannot start", 0
+    elif re.fullmatch(scheduler.stuck, state):
+        trouble, limit = f"is in state {state}", patience
+    else:
+        record.pop("troubles", None)
+        return "running"
+
+    troubles = record.setdefault("troubles", {})  # when each began, since the job was last seen to be well
+    if trouble not in troubles and state is not None and limit > 0:
+        _say(f"Job {job} {trouble}. It will be given up in {limit:g} s unless that changes.")
+    if record["asked"] - troubles.setdefault(trouble, record["asked"]) < limit:
+        return "running"
+    _run(scheduler.cancel, job)  # even one that is not listed, in case the listing hides it
+    _say(f"Job {job} {trouble}. It counts as failed; any log is in {_LOGS}.")
+    return "failed"
+
+
+def _queue(scheduler: Scheduler, since: float) -> dict[str, Any]:
+    """A listing from after that time. One serves a whole round of Snakemake's questions."""
+    last = _read(_QUEUE)
+    if since < last.get("time", 0) <= time.time():
+        return last
+    asked = time.time()
+    answer = _run(scheduler.listing, user=getpass.getuser())
+    has_failed = answer.returncode != 0 and "No unfinished job" not in answer.stderr
+    error = " ".join((answer.stderr or f"status {answer.returncode}").split())[:200] if has_failed else ""
+    if error and not last.get("error"):
+        _say(f"{answer.args[0]} failed: {error}. Jobs that finish still count; the others are given up if it stays so.")
+    queue = {"time": asked, "error": error, "states": {} if error else scheduler.states(answer.stdout)}
+    write_text(_QUEUE, json.dumps(queue))
+    return queue
+
+
+def main(action: str, *arguments: str) -> None:
+    name = os.environ.get("OPTLEARN_SCHEDULER", "").lower()
+    if name not in SCHEDULERS:
+        sys.exit(f"Error: set OPTLEARN_SCHEDULER to one of {', '.join(SCHEDULERS)}")
+    if not re.fullmatch(r"\d+(\.\d*)?", os.environ.get("OPTLEARN_PATIENCE", "0")):
+        sys.exit("Error: OPTLEARN_PATIENCE should be a number of seconds")
+    if action == "submit":
+        print(submit(SCHEDULERS[name], *arguments))
+    else:
+        print(status(SCHEDULERS[name], *arguments))
+
 
 if __name__ == "__main__":
-    from optlearn.pipeline.cluster import main
-
     main(*sys.argv[1:])

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from snakemake_interface_common.exceptions import WorkflowError
 
 from optlearn.files import write_text
-from optlearn.pipeline import workers
+from optlearn.pipeline import resources, workers
+from optlearn.pipeline.needs import USUAL_SECONDS
 from optlearn.pipeline.plan import Plan
 from optlearn.study.layout import SUMMARIES
 from optlearn.study.storage import Stored
@@ -24,28 +25,37 @@ class Tasks:
         self.plan = plan
 
     def start(self) -> None:
-        workers.expect(sum(self.plan.costs().values()))
+        figures = sum(map(len, self.plan.site.figures.values()))
+        checks = sum(len(files.check_jobs) for files in self.plan.studies.values())
+        workers.expect(self.plan.seconds + USUAL_SECONDS["figure"] * figures + USUAL_SECONDS["check"] * checks)
 
     def tune(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
         cell = self.plan.studies[job.study].cells[job.problem, job.policy]
-        _run("study.producing:run_tuning", log, cell, *_moved(self.plan.outputs("tune", job), output))
+        files = _moved(self.plan.outputs("tune", job), output)
+        self._compute("tune", job, "study.producing:run_tuning", log, cell, *files)
 
     def pilot(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
-        files = [*_moved(self.plan.outputs("pilot", job), output), *_moved(self.plan.tunings(job), input)]
-        _run("study.sizing:run_pilot", log, self.plan.studies[job.study].pilots[job.problem], *files)
+        files = [*_moved(self.plan.outputs("pilot", job), output), *_moved(self.plan.tunings(job), input[:-1])]
+        pilot = self.plan.studies[job.study].pilots[job.problem]
+        self._compute("pilot", job, "study.sizing:run_pilot", log, pilot, *files)
 
     def simulate(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         block = self.plan.studies[job.study].blocks(job.problem, job.policy)[int(job.block)]
-        files = [*_moved(self.plan.outputs("simulate", job), output), *_moved(self.plan.tunings(job), input)]
-        _run("study.producing:run_block", log, block, *files)
+        files = [*_moved(self.plan.outputs("simulate", job), output), *_moved(self.plan.tunings(job), input[:-1])]
+        self._compute("simulate", job, "study.producing:run_block", log, block, *files)
 
     def check(self, job: Wildcards, output: OutputFiles, log: Log) -> None:
         check = self.plan.studies[job.study].check_jobs[job.check]
-        _run("study.producing:run_check", log, check, *_moved(self.plan.outputs("check", job), output))
+        files = _moved(self.plan.outputs("check", job), output)
+        self._compute("check", job, "study.producing:run_check", log, check, *files)
 
     def summarize(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         names = self.plan.paths(job.study, "tuning", "sizes", "outcomes", "sums", *SUMMARIES)
-        _run("study.aggregation:summarize", log, self.plan.studies[job.study].among(_places(names, [*input, *output])))
+        files = self.plan.studies[job.study].among(_places(names, [*input.choices, *input.blocks, *output]))
+        self._compute("summarize", job, "study.aggregation:summarize", log, files)
+
+    def _compute(self, kind: str, job: Wildcards, task: str, log: Log, *arguments: object) -> None:
+        _run(task, log, *arguments, extra_bytes=self.plan.needs.bytes(kind, job))
 
     def retire(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         files = self.plan.studies[job.study].among(_places(self.plan.evidence(job.study), input))
@@ -55,7 +65,7 @@ class Tasks:
     def draw(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         site = self.plan.site
         files = self.plan.studies[job.study].among(
-            _places(self.plan.paths(job.study, *self.plan.figure_tables(job)), input)
+            _places(self.plan.paths(job.study, *self.plan.figure_tables(job)), input.tables)
         )
         paths = map(Path, (output.png, output.pdf, output.csv))
         _run("report.figures:write_figure", log, files, site.figures[job.study][job.figure], site.styles, *paths)
@@ -95,6 +105,8 @@ class JobError(WorkflowError):
     __traceback__ = property(lambda self: None, lambda self, frames: None)
 
 
-def _run(task: str, log: Log, *arguments: object) -> None:
-    if failure := workers.call(f"optlearn.{task}", str(log[0]), *arguments):
+def _run(task: str, log: Log, *arguments: object, extra_bytes: float = 0) -> None:
+    with workers.memory(resources.memory_mb(extra_bytes, 1)):
+        failure = workers.call(f"optlearn.{task}", str(log[0]), *arguments)
+    if failure:
         raise JobError(f"{failure}\nThe job's log is {log[0]}")

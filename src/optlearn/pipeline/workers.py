@@ -16,7 +16,8 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
@@ -24,6 +25,7 @@ from typing import TypeAlias
 from optlearn.compiler import notice
 from optlearn.errors import InputError
 from optlearn.garbage import collect_garbage_less_often
+from optlearn.pipeline.resources import machine_mb
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _COMPILING = True
@@ -37,6 +39,8 @@ class _Pool:
     def __init__(self) -> None:
         self.idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self.one_until = 0.0
+        self.whole_mb = self.free_mb = machine_mb()
+        self.memory_freed = threading.Condition()
         self._requests = itertools.count()
 
     def take(self) -> Worker:
@@ -53,6 +57,21 @@ _pool = _Pool()
 def expect(seconds: float) -> None:
     """The estimated work of the run that is starting."""
     _pool.one_until = time.monotonic() + _PATIENCE if seconds < _SHORT else 0.0
+
+
+@contextmanager
+def memory(megabytes: int) -> Iterator[None]:
+    """Waits until that much of the machine's memory is free of other jobs. One that needs more than all runs alone."""
+    share = min(megabytes, _pool.whole_mb)
+    with _pool.memory_freed:
+        _pool.memory_freed.wait_for(lambda: _pool.free_mb >= share)
+        _pool.free_mb -= share
+    try:
+        yield
+    finally:
+        with _pool.memory_freed:
+            _pool.free_mb += share
+            _pool.memory_freed.notify_all()
 
 
 def call(task: str, log: str, *arguments: object) -> str | None:
