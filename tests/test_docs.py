@@ -8,11 +8,13 @@ import doctest
 import inspect
 import re
 import shlex
+import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+import snakemake.cli
 from typer.testing import CliRunner
 
 import optlearn as ol
@@ -31,15 +33,30 @@ def run_study(path):
         for problem in study.problems.values():
             for policy in study.policies.values():
                 first = policy.with_values({name: sweep.grid()[0] for name, sweep in policy.tune.items()})
-                assert (ol.simulate(problem, first, 2).opportunity_cost >= 0).all()
+                runs = ol.simulate(problem, first, 2)
+                assert np.isfinite(runs.opportunity_cost).all() and (runs.measurements > 0).all()
 
 
 def run_command(words):
-    if words[0] == "make":
-        assert f"\n{words[1]}:" in (bundle.ROOT / "Makefile").read_text()
-    elif words[0] == "optlearn":
-        result = CliRunner().invoke(app, ["check", words[2]] if words[1] == "run" else words[1:])
-        assert result.exit_code == 0, result.output
+    """Nothing is submitted or simulated, but Snakemake reads every flag. A command that is not known here fails."""
+    match words:
+        case ["make", *arguments]:
+            subprocess.run(["make", "--dry-run", *arguments], cwd=bundle.ROOT, check=True, capture_output=True)
+        case ["optlearn", "run", study, *flags]:
+            assert "Valid: " in invoke(["check", study])
+            snakemake.cli.parse_args([str(bundle.profiles().get(flag, flag)) for flag in flags])
+        case ["optlearn", "suggest", *_]:
+            assert re.match(r"Measure next: \S|\{", invoke(words[1:]))
+        case ["optlearn", *arguments]:
+            assert invoke(arguments).strip()
+        case _:
+            assert words[:1] in ([], ["pip"], ["export"]), words
+
+
+def invoke(arguments):
+    result = CliRunner().invoke(app, arguments)
+    assert result.exit_code == 0, result.output
+    return result.stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 import optlearn as ol
-from optlearn.advice.models import Model
 from optlearn.advice.stopping import best_run
+from optlearn.advice.surrogates import Surrogate
 
 
 def run_for(belief, cost):
-    return best_run(Model("", "", belief), belief, ol.knowledge_gradient(belief), cost)
+    return best_run(Surrogate("", "", belief), belief, ol.knowledge_gradient(belief), cost)
 
 
 def test_in_heavy_noise_a_run_repays_what_one_measurement_does_not():

@@ -1,22 +1,17 @@
 """Runs that are pending, and runs that failed."""
 
-import inspect
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import optlearn as ol
-from optlearn.advice.consultation import consult
+from optlearn.advice.designs import DesignSpace, columns_for
 from optlearn.advice.failures import reliability
-from optlearn.advice.options import Options
+from optlearn.advice.objectives import Objective
+from optlearn.advice.observations import Observations
+from optlearn.data.dataset import Dataset
 
 CURVE = [(x, 10 - (x - 14) ** 2 / 20) for x in (0, 3, 6, 9, 20)]
-
-
-def options(**given):
-    defaults = {name: parameter.default for name, parameter in inspect.signature(ol.suggest).parameters.items()}
-    return Options.parse(defaults | given)
 
 
 def along(rows, **options):
@@ -83,6 +78,7 @@ def test_a_design_that_often_works_is_still_asked_for():
 
 def test_a_design_that_always_worked_is_not_doubted_for_its_neighbours():
     table = pd.DataFrame({"x": [0, 1, 2, 3, 9], "y": [1, 2, "failed", "failed", 3]})
-    found = consult(table, options(value="y", coordinates="x"), None, None)
-    assert reliability(found.data)[[0, 1, 4]].tolist() == [1, 1, 1]
-    assert reliability(found.data)[[2, 3]].max() < 0.6
+    columns = columns_for(None, value="y", coordinates="x")
+    data = Observations.of(Dataset.read(table, columns), DesignSpace.of(columns, None, None), Objective(), None)
+    assert reliability(data)[[0, 1, 4]].tolist() == [1, 1, 1]
+    assert reliability(data)[[2, 3]].max() < 0.6

@@ -12,10 +12,10 @@ def rows(**settings):
 
 @pytest.mark.parametrize("truth", ["additive", "smooth", "heavy_tailed"])
 def test_intervals_from_few_measurements_cover(truth):
-    found = rows(truths=[truth], measurements=[8], replications=30)
+    found = rows(truths=[truth], measurements=[8], replications=150)
     every, measured = (row for (statement, _), row in found.items() if "intervals" in statement)
-    assert every["left"] > 0.9
-    assert measured["left"] + measured["error"] / 2 > 0.9  # two standard errors, for so few tables
+    assert 0.92 < every["left"] < 0.995  # an interval that is far too wide fails too
+    assert 0.92 < measured["left"] < 0.995
     assert all(row["verdict"] != "violated" for row in found.values())
 
 

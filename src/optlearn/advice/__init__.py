@@ -1,1 +1,5 @@
-"""Advice on a real experiment: what to measure next."""
+"""Advice on what to measure next.
+
+`suggest` joins four things: a `Dataset` of measurements, a `DesignSpace`, an `Objective` and a `Model`. The first
+three give `Observations`, to which the model is fitted; `advise` asks it for a batch, and adds the remarks.
+"""

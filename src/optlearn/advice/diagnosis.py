@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from optlearn.advice.evidence import Evidence
+from optlearn.advice.observations import Observations
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.errors import listed
 
@@ -14,7 +14,7 @@ _ENOUGH_TO_JUDGE = 12  # sites
 _LITTLE_BETTER = 0.8  # of the squared misses; fitted to pure noise, the model stays above this four times in five
 
 
-def describe_process(mixture: Mixture, data: Evidence, counts_successes: bool) -> str:
+def describe_process(mixture: Mixture, data: Observations, counts_successes: bool) -> str:
     components = mixture.components
     unit = mixture.sites.unit
     own = unit * np.sqrt([component.new_own for component in components])
@@ -31,7 +31,7 @@ def describe_process(mixture: Mixture, data: Evidence, counts_successes: bool) -
     )
 
 
-def remarks_on_process(mixture: Mixture, data: Evidence) -> list[str]:
+def remarks_on_process(mixture: Mixture, data: Observations) -> list[str]:
     notes = []
     axes = mixture.axes
     if axes.logarithmic:
@@ -41,15 +41,15 @@ def remarks_on_process(mixture: Mixture, data: Evidence) -> list[str]:
         notes.append(f"The values of {names} crowd at one end, so small steps there count for more.")
     warp = mixture.sites.warp
     if warp.bends:
-        side = "below" if data.sign > 0 else "above"
+        knee = data.objective.value(np.array(warp.knee)) + 0
         notes.append(
-            f"The poor values trail far behind, so those {side} {data.sign * warp.knee + 0:.3g} were put on a "
+            f"The poor values trail far behind, so those {data.objective.poor_side} {knee:.3g} were put on a "
             "logarithmic scale. Their estimates are medians."
         )
     return notes + _exceptions(mixture, data) + _poor_fit(mixture)
 
 
-def remarks_on_values(data: Evidence) -> list[str]:
+def remarks_on_values(data: Observations) -> list[str]:
     """For any model."""
     noise_sd = data.noise_sd
     notes = []
@@ -85,7 +85,7 @@ def _far_from_the_rest(values: np.ndarray) -> list[int]:
     return sorted(far)
 
 
-def _exceptions(mixture: Mixture, data: Evidence) -> list[str]:
+def _exceptions(mixture: Mixture, data: Observations) -> list[str]:
     """Sites that nearly every draw gives a large scale, each named by its most deviant row."""
     learns_noise = mixture.sites.noise_variance is None
     scales = [np.maximum(one.own_scale, one.noise_scale * learns_noise) for one in mixture.components]
@@ -116,7 +116,7 @@ def _poor_fit(mixture: Mixture) -> list[str]:
     ]
 
 
-def _rows(places: list[int], data: Evidence) -> str:
+def _rows(places: list[int], data: Observations) -> str:
     entries = data.entries
     values = data.read.results.value
     return listed([f"row {entries.row[k]} ({data.names[entries.alternative[k]]}: {values[k] + 0:g})" for k in places])

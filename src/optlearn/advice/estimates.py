@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
-from optlearn.advice.models import Model
-from optlearn.advice.targets import merits
+from optlearn.advice.objectives import Objective
+from optlearn.advice.surrogates import Surrogate
+from optlearn.beliefs.p_best import p_best
 from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.compiler.arrays import Vector
 
@@ -15,7 +16,7 @@ _NUMBERS = 2**21  # drawn at a time
 
 @dataclass(frozen=True)
 class Estimates:
-    """Higher is better here. Where nothing is known, `sd` is inf."""
+    """Of the objective's scores. Where nothing is known, `sd` is inf."""
 
     mean: Vector
     sd: Vector
@@ -29,66 +30,66 @@ class Estimates:
     """The highest looks best."""
 
 
-def estimate(model: Model, eligible: np.ndarray, target: float | None = None) -> Estimates:
+def estimate(surrogate: Surrogate, eligible: np.ndarray, objective: Objective) -> Estimates:
     """Only the `eligible` alternatives compete to be the best."""
-    belief = model.belief
+    belief = surrogate.belief
     mean = belief.mean
     sd = np.sqrt(belief.variance)
-    if model.mixture:
-        mean, low, high = np.clip([belief.mean, *model.mixture.interval()], *model.bounds)
-        chances = chances_of_being_best(model.mixture, eligible, target)
-        return Estimates(mean, sd, low, high, *chances, merits(mean, sd, target))
-    chances = _chances_if_unrelated(model, np.isfinite(sd) & eligible, target)
-    if beta := model.chances:
-        mean, low, high = np.array([beta.mean, *betaincinv(beta.alpha, beta.beta, [[0.025], [0.975]])]) - model.offset
+    if surrogate.mixture:
+        mean, low, high = np.clip([belief.mean, *surrogate.mixture.interval()], *surrogate.bounds)
+        chances = chances_of_being_best(surrogate.mixture, eligible, objective.target)
+        return Estimates(mean, sd, low, high, *chances, objective.merit(mean, sd))
+    chances = _chances_if_unrelated(surrogate, np.isfinite(sd) & eligible, objective.target)
+    if beta := surrogate.chances:
+        mean, low, high = (
+            np.array([beta.mean, *betaincinv(beta.alpha, beta.beta, [[0.025], [0.975]])]) - surrogate.offset
+        )
         sd = np.where(np.isfinite(sd), np.sqrt(beta.variance), np.inf)
     else:
-        freedom = freedom_of(model)
+        freedom = freedom_of(surrogate)
         half_width = sd * (ndtri(0.975) if freedom is None else stdtrit(freedom, 0.975))
         low, high = mean - half_width, mean + half_width
-    return Estimates(mean, sd, low, high, *chances, merits(mean, sd, target))
+    return Estimates(mean, sd, low, high, *chances, objective.merit(mean, sd))
 
 
-def freedom_of(model: Model) -> Vector | None:
-    student = model.belief._resumed().offers.student
+def freedom_of(surrogate: Surrogate) -> Vector | None:
+    student = surrogate.belief._resumed().offers.student
     return student.freedom if student else None
 
 
-def standard_draws(model: Model, alternatives: np.ndarray, draws: int, generator: np.random.Generator) -> np.ndarray:
+def standard_draws(
+    surrogate: Surrogate, alternatives: np.ndarray, draws: int, generator: np.random.Generator
+) -> np.ndarray:
     """A row per draw, of standard normal or Student numbers, as the posteriors of these alternatives are."""
     numbers = generator.standard_normal((draws, len(alternatives)))
-    freedom = freedom_of(model)
+    freedom = freedom_of(surrogate)
     if freedom is not None:
-        freedom = freedom[alternatives[:1] if model.shares_noise else alternatives]
+        freedom = freedom[alternatives[:1] if surrogate.shares_noise else alternatives]
         numbers /= np.sqrt(generator.chisquare(freedom, (draws, len(freedom))) / freedom)
     return numbers
 
 
-def _draw_values(model: Model, alternatives: np.ndarray, draws: int, generator: np.random.Generator) -> np.ndarray:
-    if beta := model.chances:
+def _draw_values(
+    surrogate: Surrogate, alternatives: np.ndarray, draws: int, generator: np.random.Generator
+) -> np.ndarray:
+    if beta := surrogate.chances:
         return generator.beta(beta.alpha[alternatives], beta.beta[alternatives], (draws, len(alternatives)))
-    mean = model.belief.mean[alternatives]
-    variance = model.belief.variance[alternatives]
-    if model.shared_errors is None:
-        return mean + np.sqrt(variance) * standard_draws(model, alternatives, draws, generator)
-    shared = model.shared_errors[alternatives]
+    mean = surrogate.belief.mean[alternatives]
+    variance = surrogate.belief.variance[alternatives]
+    if surrogate.shared_errors is None:
+        return mean + np.sqrt(variance) * standard_draws(surrogate, alternatives, draws, generator)
+    shared = surrogate.shared_errors[alternatives]
     own_sd = np.sqrt(np.maximum(variance - (shared**2).sum(axis=1), 0))
     with_more_columns = np.r_[alternatives, np.full(shared.shape[1], alternatives[0])]
-    own, common = np.split(standard_draws(model, with_more_columns, draws, generator), [len(alternatives)], axis=1)
+    own, common = np.split(standard_draws(surrogate, with_more_columns, draws, generator), [len(alternatives)], axis=1)
     return mean + own_sd * own + common @ shared.T
 
 
-def _chances_if_unrelated(model: Model, is_known: np.ndarray, target: float | None) -> tuple[Vector, Vector]:
+def _chances_if_unrelated(surrogate: Surrogate, is_known: np.ndarray, target: float | None) -> tuple[Vector, Vector]:
     known = np.flatnonzero(is_known)
     draws = int(np.clip(1e7 / len(is_known), 200, 40_000))
     at_a_time = max(_NUMBERS // len(is_known), 1)
     generator = np.random.Generator(np.random.Philox(key=0))
-    wins = np.zeros(len(is_known))
-    for first in range(0, draws if len(known) else 0, at_a_time):
-        values = _draw_values(model, known, min(at_a_time, draws - first), generator)
-        if target is not None:
-            values = -np.abs(values - target)
-        tied = values == values.max(axis=1, keepdims=True)
-        wins[known] += (tied / tied.sum(axis=1, keepdims=True)).sum(axis=0)
-    chances = wins / draws
-    return chances, np.sqrt(np.maximum(chances * (1 - chances), 1 / draws) / draws)
+    counts = [min(at_a_time, draws - first) for first in range(0, draws, at_a_time)]
+    pieces = ((known, _draw_values(surrogate, known, n, generator) if len(known) else np.zeros((n, 0))) for n in counts)
+    return p_best([pieces], len(is_known), target)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optlearn.advice.evidence import Evidence
+from optlearn.advice.observations import Observations
 from optlearn.beliefs.process.mixture import Mixture
 from optlearn.compiler.arrays import Indices, Vector
 
@@ -26,7 +26,7 @@ class Profile:
     is_logarithmic: bool
 
 
-def profiles(data: Evidence, mixture: Mixture, best: int) -> list[Profile]:
+def profiles(data: Observations, mixture: Mixture, best: int) -> list[Profile]:
     axes = mixture.axes
     listing = data.read.listing
     settings = [*listing.coordinates.T, *listing.features.T[data.space.shared]]
@@ -37,9 +37,9 @@ def profiles(data: Evidence, mixture: Mixture, best: int) -> list[Profile]:
     lines = [np.tile(axes.places[best], (len(chosen), 1)) for chosen in examples]
     for axis, (line, chosen) in enumerate(zip(lines, examples, strict=True)):
         line[:, axis] = axes.places[chosen, axis]
-    mean, low, high = mixture.at(np.vstack(lines)) * data.sign
-    if data.sign < 0:
-        low, high = high, low
+    mean, low, high = mixture.at(np.vstack(lines))
+    mean = data.objective.value(mean)
+    low, high = data.objective.interval(low, high)
 
     found = []
     first = 0

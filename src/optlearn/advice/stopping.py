@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optlearn.advice.estimates import standard_draws
-from optlearn.advice.models import Model
+from optlearn.advice.surrogates import Surrogate
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.process.belief import GaussianProcess
 from optlearn.compiler.arrays import Indices, Matrix, Vector
@@ -31,7 +31,7 @@ class Run:
     """The expected gain in the value of the final choice, or a little less."""
 
 
-def best_run(model: Model, belief: Belief, gradients: Vector, cost: float) -> Run | None:
+def best_run(surrogate: Surrogate, belief: Belief, gradients: Vector, cost: float) -> Run | None:
     """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one.
 
     `belief` is the model's, as it is used for planning.
@@ -53,7 +53,7 @@ def best_run(model: Model, belief: Belief, gradients: Vector, cost: float) -> Ru
     else:
         floor = np.zeros(len(contenders))
         covariance = np.diag(posterior.variance[contenders])
-    draws = standard_draws(model, contenders, _DRAWS, np.random.Generator(np.random.Philox(key=0)))
+    draws = standard_draws(surrogate, contenders, _DRAWS, np.random.Generator(np.random.Philox(key=0)))
 
     uncertain = np.flatnonzero(posterior.variance[contenders] > floor)
     groups = [uncertain[place : place + 1] for place in range(min(_SINGLES, len(uncertain)))]

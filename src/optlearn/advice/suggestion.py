@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 
-from optlearn.advice.consultation import consult
-from optlearn.advice.options import Options
+from optlearn.advice.advise import Options, advise
+from optlearn.advice.designs import DesignSpace, columns_for
+from optlearn.advice.objectives import objective_for
 from optlearn.advice.result import Suggestion
+from optlearn.data.dataset import Dataset
 from optlearn.data.numerals import DecimalMark
+from optlearn.data.ranges import read_region
 from optlearn.data.reading import Source
 from optlearn.data.words import Empty
 
@@ -113,4 +116,11 @@ def suggest(
     1    40  NaH
     2    70  NaH
     """
-    return consult(table, Options.parse(locals()), candidates, prior).suggestion
+    options = Options.parse({"noise_sd": noise_sd, "cost": cost, "target": target, "batch": batch, "empty": empty})
+    region = None if space is None else read_region(space)
+    designs = {"alternative": alternative, "coordinates": coordinates, "features": features, "log": log}
+    results = {"value": value, "minimize": minimize, "trials": trials, "sd": sd, "count": count, "block": block}
+    columns = columns_for(region, **designs, **results, ignore=ignore, sheet=sheet, decimal=decimal)
+    objective = objective_for(columns.minimize, options.target)
+    dataset = Dataset.read(table, columns, options.empty, prior)
+    return advise(dataset, DesignSpace.of(columns, region, candidates), objective, options).suggestion

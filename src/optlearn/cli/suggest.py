@@ -60,10 +60,12 @@ def suggest(
     ] = None,
 ) -> None:
     """Say what to measure next, which alternative looks best, and how sure that is."""
-    given = dict(locals())
-    from optlearn.advice.consultation import consult
-    from optlearn.advice.options import Options
+    from optlearn.advice.advise import Options, advise
+    from optlearn.advice.designs import DesignSpace, columns_for
+    from optlearn.advice.objectives import objective_for
     from optlearn.cli.display import show_suggestion
+    from optlearn.data.dataset import Dataset
+    from optlearn.data.ranges import read_region
     from optlearn.data.writing import require_output
 
     inputs = [path for path in (table, prior, candidates, space) if path]
@@ -71,11 +73,18 @@ def suggest(
         _require_figure(figure, inputs)
     if output:
         require_output(output, inputs)
-    for key in ("coordinates", "features", "log", "ignore"):
-        given[key] = _split(given[key])
-    given["value"] = value if _is_one_column(table, value, sheet) else _split(value)
 
-    found = consult(table, Options.parse(given), candidates, prior)
+    options = Options.parse({"noise_sd": noise_sd, "cost": cost, "target": target, "batch": batch, "empty": empty})
+    region = None if space is None else read_region(space)
+    values = value if _is_one_column(table, value, sheet) else _split(value)
+    designs = {"coordinates": _split(coordinates), "features": _split(features), "log": _split(log)}
+    results = {"value": values, "minimize": minimize, "trials": trials, "sd": sd, "count": count, "block": block}
+    reading = {"ignore": _split(ignore), "sheet": sheet, "decimal": decimal}
+    columns = columns_for(region, alternative=alternative, **designs, **results, **reading)
+    objective = objective_for(minimize, options.target)
+    dataset = Dataset.read(table, columns, options.empty, prior)
+    found = advise(dataset, DesignSpace.of(columns, region, candidates), objective, options)
+
     result = found.suggestion
     if output:
         result.notes.append(found.runs.write(output))

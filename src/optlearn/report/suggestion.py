@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from optlearn.advice.consultation import Consultation
+from optlearn.advice.advise import Advice
 from optlearn.advice.profiles import Profile, profiles
 from optlearn.advice.result import Suggestion, shortlist
 from optlearn.report.drawing import Chart, save_together
@@ -21,20 +21,22 @@ _BEST = "looks best"
 _STYLES = {_MODEL: style(0), _SEEN: Style("#aaaaaa", ".", "-"), _BEST: Style("#000000", "*", "-")}
 
 
-def draw_suggestion(found: Consultation, path: Path) -> None:
+def draw_suggestion(found: Advice, path: Path) -> None:
     suggestion = found.suggestion
     if suggestion.best is None:
         save_together([_first_batch(suggestion)], "The first to measure. Nothing is known of any yet.", path)
         return
     charts = [_contenders(suggestion)]
-    if found.model.mixture and found.best is not None:
-        charts.append(_along_the_factors(found, profiles(found.data, found.model.mixture, found.best)[:_FACTORS]))
-    if len(found.data.entries.value) > 1:
+    data = found.model.data
+    mixture = found.model.surrogate.mixture
+    if mixture and found.model.best is not None:
+        charts.append(_along_the_factors(found, profiles(data, mixture, found.model.best)[:_FACTORS]))
+    if len(data.entries.value) > 1:
         charts.append(_progress(found))
     note = "Orange: measure next. Whiskers and bands are 95% credible intervals. "
-    if found.target is not None:
-        note += f"Best means closest to {found.target:g}. "
-    if found.model.mixture:
+    if data.objective.target is not None:
+        note += f"Best means closest to {data.objective.target:g}. "
+    if mixture:
         note += "Along each factor, the model holds the others as in the best; the results are at any setting. "
     if np.isinf(shortlist(suggestion, _SHOWN).knowledge_gradient).any():
         note += "(∞): nothing is known of it yet, so its worth has no bound and its bar is cut short. "
@@ -64,17 +66,17 @@ def _points(panel: str, series: str, mark: str, x: object, y: object) -> pd.Data
     return pd.DataFrame({"panel": panel, "series": series, "mark": mark, "x": x, "y": y, "low": y, "high": y})
 
 
-def _value_name(found: Consultation) -> str:
-    layout = found.data.read.layout
+def _value_name(found: Advice) -> str:
+    layout = found.model.data.read.layout
     name = layout.table.header[layout.results[0]] if len(layout.results) == 1 else "Value"
-    return f"Share of {name}" if found.data.read.is_binary else name
+    return f"Share of {name}" if found.model.data.read.is_binary else name
 
 
-def _along_the_factors(found: Consultation, shown: list[Profile]) -> Chart:
-    data = found.data
+def _along_the_factors(found: Advice, shown: list[Profile]) -> Chart:
+    data = found.model.data
     alternatives = data.entries.alternative[-_RESULTS:]
-    values = data.sign * data.entries.value[-_RESULTS:]
-    best = np.array([found.best])
+    values = data.objective.value(data.entries.value[-_RESULTS:])
+    best = np.array([found.model.best])
     best_mean = found.suggestion.alternatives["mean"].to_numpy()[best]
     pieces = []
     ticks = {}
@@ -111,26 +113,25 @@ def _view(values: np.ndarray) -> tuple[float, float]:
     return near.min() - margin, near.max() + margin
 
 
-def _progress(found: Consultation) -> Chart:
-    data = found.data
+def _progress(found: Advice) -> Chart:
+    data = found.model.data
     order = np.arange(1, len(data.entries.value) + 1)
     kept = np.unique(np.linspace(0, len(order) - 1, _RESULTS).astype(int))
-    values = data.sign * data.entries.value
-    record = data.sign * np.maximum.accumulate(data.entries.value)
-    if found.target is not None:
-        distance = np.abs(values - found.target)
-        record = values[np.maximum.accumulate(np.where(distance == np.minimum.accumulate(distance), order - 1, 0))]
+    target = data.objective.target
+    values = data.objective.value(data.entries.value)
+    merit = data.objective.merit(data.entries.value, 0)
+    record = values[np.maximum.accumulate(np.where(merit == np.maximum.accumulate(merit), order - 1, 0))]
     title = "Progress"
     pieces = [
         _points(title, _SEEN, "points", order[kept], values[kept]),
         _points(title, "best so far", "steps", order[kept], record[kept]),
     ]
-    if found.target is not None:
-        pieces.append(_points(title, "target", "dashed", order[[0, -1]], found.target))
+    if target is not None:
+        pieces.append(_points(title, "target", "dashed", order[[0, -1]], target))
     styles = {_SEEN: _STYLES[_SEEN], "best so far": style(2), "target": _STYLES[_BEST]}
     x_label = "Results, in the table's order"
     low, high = _view(values)
-    if found.target is not None:
+    if target is not None:
         margin = (high - low) / 10
-        low, high = min(low, found.target - margin), max(high, found.target + margin)
+        low, high = min(low, target - margin), max(high, target + margin)
     return Chart(pd.concat(pieces), x_label, _value_name(found), styles=styles, y_limits=(low, high), height=1.7)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from optlearn.beliefs.history import Summary
-from optlearn.beliefs.process import component, draws, mixture
+from optlearn.beliefs.process import component, draws, mixture, regression
 from optlearn.beliefs.process.axes import Axes
 from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.beliefs.space import Space
@@ -15,7 +15,7 @@ from tests.literal.process import posterior
 def test_moments_and_rows_are_those_of_the_whole_matrices(monkeypatch, large, noise_variance):
     if large:
         monkeypatch.setattr(component, "_KEPT", 0)
-        monkeypatch.setattr(component, "_STRETCH", 1)
+        monkeypatch.setattr(regression, "_STRETCH", 1)
         monkeypatch.setattr(mixture, "_CHAIN_SITES", 12)
     fitted = mixture_of(300, 30, noise_variance=noise_variance)
     means, covariances = map(np.array, zip(*(posterior(fitted, one) for one in fitted.components), strict=True))

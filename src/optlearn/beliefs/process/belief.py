@@ -1,6 +1,7 @@
 """The model as a belief of the library."""
 
 import copy
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -23,7 +24,7 @@ from optlearn.beliefs.space import Space, checked_space
 from optlearn.beliefs.unrelated_fit import unrelated_belief
 from optlearn.compiler.arrays import Vector
 
-_FITTED = ("_mixture", "_fitted", "mean", "variance", "noise_variance")
+_FITTED = ("_axes", "_mixture", "_by_thread", "mean", "variance", "noise_variance")
 
 
 class GaussianProcess(Belief):
@@ -80,26 +81,38 @@ class GaussianProcess(Belief):
         self._describe(checked_space(coordinates, features, log), noise_variance)
 
     @classmethod
-    def _fitted_to(cls, space: Space, results: Summary, noise_variance: ArrayLike | None, repeats: float) -> Self:
+    def _fitted_to(
+        cls, space: Space, results: Summary, noise_variance: ArrayLike | None, repeats: float, like: Mixture | None
+    ) -> Self:
         belief = cls.__new__(cls)
         belief._describe(space, noise_variance)
         belief._history = results
         belief._repeats = repeats
+        if like:
+            belief._axes = Axes.of(space, like.axes)
+            belief._mixture = Mixture(belief._axes, results, belief._noise, repeats, like)
         return belief
 
     def _describe(self, space: Space, noise_variance: ArrayLike | None) -> None:
         self._described = space
-        self._axes = Axes.of(space)
         size = len(self)
         self._noise = None if noise_variance is None else as_vector("noise_variance", noise_variance, size, low=0)
         self._history = Summary.of_nothing(size)
 
     def __len__(self) -> int:
-        return self._axes.size
+        return len(self._described.coordinates)
 
     def __getstate__(self) -> dict[str, object]:
         """Without the fit, which follows from the rest. So a copy is fitted afresh."""
         return {name: value for name, value in vars(self).items() if name not in _FITTED}
+
+    def __setstate__(self, attributes: dict[str, object]) -> None:
+        """Earlier releases stored the axes too."""
+        super().__setstate__({name: value for name, value in attributes.items() if name not in _FITTED})
+
+    @cached_property
+    def _axes(self) -> Axes:
+        return Axes.of(self._described)
 
     @cached_property
     def mean(self) -> Vector:  # type: ignore[override]
@@ -142,13 +155,15 @@ class GaussianProcess(Belief):
     def _discounted(self, reliability: Vector) -> Self:
         other = copy.copy(self)
         other._reliability = reliability
-        vars(other)["_mixture"] = self._mixture and self._mixture.discounted(reliability)
+        other._axes = self._axes
+        other._mixture = self._mixture and self._mixture.discounted(reliability)
         return other
 
     def _after(self, alternative: int, observation: float) -> Self:
         history = self._observations()
         add_result(history, alternative, observation)
         after = copy.copy(self)
+        after._axes = self._axes
         after._history = Summary.of(history)
         return after
 
@@ -157,7 +172,6 @@ class GaussianProcess(Belief):
             return self
         other = copy.copy(self)
         other._described = replace(self._described, low_values_matter=True)
-        other._axes = replace(self._axes, low_values_matter=True)
         return other
 
     def _space(self) -> Space:
@@ -176,13 +190,14 @@ class GaussianProcess(Belief):
         return spread_over(self._axes, taken, most).tolist()
 
     def _resumed(self) -> LiveBelief:
+        """A thread's decisions share it, and the covariances that it has worked out. Nothing updates it."""
         if not self._mixture:
             return super()._resumed()
-        return self._fitted
+        if not hasattr(self._by_thread, "live"):
+            self._by_thread.live = self._live()
+            self._by_thread.live.posterior.reset()
+        return self._by_thread.live
 
     @cached_property
-    def _fitted(self) -> LiveBelief:
-        """Nothing updates it, so all decisions can share it, and the covariances that it has worked out."""
-        live = self._live()
-        live.posterior.reset()
-        return live
+    def _by_thread(self) -> threading.local:
+        return threading.local()

@@ -1,48 +1,36 @@
-"""The Gaussian process for one draw of the hyperparameters, in the units of the standardised values.
-
-No matrix over all pairs of alternatives is formed. Covariances are worked out when they are wanted, for a
-stretch of alternatives at a time.
-"""
+"""The Gaussian process for one draw of the hyperparameters, in the units of the standardised values."""
 
 import math
 
 import numpy as np
 
 from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES, SIGNAL, Draw, smooth_covariance
+from optlearn.beliefs.process.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES, SIGNAL, Draw
+from optlearn.beliefs.process.regression import Regression
 from optlearn.beliefs.process.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.numerics.covariance import add_covariances
 
-_STRETCH = 2**19  # covariances worked out at a time
 _KEPT = 2**21  # if those between sites and alternatives are no more than this, they are kept
 _GLITCH = 16  # a larger scale of the noise at one site does not raise what is expected elsewhere
 _PRIOR_SITES = 10  # the weight of the prior chances of the scales, beside those seen at the sites
 
 
-class Component:
+class Component(Regression):
     def __init__(self, axes: Axes, sites: Sites, draw: Draw) -> None:
+        super().__init__(axes.places, math.exp(draw.parameters[SIGNAL]), np.exp(draw.parameters[:SIGNAL]), LEVEL)
         self.draw = draw
-        self.lengths = np.exp(draw.parameters[:SIGNAL])
-        self.signal = math.exp(draw.parameters[SIGNAL])
         self.own = math.exp(draw.parameters[OWN])
         self.noise = math.exp(draw.parameters[NOISE])
         self.own_scale = draw.own_scale
         self.noise_scale = draw.noise_scale
         self.new_noise = self.noise * float(np.minimum(self.noise_scale, _GLITCH).mean())
 
-        self._places = axes.places
         self._sites = sites
-        self._covariance = smooth_covariance(axes.places, self.signal, self.lengths)
-        self._among_sites = smooth_covariance(sites.places, self.signal, self.lengths)
         jitter = JITTER * (self.signal + LEVEL)
         own_at_sites = self.own * self.own_scale + jitter
         errors = np.diag(self.noise * self.noise_scale * sites.gain) + sites.shared_errors @ sites.shared_errors.T
-
-        among_sites = errors + np.diag(own_at_sites)
-        add_covariances(self._among_sites, sites.places, 0, LEVEL, among_sites)
-        self._whitener = np.linalg.inv(np.linalg.cholesky(among_sites))
-        self._weights = self._whitener.T @ (self._whitener @ sites.value)
+        self.condition_on(sites.alternatives, sites.value, errors + np.diag(own_at_sites))
         self._precisions = np.einsum("ij,ij->j", self._whitener, self._whitener)
 
         self.new_variances, self.new_chances = self._own_term_of_a_new_one()
@@ -92,22 +80,6 @@ class Component:
         variance[self._sites.alternatives] = errors.diagonal() - ((self._whitener @ errors) ** 2).sum(axis=0)
         return mean, np.maximum(variance, 0)
 
-    def _stretches(self) -> list[slice]:
-        size = len(self._places)
-        width = max(_STRETCH // len(self._sites), 256)
-        return [slice(first, min(first + width, size)) for first in range(0, size, width)]
-
     def _explained(self, stretch: slice) -> Matrix:
         """The products of its columns are what the data take away from the prior covariances."""
         return self._whitener @ self._prior_with_sites(stretch)
-
-    def _prior_with_sites(self, stretch: slice) -> Matrix:
-        block = np.zeros((len(self._sites), stretch.stop - stretch.start))
-        self._add_prior(self._sites.alternatives, stretch.start, block)
-        return block
-
-    def _add_prior(self, alternatives: Indices, first: int, block: Matrix) -> None:
-        """Between these alternatives and those from `first` on."""
-        add_covariances(self._covariance, self._places[alternatives], first, LEVEL, block)
-        rows = np.flatnonzero((first <= alternatives) & (alternatives < first + block.shape[1]))
-        block[rows, alternatives[rows] - first] += self._own_variance[alternatives[rows]]

@@ -5,7 +5,6 @@ and gives every other alternative its exact variance. What it drops are correlat
 which errs towards doubt about the best.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
+from optlearn.beliefs.p_best import Draws, closeness, p_best
 from optlearn.beliefs.process.chain import JITTER, LEVEL
 from optlearn.beliefs.process.component import Component
 from optlearn.beliefs.process.mixture import Mixture
@@ -62,7 +62,7 @@ def choose_pivots(mixture: Mixture, target: float | None = None) -> Indices:
     order = mixture.axes.order
     if len(order) <= MOST_PIVOTS:
         return order
-    merit = mixture.mean if target is None else -np.abs(mixture.mean - target)
+    merit = closeness(mixture.mean, target)
     leader = merit.argmax()
     spread = np.sqrt(mixture.variance[order] + mixture.variance[leader]) + 1e-300
     chance = ndtr((merit[order] - merit[leader]) / spread)
@@ -76,53 +76,37 @@ def choose_pivots(mixture: Mixture, target: float | None = None) -> Indices:
 def chances_of_being_best(
     mixture: Mixture, eligible: np.ndarray | None = None, target: float | None = None
 ) -> tuple[Vector, Vector]:
-    """With their standard errors. These come from the differences between independent chains, so they take in
-    the draws of the hyperparameters as well as those of the values. With a `target` the best is the closest, and
-    the scale must not be bent."""
+    """With standard errors that take in the draws of the hyperparameters too. With a `target` the best is the
+    closest, and the scale must not be bent."""
     size = mixture.axes.size
     order = mixture.axes.order if eligible is None else mixture.axes.order[eligible[mixture.axes.order]]
-    ideal = np.inf if target is None else (target - mixture.sites.centre) / mixture.sites.unit
-
-    def merit(values: np.ndarray) -> np.ndarray:
-        return values if target is None else -np.abs(values - ideal)
-
+    ideal = None if target is None else (target - mixture.sites.centre) / mixture.sites.unit
     pivots = choose_pivots(mixture, target)
     draws = int(np.clip(_NUMBERS / (size * len(mixture.components)), 50, _MOST_DRAWS))
     generator = np.random.Generator(np.random.SFC64(0))
-    chains = [chain[-1:] for chain in mixture.chains] if size > _MANY else mixture.chains
-    by_chain = np.zeros((len(mixture.chains), size))
-    for wins, chain in zip(by_chain, chains, strict=True):
-        for component in chain:
+
+    def draws_of(chain: list[Component]) -> Draws:
+        for component in chain[-1:] if size > _MANY else chain:
             factors = Factors.of(component, mixture.sites.alternatives, pivots)
-            winners = _winners(factors, order, draws, generator, merit, ideal)
-            wins += np.bincount(winners, minlength=size) / (draws * len(chain))
-    chances = by_chain.mean(axis=0)
-    total = draws * sum(map(len, chains))
-    from_values_alone = np.maximum(chances * (1 - chances), 1 / total) / total
-    between_chains = by_chain.var(axis=0, ddof=1) / len(by_chain)
-    return chances, np.sqrt(np.maximum(between_chains, from_values_alone))
+            yield _draw_contenders(factors, order, draws, generator, ideal)
+
+    return p_best(map(draws_of, mixture.chains), size, ideal)
 
 
-def _winners(
-    factors: Factors,
-    order: Indices,
-    draws: int,
-    generator: np.random.Generator,
-    merit: Callable[[np.ndarray], np.ndarray],
-    ideal: float,
-) -> Indices:
-    """The best of those in `order`, in each draw. `merit` rises toward the `ideal` value from either side."""
+def _draw_contenders(
+    factors: Factors, order: Indices, draws: int, generator: np.random.Generator, ideal: float | None
+) -> tuple[Indices, Matrix]:
+    """Those in `order` that could be the closest to the `ideal` value, or the highest, and draws of their values."""
     stock = _STOCK + len(order)
     normals = generator.standard_normal(stock)
     tails = factors.heavy_tailed(generator.standard_normal(stock), generator.random(stock))
     sd = np.sqrt(factors.apart**2 + np.einsum("ij,ij->j", factors.root, factors.root))
     likely = 2 * (sd + tails.std() * factors.is_new)
-    sure_of = np.minimum(merit(factors.mean - likely), merit(factors.mean + likely))[order].max()
-    reach = _REACH * sd
-    at_best = np.clip(
-        ideal, factors.mean - reach + tails.min() * factors.is_new, factors.mean + reach + tails.max() * factors.is_new
-    )
-    contenders = order[merit(at_best)[order] >= sure_of]
+    sure_of = closeness(np.array([factors.mean - likely, factors.mean + likely]), ideal).min(axis=0)[order].max()
+    lowest = factors.mean - _REACH * sd + tails.min() * factors.is_new
+    highest = factors.mean + _REACH * sd + tails.max() * factors.is_new
+    at_best = highest if ideal is None else np.clip(ideal, lowest, highest)
+    contenders = order[closeness(at_best, ideal)[order] >= sure_of]
 
     def stretches(numbers: Vector, factor: Vector) -> Matrix:
         """A row per draw. Fresh numbers for each would take most of the time."""
@@ -134,4 +118,4 @@ def _winners(
     values += stretches(normals, factors.apart + 1e-12)  # which also splits ties
     values += stretches(tails, factors.is_new)
     values += factors.mean[contenders]
-    return contenders[merit(values).argmax(axis=1)]
+    return contenders, values

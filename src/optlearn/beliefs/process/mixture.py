@@ -24,12 +24,24 @@ _WARM_UP = 6
 class Mixture:
     """Means, variances and covariances are on the scale of `sites.warp`."""
 
-    def __init__(self, axes: Axes, results: Summary, noise_variance: Vector | None, repeats: float = 1) -> None:
-        """A further measurement will be the mean of `repeats` observations."""
+    chains: list[list[Component]]
+
+    def __init__(
+        self, axes: Axes, results: Summary, noise_variance: Vector | None, repeats: float = 1, like: Self | None = None
+    ) -> None:
+        """A further measurement will be the mean of `repeats` observations.
+
+        The hyperparameters are those of `like`, if that is given: a mixture for the same results, on the same scales,
+        with no more alternatives.
+        """
         self.axes = axes
         self.sites = sites = Sites.of(axes, results, noise_variance)
-        chains, draws = _effort(axes.size, len(sites))
-        self.chains = [_components(axes, sites, number, chains, draws) for number in range(chains)]
+        chains, length = _effort(axes.size, len(sites))
+        if like:
+            draws = [[component.draw for component in chain[:length]] for chain in like.chains[:chains]]
+        else:
+            draws = [_draws(sites, number, chains, length) for number in range(chains)]
+        self.chains = [[Component(axes, sites, draw) for draw in chain] for chain in draws]
         self.components = [component for chain in self.chains for component in chain]
 
         self.mean, self.variance, self._deviations = _moments(self.components, sites)
@@ -115,16 +127,16 @@ def _effort(alternatives: int, sites: int) -> tuple[int, int]:
     return (8, 2) if work > 3e3 else (8, 4)
 
 
-def _components(axes: Axes, sites: Sites, number: int, chains: int, draws: int) -> list[Component]:
+def _draws(sites: Sites, number: int, chains: int, length: int) -> list[Draw]:
     few = len(sites) <= _CHAIN_SITES
     chain = new_chain(sites if few else sites.thinned(_CHAIN_SITES, number / chains), number)
     whole = chain if few else new_chain(sites, number)
     advance(chain, _WARM_UP, False)
-    components = []
-    for _ in range(draws):
+    draws = []
+    for _ in range(length):
         advance(chain, 1, False)
         if not few:
             whole.parameters[:] = chain.parameters
             advance(whole, 2 if len(sites) <= _SCALED_SITES else 0, True)
-        components.append(Component(axes, sites, Draw.of(whole)))
-    return components
+        draws.append(Draw.of(whole))
+    return draws

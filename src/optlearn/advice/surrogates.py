@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from optlearn.advice.diagnosis import describe_process, remarks_on_process
-from optlearn.advice.evidence import Evidence
+from optlearn.advice.observations import Observations
 from optlearn.advice.successes import (
     binomial_noise,
     chances_of_the_wanted,
     dispersion,
     remarks_on_dispersion,
+    score_bounds,
     trials_in_a_row,
 )
 from optlearn.beliefs.base import Belief
@@ -26,7 +27,7 @@ from optlearn.errors import InputError
 
 
 @dataclass(frozen=True)
-class Model:
+class Surrogate:
     name: str
     description: str
     belief: Belief
@@ -43,7 +44,8 @@ class Model:
     notes: list[str] = field(default_factory=list)
 
 
-def choose_model(data: Evidence) -> Model:
+def choose_surrogate(data: Observations, fitted: Mixture | None = None) -> Surrogate:
+    """A Gaussian process that was `fitted` to the same results is not fitted again."""
     if data.prior is not None:
         return _with_prior(data, data.noise_sd)
     counts_successes = data.read.is_binary and data.noise_sd is None and data.results.shared_errors is None
@@ -53,13 +55,13 @@ def choose_model(data: Evidence) -> Model:
     noise = None if data.noise_sd is None else data.noise_sd**2
     repeats = trials_in_a_row(data) if counts_successes else 1
     belief = GaussianProcess._fitted_to(
-        data.space, data.results, binomial_noise(data) if counts_successes else noise, repeats
+        data.space, data.results, binomial_noise(data) if counts_successes else noise, repeats, fitted
     )
     if mixture := belief._mixture:
-        bounds = (min(data.sign, 0), max(data.sign, 0)) if counts_successes else (-np.inf, np.inf)
+        bounds = score_bounds(data) if counts_successes else (-np.inf, np.inf)
         description = describe_process(mixture, data, counts_successes)
         notes = remarks_on_process(mixture, data) + (remarks_on_dispersion(data) if counts_successes else [])
-        return Model("gaussian_process", description, belief, bounds=bounds, mixture=mixture, notes=notes)
+        return Surrogate("gaussian_process", description, belief, bounds=bounds, mixture=mixture, notes=notes)
     note = (
         f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
         "unrelated, and new ones are spread over the space."
@@ -68,10 +70,10 @@ def choose_model(data: Evidence) -> Model:
     return replace(unrelated, belief=belief, notes=[note])
 
 
-def _successes(data: Evidence) -> Model:
+def _successes(data: Observations) -> Surrogate:
     """One more trial often cannot change the choice at all, so measurements are valued as if they were normal."""
     results = data.results
-    offset = 0 if data.sign > 0 else 1
+    offset = -score_bounds(data)[0]
     chances = chances_of_the_wanted(data)
     mean = chances.mean - offset
     mean = np.where(results.measured, mean, mean[results.measured].min(initial=1))
@@ -82,43 +84,43 @@ def _successes(data: Evidence) -> Model:
     description = "Successes and failures: Beta-Bernoulli beliefs. The value is the chance of success."
     if trials > 1:
         description += f" One more measurement means a row of about {trials:,.0f} trials."
-    return Model(
+    return Surrogate(
         "beta_bernoulli", description, belief, chances=chances, offset=offset, notes=remarks_on_dispersion(data)
     )
 
 
-def _on_freedom(data: Evidence) -> str:
+def _on_freedom(data: Observations) -> str:
     return f"on {data.results.replicates:,.0f} degrees of freedom"
 
 
-def _unrelated(data: Evidence, noise_sd: float | None) -> Model:
+def _unrelated(data: Observations, noise_sd: float | None) -> Surrogate:
     return replace(_by_the_noise(data, noise_sd), shared_errors=data.results.shared_errors)
 
 
-def _by_the_noise(data: Evidence, noise_sd: float | None) -> Model:
+def _by_the_noise(data: Observations, noise_sd: float | None) -> Surrogate:
     if noise_sd is not None:
         description = f"Independent normal beliefs with the given noise SD of {noise_sd:g}."
-        return Model("known_noise", description, unrelated_belief(data.results, noise_sd**2))
+        return Surrogate("known_noise", description, unrelated_belief(data.results, noise_sd**2))
     noise = fit_noise(data.results)
     belief = unrelated_belief(data.results, None)
     sd = np.sqrt(noise.variance[0])
     if not data.results.measured.any():
-        return Model(noise.kind, "None yet, since there are no results.", belief)
+        return Surrogate(noise.kind, "None yet, since there are no results.", belief)
     if noise.kind == "guessed_noise":
         description = (
             f"Independent normal beliefs with a guessed noise SD of {sd:.3g}, as if half the spread of the values "
             "were noise. Too few replicates differ to tell, so treat the certainty and any advice to stop as rough; "
             "or give the noise."
         )
-        return Model(noise.kind, description, belief)
+        return Surrogate(noise.kind, description, belief)
     if noise.kind == "separate_noise":
         description = "Independent normal-gamma beliefs: each alternative's noise is learnt from its own replicates."
-        return Model(noise.kind, description, belief)
+        return Surrogate(noise.kind, description, belief)
     description = f"Independent beliefs with one noise SD, estimated at {sd:.3g} {_on_freedom(data)}."
-    return Model(noise.kind, description, belief, shares_noise=True)
+    return Surrogate(noise.kind, description, belief, shares_noise=True)
 
 
-def _with_prior(data: Evidence, noise_sd: float | None) -> Model:
+def _with_prior(data: Observations, noise_sd: float | None) -> Surrogate:
     assert data.prior is not None
     results = data.results
     if noise_sd is None and not results.shows_noise:
@@ -136,8 +138,8 @@ def _with_prior(data: Evidence, noise_sd: float | None) -> Model:
     mean = np.where(np.isinf(variance), lowest, mean)
     description = f"Your independent normal prior, with a noise SD of {np.sqrt(noise):.3g}"
     if noise_sd is not None:
-        return Model("prior", f"{description}, as given.", IndependentNormal(mean, variance, noise))
+        return Surrogate("prior", f"{description}, as given.", IndependentNormal(mean, variance, noise))
     with np.errstate(divide="ignore"):
         weight = np.minimum(noise / variance, 1e100)
     belief = NormalGamma(mean, weight, results.replicates / 2, results.squares.sum() / 2)
-    return Model("prior", f"{description}, estimated {_on_freedom(data)}.", belief, shares_noise=True)
+    return Surrogate("prior", f"{description}, estimated {_on_freedom(data)}.", belief, shares_noise=True)

@@ -1,0 +1,101 @@
+"""What makes one design better than another. Models see only scores, of which a higher one is better or nearer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import PrivateAttr
+
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.offers import Gradients
+from optlearn.compiler.arrays import Vector
+from optlearn.data.measurements import Measurements, Results
+from optlearn.errors import InputError
+from optlearn.goals.base import Best, Goal
+from optlearn.goals.gains import gradients_for
+from optlearn.goals.picking import Target
+
+
+class Objective:
+    """The highest value is best. Any other objective overrides what differs."""
+
+    target: float | None = None
+    """The best score, if that is not the highest."""
+    poor_side = "below"
+    """Where the poor values lie, in the table's units."""
+
+    def score(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def value(self, scores: np.ndarray) -> np.ndarray:
+        """The inverse of `score`."""
+        return scores
+
+    def scored(self, read: Measurements) -> Results:
+        """The table's results, each with its score."""
+        return replace(read.results, value=self.score(read.results.value))
+
+    def interval(self, low: Vector, high: Vector) -> np.ndarray:
+        """The ends of intervals of scores, as the lower and the upper value."""
+        return np.sort([self.value(low), self.value(high)], axis=0)
+
+    def merit(self, mean: Vector, sd: Vector | float) -> Vector:
+        """From the posterior of the scores. The design with the highest merit looks best."""
+        return mean
+
+    def acquisition(self, belief: Belief, reliability: Vector) -> tuple[Belief, Goal]:
+        """Those whose knowledge gradient values a run that gives a result with this chance."""
+        return belief if reliability.min() == 1 else belief._discounted(reliability), Best()
+
+    def remarks(self, best_interval: tuple[float, float] | None) -> list[str]:
+        return []
+
+
+class Lowest(Objective):
+    poor_side = "above"
+
+    def score(self, values: np.ndarray) -> np.ndarray:
+        return -values
+
+    def value(self, scores: np.ndarray) -> np.ndarray:
+        return -scores
+
+
+@dataclass(frozen=True)
+class Closest(Objective):
+    target: float
+
+    def scored(self, read: Measurements) -> Results:
+        if read.is_binary and not 0 <= self.target <= 1:
+            raise InputError("the values are chances of success, so it should be from 0 to 1", "target")
+        return read.results
+
+    def merit(self, mean: Vector, sd: Vector | float) -> Vector:
+        return -((mean - self.target) ** 2 + sd**2)
+
+    def acquisition(self, belief: Belief, reliability: Vector) -> tuple[Belief, Goal]:
+        """A discount on the means would move them toward the target, or away. So it is on the gradients."""
+        goal = _DiscountedTarget(value=self.target, repeats=16)
+        goal._reliability = reliability
+        return super().acquisition(belief, np.sign(reliability))[0], goal
+
+    def remarks(self, best_interval: tuple[float, float] | None) -> list[str]:
+        notes = [f"Best means closest to {self.target:g}, and worths are falls in the squared distance from it."]
+        if best_interval and not best_interval[0] <= self.target <= best_interval[1]:
+            notes.append("Warning: even what looks best seems to miss the target, which lies outside its interval.")
+        return notes
+
+
+class _DiscountedTarget(Target):
+    _reliability: Vector = PrivateAttr()
+
+    def gradients(self, belief: LiveBelief) -> Gradients:
+        return gradients_for(self.appraisal(belief), belief, self.repeats, self._reliability)
+
+
+def objective_for(minimize: bool, target: float | None) -> Objective:
+    if target is None:
+        return Lowest() if minimize else Objective()
+    if minimize:
+        raise InputError("neither higher nor lower is better then; leave out minimize", "target")
+    return Closest(target)

@@ -1,0 +1,94 @@
+"""The measurements as a model takes them: scored by the objective, and gathered by design."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from optlearn.advice.designs import DesignSpace
+from optlearn.advice.objectives import Objective
+from optlearn.beliefs.history import Summary
+from optlearn.beliefs.space import Space
+from optlearn.beliefs.unrelated_fit import fit_noise
+from optlearn.compiler.arrays import Indices, Vector
+from optlearn.data.blocks import remove_blocks
+from optlearn.data.dataset import Dataset, prior_in
+from optlearn.data.measurements import Measurements, Results
+from optlearn.errors import counted
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Values are the objective's scores, free of any blocks' effects."""
+
+    read: Measurements
+    """As the tables have them."""
+    space: Space
+    column_names: list[str]
+    """Of the coordinates, and then of the features."""
+    entries: Results
+    results: Summary
+    prior: tuple[Vector, Vector] | None
+    """Means and variances, with inf where the prior table is silent."""
+    objective: Objective
+    noise_sd: float | None
+    notes: list[str]
+
+    @classmethod
+    def of(cls, dataset: Dataset, space: DesignSpace, objective: Objective, noise_sd: float | None) -> Self:
+        columns = dataset.columns
+        read = dataset.measurements(space.candidates)
+        size = len(read.listing.names)
+        entries = objective.scored(read)
+        if columns.block:
+            entries, results, remarks = _without_blocks(entries, size, columns.block, noise_sd)
+        else:
+            results, remarks = _summary(entries, size), []
+        prior = None if dataset.prior_table is None else prior_in(dataset.prior_table, read)
+        return cls(
+            read=read,
+            space=replace(space.inputs(read.listing), low_values_matter=objective.target is not None),
+            column_names=(columns.coordinates or []) + (columns.features or []),
+            entries=entries,
+            results=results,
+            prior=prior and (objective.score(prior[0]), prior[1]),
+            objective=objective,
+            noise_sd=noise_sd,
+            notes=read.notes + remarks,
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return self.read.listing.names
+
+    @property
+    def pending(self) -> Indices:
+        return self.read.without_result["pending"]
+
+    @property
+    def failed(self) -> Indices:
+        return self.read.without_result["failed"]
+
+
+def _summary(entries: Results, size: int) -> Summary:
+    count, mean, squares = entries.by_alternative(size)
+    return Summary(count, np.where(count > 0, mean, -np.inf), squares)
+
+
+def _without_blocks(
+    entries: Results, size: int, column: str, noise_sd: float | None
+) -> tuple[Results, Summary, list[str]]:
+    unblocked = remove_blocks(entries, size)
+    results = replace(_summary(unblocked.results, size), lost_freedom=unblocked.estimated)
+    sd = np.sqrt(fit_noise(results).variance.mean()) if noise_sd is None else noise_sd
+    results = replace(results, shared_errors=np.hstack([sd * unblocked.errors, unblocked.unknown]))
+    notes = [
+        f"Removed the effect of {column} ({counted(unblocked.blocks, 'block')}); values are for an average block. "
+        "In a new block, also run something that you have measured before."
+    ]
+    if unblocked.unknown.shape[1]:
+        notes.append(
+            f"Warning: some values of {column} share no alternative with the others, so their effect is hard to tell "
+            "from that of their alternatives."
+        )
+    return unblocked.results, results, notes
