@@ -11,6 +11,7 @@ from scipy.special import stdtrit  # noqa: E402
 
 from benchmarks.advice import advice, large_advice  # noqa: E402
 from benchmarks.batches import batches  # noqa: E402
+from benchmarks.compiler import compiler  # noqa: E402
 from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
 from benchmarks.estimators import estimators  # noqa: E402
@@ -21,13 +22,13 @@ from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 from benchmarks.tolerances import tolerances  # noqa: E402
 from benchmarks.waits import starter, waits  # noqa: E402
-from optlearn.rounding import with_error  # noqa: E402
+from optlearn.common.rounding import with_error  # noqa: E402
 
 PARTS = {
     part.__name__: part
     for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale, large_advice)
 }
-SLOW_PARTS = {part.__name__: part for part in (starter, waits, sampled, continuous, tolerances)}
+SLOW_PARTS = {part.__name__: part for part in (starter, waits, sampled, continuous, tolerances, compiler)}
 """Run only if they are named."""
 HEADERS = {
     Ratio: ["case", "optlearn", "against", "its time", "ratio (range)"],

@@ -9,7 +9,7 @@ import pandas as pd
 
 import optlearn as ol
 from benchmarks.measuring import Ratio, Usage, apart, installed, timed
-from optlearn import bundle
+from optlearn.common import bundle
 
 COLUMNS = list("abcde")
 BATCH = 4

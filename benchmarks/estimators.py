@@ -9,8 +9,8 @@ import numpy as np
 import yaml
 
 from benchmarks.measuring import Widths
-from optlearn import bundle
 from optlearn.analysis.results import advantage_in, level_in
+from optlearn.common import bundle
 from optlearn.study.loading import load_config
 from tests.demo import run_study
 

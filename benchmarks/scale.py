@@ -14,7 +14,7 @@ import optlearn as ol
 from benchmarks.measuring import Usage, apart, engine
 from optlearn.problems import PROBLEMS
 from optlearn.study import aggregation, producing
-from optlearn.study.layout import Layout
+from optlearn.study.layout import ResultPaths
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
 
@@ -32,7 +32,7 @@ def _study(size: int, budget: int, replications: int, blocks: int = 1) -> dict[s
 
 
 def _files(folder: str, *sizes: int) -> StudyFiles:
-    return StudyFiles(load_config(overrides=_study(*sizes)).studies["s"], Layout(Path(folder)))
+    return StudyFiles(load_config(overrides=_study(*sizes)).studies["s"], ResultPaths(Path(folder)))
 
 
 def job(folder: str, *sizes: int) -> float:

@@ -12,9 +12,9 @@ import yaml
 from scipy.special import ndtri
 
 from benchmarks.measuring import Tolerance
-from optlearn import bundle
 from optlearn.analysis.readings import Curve, combined, steps_within
 from optlearn.analysis.results import Results
+from optlearn.common import bundle
 from optlearn.policies import POLICIES
 from optlearn.problems import PROBLEMS
 from optlearn.simulation.experiment import Experiment

@@ -3,7 +3,7 @@
 import numpy as np
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 
 EXAMPLES = bundle.ROOT / "examples"
 

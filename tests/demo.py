@@ -2,7 +2,7 @@
 
 from optlearn.report.palette import policy_styles
 from optlearn.study import aggregation, producing, sizing
-from optlearn.study.layout import Layout
+from optlearn.study.layout import ResultPaths
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
 from tests.running import SMALL
@@ -33,7 +33,7 @@ def run_demo(folder):
 
 def run_study(folder, study):
     config = load_config(overrides={"studies": {"demo": study}})
-    files = StudyFiles(config.studies["demo"], Layout(folder))
+    files = StudyFiles(config.studies["demo"], ResultPaths(folder))
     for key, cell in files.cells.items():
         if cell.policy.tune:
             producing.run_tuning(cell, files.tuning(*key))

@@ -18,8 +18,8 @@ import snakemake.cli
 from typer.testing import CliRunner
 
 import optlearn as ol
-from optlearn import bundle
 from optlearn.cli.main import app
+from optlearn.common import bundle
 from optlearn.study.loading import load_config
 
 PAGES = [bundle.ROOT / "README.md", *sorted(bundle.ROOT.glob("[dcr]*/*.md"))]

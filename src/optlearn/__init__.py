@@ -4,28 +4,32 @@ The names listed here are the public interface. They load on first use, so that 
 starts quickly. Their examples assume `import optlearn as ol`, with NumPy as `np` and pandas as `pd`.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from optlearn.common import moved
+
 __version__ = "1.1.0"
+sys.meta_path.insert(0, moved.Finder())
 
 _MODULES = {
-    "BetaBernoulli": "beliefs.bernoulli",
-    "CorrelatedNormal": "beliefs.correlated",
-    "GaussianProcess": "beliefs.process.belief",
-    "GraphNormal": "beliefs.graph",
-    "HierarchicalNormal": "beliefs.hierarchical",
-    "IndependentNormal": "beliefs.independent",
-    "InputError": "errors",
+    "BetaBernoulli": "beliefs.independent.bernoulli",
+    "CorrelatedNormal": "beliefs.correlated.belief",
+    "GaussianProcess": "beliefs.gp.belief",
+    "GraphNormal": "beliefs.linear.graph",
+    "HierarchicalNormal": "beliefs.hierarchical.belief",
+    "IndependentNormal": "beliefs.independent.normal",
+    "InputError": "common.errors",
     "Learner": "advice.learner",
-    "LinearNormal": "beliefs.linear",
-    "NormalGamma": "beliefs.normal_gamma",
+    "LinearNormal": "beliefs.linear.belief",
+    "NormalGamma": "beliefs.independent.normal_gamma",
     "gittins_index": "numerics.gittins",
-    "knowledge_gradient": "simulation.decisions",
+    "knowledge_gradient": "policies.kg",
     "next_measurement": "simulation.decisions",
     "optimal_value": "theory.optimal",
-    "simulate": "simulation.library",
-    "snakefile": "bundle",
+    "simulate": "simulation.simulate",
+    "snakefile": "common.bundle",
     "suggest": "advice.suggestion",
     "value_of_information": "theory.information",
 }
@@ -34,20 +38,20 @@ __all__ = list(_MODULES)
 if TYPE_CHECKING:
     from optlearn.advice.learner import Learner as Learner
     from optlearn.advice.suggestion import suggest as suggest
-    from optlearn.beliefs.bernoulli import BetaBernoulli as BetaBernoulli
-    from optlearn.beliefs.correlated import CorrelatedNormal as CorrelatedNormal
-    from optlearn.beliefs.graph import GraphNormal as GraphNormal
-    from optlearn.beliefs.hierarchical import HierarchicalNormal as HierarchicalNormal
-    from optlearn.beliefs.independent import IndependentNormal as IndependentNormal
-    from optlearn.beliefs.linear import LinearNormal as LinearNormal
-    from optlearn.beliefs.normal_gamma import NormalGamma as NormalGamma
-    from optlearn.beliefs.process.belief import GaussianProcess as GaussianProcess
-    from optlearn.bundle import snakefile as snakefile
-    from optlearn.errors import InputError as InputError
+    from optlearn.beliefs.correlated.belief import CorrelatedNormal as CorrelatedNormal
+    from optlearn.beliefs.gp.belief import GaussianProcess as GaussianProcess
+    from optlearn.beliefs.hierarchical.belief import HierarchicalNormal as HierarchicalNormal
+    from optlearn.beliefs.independent.bernoulli import BetaBernoulli as BetaBernoulli
+    from optlearn.beliefs.independent.normal import IndependentNormal as IndependentNormal
+    from optlearn.beliefs.independent.normal_gamma import NormalGamma as NormalGamma
+    from optlearn.beliefs.linear.belief import LinearNormal as LinearNormal
+    from optlearn.beliefs.linear.graph import GraphNormal as GraphNormal
+    from optlearn.common.bundle import snakefile as snakefile
+    from optlearn.common.errors import InputError as InputError
     from optlearn.numerics.gittins import gittins_index as gittins_index
-    from optlearn.simulation.decisions import knowledge_gradient as knowledge_gradient
+    from optlearn.policies.kg import knowledge_gradient as knowledge_gradient
     from optlearn.simulation.decisions import next_measurement as next_measurement
-    from optlearn.simulation.library import simulate as simulate
+    from optlearn.simulation.simulate import simulate as simulate
     from optlearn.theory.information import value_of_information as value_of_information
     from optlearn.theory.optimal import optimal_value as optimal_value
 

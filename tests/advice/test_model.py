@@ -11,7 +11,7 @@ from optlearn.advice.advise import Options, advise
 from optlearn.advice.designs import DesignSpace, columns_for
 from optlearn.advice.model import Model
 from optlearn.advice.objectives import Lowest, Objective
-from optlearn.beliefs.process import mixture
+from optlearn.beliefs.gp import mixture
 from optlearn.data.dataset import Dataset
 
 TABLE = pd.DataFrame({"x": [1, 2, 3, 5, 8, 13, 40, 90], "kind": list("abababab")})

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import optlearn as ol
-from optlearn.beliefs.hierarchical import levels_of
+from optlearn.beliefs.hierarchical.belief import levels_of
 from optlearn.beliefs.space import Space
 from tests.literal.hierarchy import Hierarchy
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.gp.mixture import Mixture
 from optlearn.checks.calibration import Calibration
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-from optlearn import bundle
+from optlearn.common import bundle
 from tests.running import run
 
 

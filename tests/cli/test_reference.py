@@ -1,7 +1,7 @@
 import pytest
 
-from optlearn import bundle
 from optlearn.cli import reference
+from optlearn.common import bundle
 
 
 def test_every_type_and_key_is_documented():

@@ -7,7 +7,7 @@ import time
 import pytest
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.pipeline import schedulers
 from optlearn.pipeline.scheduler_commands import SCHEDULERS
 from tests.running import SMALL, outcomes, snakemake, write_study

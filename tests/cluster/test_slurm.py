@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from optlearn import bundle
+from optlearn.common import bundle
 from tests.running import assert_same_results, outcomes, snakemake, write_study
 
 DOOMED = """

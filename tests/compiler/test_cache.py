@@ -3,7 +3,7 @@ import subprocess
 import time
 
 import optlearn as ol
-from optlearn.compiler import cache
+from optlearn.compiler._backend import cache
 from optlearn.compiler.notice import NOTICE
 from tests.running import BIN, run
 
@@ -11,7 +11,7 @@ from tests.running import BIN, run
 def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
     """The generic CPU has no wide vectors and no fused multiply-add, and must give the same outcomes."""
     code = (
-        "import optlearn as ol; from optlearn.compiler.cache import cache_folder;"
+        "import optlearn as ol; from optlearn.compiler._backend.cache import cache_folder;"
         "runs = ol.simulate({'type': 'frazier_random', 'count': 3}, 'kg', 20);"
         "print(cache_folder('optlearn.policies.kg').parent.name, runs.opportunity_cost.sum().hex())"
     )

@@ -5,9 +5,8 @@ import traceback
 import numpy as np
 import pytest
 
-from optlearn.compiler.arrays import Matrix, Vector, address_of, indices, zeros
+from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, address_of, indices, zeros
 from optlearn.compiler.kernels import compiled, kernel
-from optlearn.compiler.layout import ReadOnly
 
 
 @compiled

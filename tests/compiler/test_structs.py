@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
-from optlearn.compiler.arrays import Vector
-from optlearn.compiler.foreign import Callback, SpecialFunction
+from optlearn.compiler.arrays import Foreign, ReadOnly, Vector
+from optlearn.compiler.callbacks import Callback, SpecialFunction
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.lanes import repeated, store
-from optlearn.compiler.layout import Foreign, ReadOnly
+from optlearn.compiler.simd import repeated, store
 from optlearn.compiler.structs import Struct, bind
 from tests.running import run
 
@@ -136,9 +135,9 @@ def test_writing_through_a_read_only_view_does_not_compile(tampering):
 OVERRUNS = """
 from collections.abc import Callable
 from optlearn.compiler.arrays import Vector, zeros
-from optlearn.compiler.cache import cache_folder
+from optlearn.compiler._backend.cache import cache_folder
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.lanes import load, load_padded, total
+from optlearn.compiler.simd import load, load_padded, total
 from optlearn.compiler.structs import Struct
 
 class Reader(Struct):

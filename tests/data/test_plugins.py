@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.policies import POLICIES
 from tests.helpers import standard_errors_apart
 from tests.running import SMALL

@@ -11,7 +11,7 @@ import optlearn as ol
 from optlearn.compiler.kernels import kernel
 from optlearn.goals import GOALS
 from optlearn.numerics.parabolas import Parabolas, log_rise
-from optlearn.simulation.decisions import log_gradients
+from optlearn.policies.kg import log_gradients
 from tests.cases import EXAMPLES, SETTINGS
 
 MEAN = np.array([0.1, 0.9, -0.4, 0.5])

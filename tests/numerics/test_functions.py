@@ -7,7 +7,7 @@ from scipy import special, stats
 
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.lanes import load, store
+from optlearn.compiler.simd import load, store
 from optlearn.numerics import elementary, normal, scans, streams, student
 from tests.literal import draws
 

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.data.documents import read_yaml
 from optlearn.pipeline import resources
 from tests.running import BIN, SMALL, run, snakemake, write_study

@@ -15,7 +15,7 @@ import pyarrow.dataset
 import pytest
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 from tests.running import (
     BIN,
     SMALL,
@@ -163,7 +163,7 @@ def test_an_edit_reruns_only_what_depends_on_it_and_with_the_new_code(tmp_path):
     # A step in another file than the kernel that uses it, which numba's own cache would miss.
     assert "ie/000000.parquet" in edit("policies/chooser.py", "first = argmax(scores)", "first = 0")
     assert set(np.concatenate(outcomes(folder).query("policy == 'ie'").measured.tolist())) == {0}
-    assert edit("errors.py", '"""The error that', '# A comment.\n\n"""Another error that') == []
+    assert edit("common/errors.py", '"""The error that', '# A comment.\n\n"""Another error that') == []
 
 
 WAITING = """

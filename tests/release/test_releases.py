@@ -1,10 +1,12 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
 
 import optlearn as ol
 from tests.release.record import HERE, answer
+from tests.release.v1_1 import pickles
 
 ANSWERS = {path.parent.name: json.loads(path.read_text()) for path in HERE.glob("*/answers.json")}
 
@@ -43,3 +45,12 @@ def test_a_program_gets_the_answers_of_its_release(release, name):
 def test_a_changed_answer_is_noticed(now):
     with pytest.raises(AssertionError):
         assert_keeps(now, {"a": [1.0, "x"]}, "case")
+
+
+def test_what_release_1_1_pickled_opens_and_goes_on_as_if_made_now():
+    beliefs, (learner, advice, error) = pickle.loads((HERE / "v1_1/pickles.bin").read_bytes())
+    for then, now in zip(beliefs, pickles.beliefs(), strict=True):
+        assert type(then) is type(now)
+        assert ol.knowledge_gradient(then.update(1, 1)) == pytest.approx(ol.knowledge_gradient(now.update(1, 1)))
+    assert (learner.ask(), advice.best) == (pickles.others()[0].ask(), "b")
+    assert isinstance(error, ol.InputError)

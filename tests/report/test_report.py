@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import optlearn as ol
-from optlearn import bundle, rounding
+from optlearn.common import bundle, rounding
 from optlearn.report import figures, tables
 from optlearn.report.cards import Card, other_cards
 from optlearn.report.catalogue import figure_plans

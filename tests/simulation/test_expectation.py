@@ -10,7 +10,7 @@ import optlearn as ol
 from optlearn.beliefs.history import add_result
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.lanes import load, store
+from optlearn.compiler.simd import load, store
 from optlearn.numerics.distributions import beta_below, normal_below, student_below
 from optlearn.policies import POLICIES
 from optlearn.problems import PROBLEMS

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import optlearn as ol
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.study.loading import load_config
 
 NEEDLE = {"type": "fixed", "truth": [1] + [0] * 19, "noise_sd": 1, "budget": 10}

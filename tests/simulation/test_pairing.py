@@ -5,9 +5,9 @@ import pytest
 
 import optlearn as ol
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.live import LiveBelief
+from optlearn.beliefs.capabilities import Capabilities
 from optlearn.beliefs.models import BeliefModel
-from optlearn.beliefs.offers import Offers
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.policies import POLICIES
 from tests.cases import NORMAL, policy_of
 
@@ -17,9 +17,11 @@ class Plain(BeliefModel):
 
     kind = "plain"
 
-    def live(self, setting):
-        prior = setting.own_prior()._live()
-        return LiveBelief(prior.posterior, Offers(gradients=prior.offers.gradients, draw=prior.offers.draw))
+    def mutable(self, setting):
+        prior = setting.own_prior()._mutable()
+        return MutableBelief(
+            prior.posterior, Capabilities(gradients=prior.capabilities.gradients, draw=prior.capabilities.draw)
+        )
 
 
 @pytest.fixture(autouse=True)

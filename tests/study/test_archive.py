@@ -12,7 +12,7 @@ from optlearn.report.redrawing import redraw
 from optlearn.simulation.experiment import Experiment
 from optlearn.study import format_1
 from optlearn.study.archive import Archive
-from optlearn.study.layout import SUMMARIES, Layout
+from optlearn.study.layout import SUMMARIES, ResultPaths
 from optlearn.study.loading import load_config
 from tests.cases import policy_of
 from tests.demo import run_study
@@ -35,7 +35,7 @@ def contents(folder):
 
 def archive(folder, study, name="scratch"):
     parsed = load_config(overrides={"studies": {"demo": study}}).studies["demo"]
-    return Archive(parsed, Layout(folder), folder.parent / name)
+    return Archive(parsed, ResultPaths(folder), folder.parent / name)
 
 
 def test_a_report_from_format_1_simulates_nothing_and_changes_nothing(old, monkeypatch):

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.report.answers import answer
 from optlearn.report.catalogue import figure_plans
 from optlearn.report.findings import findings

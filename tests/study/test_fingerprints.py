@@ -5,9 +5,9 @@ import sys
 import pytest
 
 import optlearn as ol
-from optlearn.code_hashes import meaning, parsed
+from optlearn.common.code_hashes import meaning, parsed
 from optlearn.pipeline.staleness import Survey, announcement
-from optlearn.study.layout import Layout
+from optlearn.study.layout import ResultPaths
 from optlearn.study.loading import load_config
 from optlearn.study.producing import run_block
 from optlearn.study.results import StudyFiles
@@ -103,7 +103,7 @@ STUDY = {
 
 def survey(folder, **changes):
     study = load_config(overrides={"studies": {"demo": STUDY | changes}}).studies["demo"]
-    return Survey(StudyFiles(study, Layout(folder)), is_remote=False)
+    return Survey(StudyFiles(study, ResultPaths(folder)), is_remote=False)
 
 
 @pytest.mark.parametrize(

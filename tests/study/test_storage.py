@@ -8,7 +8,7 @@ import pytest
 
 import optlearn as ol
 from optlearn.study import aggregation, producing
-from optlearn.study.layout import JOB_TABLES, SUMMARIES, Layout
+from optlearn.study.layout import JOB_TABLES, SUMMARIES, ResultPaths
 from optlearn.study.loading import load_config
 from optlearn.study.results import StudyFiles
 from optlearn.study.storage import FORMAT_VERSION, Stored
@@ -49,7 +49,7 @@ def test_the_stored_settings_still_give_the_stored_outcomes(version):
 @pytest.fixture
 def files(tmp_path):
     write_study(tmp_path, blocks=2)
-    files = StudyFiles(load_config([tmp_path / "study.yaml"]).studies["demo"], Layout(tmp_path))
+    files = StudyFiles(load_config([tmp_path / "study.yaml"]).studies["demo"], ResultPaths(tmp_path))
     for number, block in enumerate(files.blocks("small", "kg")):
         producing.run_block(block, *(files.block(table, "small", "kg", number) for table in ("outcomes", "sums")), None)
     return files

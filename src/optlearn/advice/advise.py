@@ -6,7 +6,6 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from optlearn import limits
 from optlearn.advice.designs import DesignSpace
 from optlearn.advice.model import Model
 from optlearn.advice.objectives import Objective
@@ -14,11 +13,12 @@ from optlearn.advice.remarks import remarks_on_the_batch, remarks_on_the_model
 from optlearn.advice.result import Suggestion
 from optlearn.advice.search import searched
 from optlearn.advice.stopping import best_run
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import NonNegative, Spec
 from optlearn.data.dataset import Dataset
-from optlearn.data.words import Empty
+from optlearn.data.statuses import Empty
 from optlearn.data.writing import Runs
-from optlearn.errors import InputError
-from optlearn.spec import NonNegative, Spec
 
 
 class Options(Spec):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from optlearn.beliefs.space import Space, category_codes
+from optlearn.common.errors import InputError
 from optlearn.data.cells import key_of
 from optlearn.data.columns import Columns
 from optlearn.data.dataset import read_candidates
@@ -15,7 +16,6 @@ from optlearn.data.listing import Listing
 from optlearn.data.ranges import Region
 from optlearn.data.reading import from_frame
 from optlearn.data.table import Table
-from optlearn.errors import InputError
 
 _LISTS = ("value", "coordinates", "features", "log", "ignore")
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from optlearn.advice.observations import Observations
-from optlearn.beliefs.process.mixture import Mixture
-from optlearn.errors import listed
+from optlearn.beliefs.gp.mixture import Mixture
+from optlearn.common.errors import listed
 
 _MOST_NAMED = 5
 _FAR_APART = 10  # times the range of the other values

@@ -7,8 +7,8 @@ from scipy.special import betaincinv, ndtri, stdtrit
 
 from optlearn.advice.objectives import Objective
 from optlearn.advice.surrogates import Surrogate
+from optlearn.beliefs.gp.draws import chances_of_being_best
 from optlearn.beliefs.p_best import p_best
-from optlearn.beliefs.process.draws import chances_of_being_best
 from optlearn.compiler.arrays import Vector
 
 _NUMBERS = 2**21  # drawn at a time
@@ -53,7 +53,7 @@ def estimate(surrogate: Surrogate, eligible: np.ndarray, objective: Objective) -
 
 
 def freedom_of(surrogate: Surrogate) -> Vector | None:
-    student = surrogate.belief._resumed().offers.student
+    student = surrogate.belief._resumed().capabilities.student
     return student.freedom if student else None
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from optlearn.advice.observations import Observations
-from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.regression import Regression
+from optlearn.beliefs.gp.axes import Axes
+from optlearn.beliefs.gp.regression import Regression
 from optlearn.compiler.arrays import Indices, Vector
 
 _DOUBT = 0.5  # a failure may be bad luck: it counts as one against this many successes

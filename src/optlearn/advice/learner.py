@@ -6,15 +6,15 @@ from typing import Annotated, Any, overload
 import numpy as np
 from pydantic import Field
 
-from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
 from optlearn.beliefs.choices import Alternatives
 from optlearn.beliefs.models import Setting
-from optlearn.errors import InputError
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Spec
 from optlearn.goals.base import Best
 from optlearn.policies import POLICIES
 from optlearn.simulation.decisions import next_batch, next_measurement
-from optlearn.spec import Spec
 
 
 class _Batch(Spec):
@@ -130,13 +130,13 @@ class Learner:
     def best(self) -> int:
         """The highest posterior mean among those about which anything is known, unless the policy has another goal."""
         goal = POLICIES.parse(self._policy).aim(Best())
-        live = (self.belief if goal == Best() else self.belief._for_any_goal())._resumed()
+        mutable = (self.belief if goal == Best() else self.belief._for_any_goal())._resumed()
         if not goal.picks_one:
             raise InputError(f"the goal {goal.kind} ends with no choice; use belief.mean")
-        if not (live.offers.stakes or isinstance(live.offers.choices, Alternatives)):
+        if not (mutable.capabilities.stakes or isinstance(mutable.capabilities.choices, Alternatives)):
             raise InputError("on a graph the final choice is a path; use belief.best_path()")
-        if live.offers.stakes or goal != Best():
-            choices = goal.choices(live, self.belief._observations(), Setting(size=len(self.belief)))
-            return choices.favourite(live.posterior)
+        if mutable.capabilities.stakes or goal != Best():
+            choices = goal.choices(mutable, self.belief._observations(), Setting(size=len(self.belief)))
+            return choices.favourite(mutable.posterior)
         known = np.isfinite(self.belief.variance) | (self.belief._observations().count > 0)
         return int(np.where(known, self.belief.mean, -np.inf).argmax())

@@ -12,12 +12,12 @@ from optlearn.advice.failures import reliability
 from optlearn.advice.objectives import Objective
 from optlearn.advice.observations import Observations
 from optlearn.advice.surrogates import choose_surrogate
-from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.gp.mixture import Mixture
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Vector
 from optlearn.data.dataset import Dataset
-from optlearn.errors import InputError
-from optlearn.policies.kg import KnowledgeGradient
-from optlearn.simulation.decisions import log_gradients, next_batch
+from optlearn.policies.kg import KnowledgeGradient, log_gradients
+from optlearn.simulation.decisions import next_batch
 
 
 class Model:

@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.live import LiveBelief
-from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.capabilities import Gradients
+from optlearn.beliefs.mutable import MutableBelief
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Vector
-from optlearn.data.measurements import Measurements, Results
-from optlearn.errors import InputError
+from optlearn.data.measurements import Entries, Measurements
 from optlearn.goals.base import Best, Goal
 from optlearn.goals.gains import gradients_for
 from optlearn.goals.picking import Target
@@ -31,7 +31,7 @@ class Objective:
         """The inverse of `score`."""
         return scores
 
-    def scored(self, read: Measurements) -> Results:
+    def scored(self, read: Measurements) -> Entries:
         """The table's results, each with its score."""
         return replace(read.results, value=self.score(read.results.value))
 
@@ -65,7 +65,7 @@ class Lowest(Objective):
 class Closest(Objective):
     target: float
 
-    def scored(self, read: Measurements) -> Results:
+    def scored(self, read: Measurements) -> Entries:
         if read.is_binary and not 0 <= self.target <= 1:
             raise InputError("the values are chances of success, so it should be from 0 to 1", "target")
         return read.results
@@ -89,7 +89,7 @@ class Closest(Objective):
 class _DiscountedTarget(Target):
     _reliability: Vector = PrivateAttr()
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         return gradients_for(self.appraisal(belief), belief, self.repeats, self._reliability)
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from optlearn.advice.designs import DesignSpace
 from optlearn.advice.objectives import Objective
 from optlearn.beliefs.history import Summary
+from optlearn.beliefs.independent.noise import fit_noise
 from optlearn.beliefs.space import Space
-from optlearn.beliefs.unrelated_fit import fit_noise
+from optlearn.common.errors import counted
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data.blocks import remove_blocks
 from optlearn.data.dataset import Dataset, prior_in
-from optlearn.data.measurements import Measurements, Results
-from optlearn.errors import counted
+from optlearn.data.measurements import Entries, Measurements
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Observations:
     space: Space
     column_names: list[str]
     """Of the coordinates, and then of the features."""
-    entries: Results
+    entries: Entries
     results: Summary
     prior: tuple[Vector, Vector] | None
     """Means and variances, with inf where the prior table is silent."""
@@ -70,14 +70,14 @@ class Observations:
         return self.read.without_result["failed"]
 
 
-def _summary(entries: Results, size: int) -> Summary:
+def _summary(entries: Entries, size: int) -> Summary:
     count, mean, squares = entries.by_alternative(size)
     return Summary(count, np.where(count > 0, mean, -np.inf), squares)
 
 
 def _without_blocks(
-    entries: Results, size: int, column: str, noise_sd: float | None
-) -> tuple[Results, Summary, list[str]]:
+    entries: Entries, size: int, column: str, noise_sd: float | None
+) -> tuple[Entries, Summary, list[str]]:
     unblocked = remove_blocks(entries, size)
     results = replace(_summary(unblocked.results, size), lost_freedom=unblocked.estimated)
     sd = np.sqrt(fit_noise(results).variance.mean()) if noise_sd is None else noise_sd

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optlearn.advice.observations import Observations
-from optlearn.beliefs.process.mixture import Mixture
+from optlearn.beliefs.gp.mixture import Mixture
 from optlearn.compiler.arrays import Indices, Vector
 
 _POINTS = 60

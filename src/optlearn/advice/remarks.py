@@ -8,8 +8,8 @@ from optlearn.advice.failures import keeps_failing
 from optlearn.advice.model import Model
 from optlearn.advice.observations import Observations
 from optlearn.advice.result import LONG_ODDS
-from optlearn.advice.stopping import Run
-from optlearn.errors import counted, listed
+from optlearn.advice.stopping import MeasurementPlan
+from optlearn.common.errors import counted, listed
 
 
 def remarks_on_the_model(model: Model) -> list[str]:
@@ -60,7 +60,9 @@ def _remarks_on_the_best(data: Observations, estimates: Estimates, best: int | N
     ]
 
 
-def remarks_on_the_batch(model: Model, picks: list[int], size: int, run: Run | None, cost: float | None) -> list[str]:
+def remarks_on_the_batch(
+    model: Model, picks: list[int], size: int, run: MeasurementPlan | None, cost: float | None
+) -> list[str]:
     data = model.data
     gradients = model.acquisition
     notes = []

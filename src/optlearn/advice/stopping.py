@@ -13,7 +13,7 @@ import numpy as np
 from optlearn.advice.estimates import standard_draws
 from optlearn.advice.surrogates import Surrogate
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.process.belief import GaussianProcess
+from optlearn.beliefs.gp.belief import GaussianProcess
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.numerics.normal import log_improvement_of_each
 
@@ -25,13 +25,13 @@ _HORIZON = 10_000  # measurements in a run
 
 
 @dataclass(frozen=True)
-class Run:
+class MeasurementPlan:
     measurements: int
     worth: float
     """The expected gain in the value of the final choice, or a little less."""
 
 
-def best_run(surrogate: Surrogate, belief: Belief, gradients: Vector, cost: float) -> Run | None:
+def best_run(surrogate: Surrogate, belief: Belief, gradients: Vector, cost: float) -> MeasurementPlan | None:
     """A single measurement if one repays its cost; or else the run with the largest net gain, if any has one.
 
     `belief` is the model's, as it is used for planning.
@@ -39,15 +39,15 @@ def best_run(surrogate: Surrogate, belief: Belief, gradients: Vector, cost: floa
     mixture = belief._mixture if isinstance(belief, GaussianProcess) else None
     single = max(gradients.max(), mixture.worth_of_a_find() if mixture else 0)
     if single > cost:
-        return Run(1, float(single))
-    live = belief._resumed()
-    posterior = live.posterior
+        return MeasurementPlan(1, float(single))
+    mutable = belief._resumed()
+    posterior = mutable.posterior
     if np.isinf(posterior.variance).any():  # with a finite gradient, that takes a lone alternative
         return None
     contenders = _contenders(posterior.mean, posterior.variance)
     mean = posterior.mean[contenders] - posterior.mean[contenders[0]]
     noise = posterior.noise_variance[contenders]
-    if covariances := live.offers.covariances:
+    if covariances := mutable.capabilities.covariances:
         covariance = np.array([covariances.row(x)[contenders] for x in contenders])
         floor = 4 * covariances.floor[contenders]
     else:
@@ -69,7 +69,7 @@ def best_run(surrogate: Surrogate, belief: Belief, gradients: Vector, cost: floa
             worth = _worth(mean, _changes(covariance, group, noise[group] / repeats), draws[:, group])
             if worth - measurements * cost > most_gained:
                 most_gained = worth - measurements * cost
-                best = Run(measurements, worth)
+                best = MeasurementPlan(measurements, worth)
     return best
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from optlearn.advice.observations import Observations
-from optlearn.beliefs.bernoulli import BetaBernoulli
+from optlearn.beliefs.independent.bernoulli import BetaBernoulli
 from optlearn.compiler.arrays import Vector
 
 

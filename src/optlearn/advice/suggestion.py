@@ -11,7 +11,7 @@ from optlearn.data.dataset import Dataset
 from optlearn.data.numerals import DecimalMark
 from optlearn.data.ranges import read_region
 from optlearn.data.reading import Source
-from optlearn.data.words import Empty
+from optlearn.data.statuses import Empty
 
 
 def suggest(

@@ -15,15 +15,15 @@ from optlearn.advice.successes import (
     trials_in_a_row,
 )
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.bernoulli import BetaBernoulli
-from optlearn.beliefs.independent import IndependentNormal
-from optlearn.beliefs.normal_gamma import NormalGamma
-from optlearn.beliefs.process.belief import GaussianProcess
-from optlearn.beliefs.process.mixture import Mixture
-from optlearn.beliefs.process.sites import FEWEST_SITES
-from optlearn.beliefs.unrelated_fit import fit_noise, unrelated_belief
+from optlearn.beliefs.gp.belief import GaussianProcess
+from optlearn.beliefs.gp.mixture import Mixture
+from optlearn.beliefs.gp.sites import FEWEST_SITES
+from optlearn.beliefs.independent.bernoulli import BetaBernoulli
+from optlearn.beliefs.independent.noise import fit_noise, unrelated_belief
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.beliefs.independent.normal_gamma import NormalGamma
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix
-from optlearn.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Estimates with their uncertainty, paired differences, and verdicts on claims."""
 
 from optlearn.analysis.claims import base, holds, leads, patterns, policies
-from optlearn.spec import Registry
+from optlearn.common.spec import Registry
 
 CLAIMS: Registry[base.Claim] = Registry("claim")
 CLAIMS.add(

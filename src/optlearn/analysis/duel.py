@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from optlearn.analysis.verdicts import with_uncertainty
+from optlearn.common.rounding import in_prose, number
 from optlearn.numerics.intervals import Mean, weighted_sum
-from optlearn.rounding import in_prose, number
 
 _FARTHEST = 1e9
 

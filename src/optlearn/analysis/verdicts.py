@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from optlearn.analysis.readings import band_multiplier
+from optlearn.common.rounding import in_prose, number
 from optlearn.compiler.arrays import Vector
 from optlearn.numerics.intervals import Mean, Numbers
-from optlearn.rounding import in_prose, number
 
 REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"

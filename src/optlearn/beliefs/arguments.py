@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from optlearn import limits
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix, Vector, zeros
-from optlearn.errors import InputError
 
 LARGEST = 1e150
 """So that squares stay finite."""

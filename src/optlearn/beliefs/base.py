@@ -10,12 +10,12 @@ import numpy as np
 
 from optlearn.beliefs.arguments import LARGEST, frozen
 from optlearn.beliefs.history import History, Summary, history_of, new_history
-from optlearn.beliefs.live import LiveBelief
-from optlearn.beliefs.opening import Opening
+from optlearn.beliefs.initial_design import InitialDesign
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior, observe
 from optlearn.beliefs.space import Space
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
-from optlearn.errors import InputError
 
 
 class Belief(ABC):
@@ -73,12 +73,12 @@ class Belief(ABC):
         return after
 
     def _after(self, alternative: int, observation: float) -> Self:
-        live = self._resumed()
+        mutable = self._resumed()
         history = self._observations()
-        observe(live.posterior, history, alternative, observation)
+        observe(mutable.posterior, history, alternative, observation)
         after = copy.copy(self)
         after._history = Summary.of(history)
-        after._adopt(live.posterior)
+        after._adopt(mutable.posterior)
         return after
 
     def _checked_alternative(self, alternative: object, *entry: str | int) -> int:
@@ -92,16 +92,16 @@ class Belief(ABC):
             raise InputError(f"should be a finite number; got {observation!r}", "observation")
 
     @abstractmethod
-    def _live(self) -> LiveBelief:
+    def _mutable(self) -> MutableBelief:
         """For a run, with a posterior whose `reset` returns to this belief."""
 
-    def _resumed(self) -> LiveBelief:
+    def _resumed(self) -> MutableBelief:
         """With a posterior that holds this belief now."""
-        live = self._live()
-        live.posterior.reset()
-        live.posterior.mean[:] = self.mean
-        live.posterior.best = int(np.argmax(self.mean))
-        return live
+        mutable = self._mutable()
+        mutable.posterior.reset()
+        mutable.posterior.mean[:] = self.mean
+        mutable.posterior.best = int(np.argmax(self.mean))
+        return mutable
 
     def _observations(self, room: int = 0) -> History:
         """With `room` in its log for that many more."""
@@ -113,11 +113,11 @@ class Belief(ABC):
         history.unlogged -= known
         return history
 
-    def _first_picks(self, opening: Opening, pending: list[int], most: int) -> list[int]:
+    def _first_picks(self, initial_design: InitialDesign, pending: list[int], most: int) -> list[int]:
         """What must be measured before a policy can take over, less what is under way."""
         under_way = Counter(pending)
         owed = []
-        for x in opening.first_stage.tolist():
+        for x in initial_design.first_stage.tolist():
             if under_way[x]:
                 under_way[x] -= 1
             else:

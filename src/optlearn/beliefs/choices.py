@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector
+from optlearn.compiler.arrays import ReadOnly, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, largest_of, smallest_of
 

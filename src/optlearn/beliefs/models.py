@@ -6,12 +6,12 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.live import LiveBelief
-from optlearn.beliefs.opening import random_opening
+from optlearn.beliefs.initial_design import random_design
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.space import Space
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Spec
 from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector
-from optlearn.errors import InputError
-from optlearn.spec import Spec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class BeliefModel(Spec):
     uses: ClassVar[tuple[str, ...]] = ()
     """Which of "coordinates" and "features" it learns from."""
 
-    def live(self, setting: Setting) -> LiveBelief:
+    def mutable(self, setting: Setting) -> MutableBelief:
         """A fresh belief, cheap to make. Raises InputError if the model does not suit the problem."""
         raise NotImplementedError
 
@@ -69,8 +69,10 @@ class Prior(BeliefModel):
     first_stage: Annotated[int, Field(ge=0)] = 0
     """Alternatives to measure at random before the policy takes over."""
 
-    def live(self, setting: Setting) -> LiveBelief:
-        belief = setting.own_prior()._live()
+    def mutable(self, setting: Setting) -> MutableBelief:
+        belief = setting.own_prior()._mutable()
         if not self.first_stage:
             return belief
-        return replace(belief, opening=random_opening(setting.size, self.first_stage, belief.opening.essential))
+        return replace(
+            belief, initial_design=random_design(setting.size, self.first_stage, belief.initial_design.essential)
+        )

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from optlearn.beliefs.history import History, record, start
-from optlearn.compiler.arrays import Matrix, Vector, zeros
+from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, copy_into, padded
 

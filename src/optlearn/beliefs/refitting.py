@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 from optlearn.beliefs.history import History, Summary, any_pending
-from optlearn.compiler.arrays import Vector, zeros
-from optlearn.compiler.foreign import Errand, ErrandFailed
+from optlearn.compiler.arrays import Foreign, Vector, zeros
+from optlearn.compiler.callbacks import CallbackFailed, CheckedCallback
 from optlearn.compiler.kernels import inlined
-from optlearn.compiler.layout import Foreign
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import copy_into
 
@@ -15,21 +14,24 @@ class Refitting(Struct):
     count: Vector
     sample_mean: Vector
     squares: Vector
-    errand: Foreign[Callable[[], float]]
+    callback: Foreign[Callable[[], float]]
 
 
 def new_refitting(size: int, fit: Callable[[Summary], None]) -> Refitting:
     results = Summary(zeros(size), zeros(size), zeros(size))
     return Refitting(
-        count=results.count, sample_mean=results.mean, squares=results.squares, errand=Errand(lambda: fit(results))
+        count=results.count,
+        sample_mean=results.mean,
+        squares=results.squares,
+        callback=CheckedCallback(lambda: fit(results)),
     )
 
 
 @inlined
 def check(status: float) -> None:
-    """Of an `Errand`."""
+    """Of an `CheckedCallback`."""
     if status != 0:
-        raise ErrandFailed
+        raise CallbackFailed
 
 
 @inlined
@@ -39,5 +41,5 @@ def refit_when_due(self: Refitting, history: History) -> bool:
     copy_into(self.count, history.count)
     copy_into(self.sample_mean, history.sample_mean)
     copy_into(self.squares, history.squares)
-    check(self.errand())
+    check(self.callback())
     return True

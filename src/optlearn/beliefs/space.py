@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optlearn import limits
 from optlearn.beliefs.arguments import as_coordinates
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import IndexMatrix, Matrix
-from optlearn.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from optlearn.checks import base, calibration
 from optlearn.checks.illustrations import bandits, marginal, s_curve, secretary, walkthroughs
 from optlearn.checks.theorems import optimality, persistence, prior_value, shape, stopping
-from optlearn.spec import Registry
+from optlearn.common.spec import Registry
 
 CHECKS: Registry[base.Check] = Registry("check")
 CHECKS.add(

@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optlearn.common.spec import Spec
 from optlearn.numerics.intervals import Mean
-from optlearn.spec import Spec
 from optlearn.theory.allocations import Assumption
 from optlearn.theory.information import SAMPLING_ERRORS
 

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 from scipy.spatial.distance import cdist
 
+from optlearn.beliefs.gp.axes import Axes
+from optlearn.beliefs.gp.draws import chances_of_being_best
+from optlearn.beliefs.gp.mixture import Mixture
+from optlearn.beliefs.gp.sites import FEWEST_SITES
 from optlearn.beliefs.history import Summary
-from optlearn.beliefs.process.axes import Axes
-from optlearn.beliefs.process.draws import chances_of_being_best
-from optlearn.beliefs.process.mixture import Mixture
-from optlearn.beliefs.process.sites import FEWEST_SITES
 from optlearn.beliefs.space import Space
 from optlearn.checks.base import Check, CheckResult, Wording
 from optlearn.compiler.arrays import Matrix, Vector
@@ -68,7 +68,7 @@ _TRUTHS = {"additive": _additive, "smooth": _smooth, "rough": _rough, "heavy_tai
 
 
 @dataclass(frozen=True)
-class Trial:
+class TableScore:
     """How the model did on one table."""
 
     covered: float
@@ -79,7 +79,7 @@ class Trial:
     """These two are about the alternative that looks best."""
 
 
-def trial(truth: Truth, measurements: int, generator: np.random.Generator) -> Trial:
+def trial(truth: Truth, measurements: int, generator: np.random.Generator) -> TableScore:
     space, values = _TRUTHS[truth](generator)
     size = len(values)
     measured = generator.integers(size, size=measurements)
@@ -96,7 +96,7 @@ def trial(truth: Truth, measurements: int, generator: np.random.Generator) -> Tr
     covered = (low <= values) & (values <= high)
     best = mixture.mean.argmax()
     chance = chances_of_being_best(mixture)[0][best]
-    return Trial(covered.mean(), covered[results.measured].mean(), chance, best == values.argmax())
+    return TableScore(covered.mean(), covered[results.measured].mean(), chance, best == values.argmax())
 
 
 class Calibration(Check):
@@ -136,7 +136,7 @@ class Calibration(Check):
             self._reliability(result, name, trials)
         return result
 
-    def _coverage(self, result: CheckResult, name: str, size: int, trials: list[Trial]) -> None:
+    def _coverage(self, result: CheckResult, name: str, size: int, trials: list[TableScore]) -> None:
         shares = {
             "all alternatives": [one.covered for one in trials],
             "measured ones": [one.covered_if_measured for one in trials],
@@ -147,7 +147,7 @@ class Calibration(Check):
             result.compare_mean(statement, f"{name}, {size} measurements", mean, "≥", self.least_coverage)
             result.plot_mean("coverage", name, which, size, mean)
 
-    def _reliability(self, result: CheckResult, name: str, trials: list[Trial]) -> None:
+    def _reliability(self, result: CheckResult, name: str, trials: list[TableScore]) -> None:
         stated = np.array([one.p_best for one in trials])
         hit = np.array([one.is_best for one in trials], dtype=float)
         excess = Mean.of((stated - hit) * np.copysign(1, (stated - hit).mean()), -1, 1)

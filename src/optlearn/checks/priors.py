@@ -7,10 +7,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.base import Belief, checked_normal
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.beliefs.models import Prior
 from optlearn.checks.base import Check
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.goals.base import Best
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem

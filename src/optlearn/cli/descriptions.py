@@ -9,8 +9,8 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from optlearn.code_hashes import parsed
-from optlearn.spec import Spec
+from optlearn.common.code_hashes import parsed
+from optlearn.common.spec import Spec
 
 
 def describe_all_fields() -> None:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.table import Table
 
-from optlearn import bundle
-from optlearn.errors import InputError, printable, unknown
-from optlearn.rounding import duration, number, with_interval
+from optlearn.common import bundle
+from optlearn.common.errors import InputError, printable, unknown
+from optlearn.common.rounding import duration, number, with_interval
 
 if TYPE_CHECKING:
     from optlearn.advice.result import Suggestion

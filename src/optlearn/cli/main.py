@@ -11,10 +11,10 @@ from typing import Annotated
 import typer
 
 import optlearn
-from optlearn import bundle
 from optlearn.cli.suggest import suggest
-from optlearn.errors import InputError, unknown
-from optlearn.garbage import collect_garbage_less_often
+from optlearn.common import bundle
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.garbage_collection import collect_garbage_less_often
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",

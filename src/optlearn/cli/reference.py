@@ -18,6 +18,7 @@ from optlearn.beliefs.models import BeliefModel
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
 from optlearn.cli.descriptions import describe_all_fields
+from optlearn.common.spec import Registry, Spec
 from optlearn.goals import GOALS
 from optlearn.goals.base import Goal
 from optlearn.policies import POLICIES
@@ -26,7 +27,6 @@ from optlearn.policies.stopping import STOPPING_RULES
 from optlearn.policies.stopping.base import StoppingRule
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
-from optlearn.spec import Registry, Spec
 from optlearn.study.config import Config, Study
 
 describe_all_fields()

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 
 Names = list[str] | None
 

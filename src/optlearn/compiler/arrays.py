@@ -3,7 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,13 @@ Vector = Annotated[NDArray[np.float64], "float64", 1]
 Matrix = Annotated[NDArray[np.float64], "float64", 2]
 Indices = Annotated[NDArray[np.int64], "int64", 1]
 IndexMatrix = Annotated[NDArray[np.int64], "int64", 2]
+
+T = TypeVar("T")
+
+ReadOnly = Annotated[T, "read-only"]
+"""An array or a Struct that compiled code may look at. Writing to it, or calling its methods, does not compile."""
+Foreign = Annotated[T, "foreign"]
+"""A Callable that is a C function, and no kernel."""
 
 _CACHE_LINE = 64
 _word_at = ctypes.c_int64.from_address

@@ -8,13 +8,13 @@ Indices are not checked, unless NUMBA_BOUNDSCHECK=1 is set. A bad one then raise
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
-from typing import Any, NoReturn, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, cast, get_type_hints
 
-from optlearn.compiler import cache
-from optlearn.compiler.calling import load, python_entry
-from optlearn.compiler.layout import Function, function_kind
+from optlearn.common.garbage_collection import garbage_kept
+from optlearn.compiler._backend import cache
+from optlearn.compiler._backend.calling import load, python_entry
+from optlearn.compiler._backend.layout import Function, Step, function_kind
 from optlearn.compiler.notice import announce
-from optlearn.garbage import garbage_kept
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,16 +32,6 @@ def inlined(function: F) -> F:
 def kernel(function: F) -> F:
     """An entry point, compiled on first use for the types in its annotations."""
     return cast(F, Kernel(function))
-
-
-class Step:
-    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
-        self.function = function
-        self.inline = inline
-        update_wrapper(self, function)
-
-    def __call__(self, *arguments: Any) -> NoReturn:
-        raise TypeError(f"only compiled code can call {self.function.__name__}")
 
 
 class Kernel:
@@ -73,6 +63,6 @@ class Kernel:
     def _compile(self) -> bytes:
         announce()
         with garbage_kept():
-            from optlearn.compiler.backend.machine_code import object_code
+            from optlearn.compiler._backend.machine_code import object_code
 
             return object_code(self.function, self.signature)

@@ -13,10 +13,20 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 
+from optlearn.compiler._backend.layout import (
+    Array,
+    Field,
+    Function,
+    Number,
+    Record,
+    fields_of,
+    fits,
+    is_method,
+    words_of,
+)
 from optlearn.compiler.arrays import Indices, address_of
-from optlearn.compiler.foreign import ForeignFunction
+from optlearn.compiler.callbacks import ForeignFunction
 from optlearn.compiler.kernels import Kernel
-from optlearn.compiler.layout import Array, Field, Function, Number, Record, fields_of, fits, is_method, words_of
 
 
 class Struct:

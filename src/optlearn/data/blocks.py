@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optlearn import limits
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix
-from optlearn.data.measurements import Results, statistics
-from optlearn.errors import InputError
+from optlearn.data.measurements import Entries, statistics
 
 
 @dataclass(frozen=True)
 class Unblocked:
-    results: Results
+    results: Entries
     """As they would be in an average block."""
     blocks: int
     estimated: int
@@ -24,7 +24,7 @@ class Unblocked:
     """The same for the other contrasts, in units of the value. They may be as large as the values' whole spread."""
 
 
-def remove_blocks(results: Results, size: int) -> Unblocked:
+def remove_blocks(results: Entries, size: int) -> Unblocked:
     """Least squares for value = alternative + block, with the blocks' effects summing to 0."""
     blocks = int(results.block.max(initial=0)) + 1
     if blocks > limits.BLOCKS or blocks * size > 100 * limits.ALTERNATIVES:

@@ -17,14 +17,14 @@ from typing import Annotated, Any, cast
 import numpy as np
 from pydantic import BeforeValidator, field_validator
 
-from optlearn.code_hashes import short_hash
+from optlearn.common.code_hashes import short_hash
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.files import read_bytes
+from optlearn.common.spec import Spec
 from optlearn.compiler.kernels import Kernel
 from optlearn.data import generator
 from optlearn.data.imports import code_hash, data_hash, is_users
-from optlearn.errors import InputError, unknown
-from optlearn.files import read_bytes
 from optlearn.numerics.streams import Stream
-from optlearn.spec import Spec
 
 _BOILERPLATE = re.compile(r"Failed in nopython mode pipeline \(.*?\)|\x1b\[\d*m")
 _NOT_FINITE = "it did not return a finite number"
@@ -219,7 +219,7 @@ class Plugin:
 
 @cache
 def _compile(function: Callable[..., object], holder: type, arguments: str) -> Kernel:
-    from optlearn.compiler.backend.users import UsersKernel, give_methods
+    from optlearn.compiler.users import UsersKernel, give_methods
 
     give_methods(Stream, generator.METHODS)
     scope: dict[str, Any] = {"__name__": "optlearn_plugin", "function": function, "Holder": holder}

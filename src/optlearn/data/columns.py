@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.spec import OneOrMany, Spec
 from optlearn.data.cells import key_of
 from optlearn.data.numerals import DecimalMark
-from optlearn.errors import InputError, unknown
-from optlearn.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]
 

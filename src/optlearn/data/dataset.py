@@ -9,15 +9,15 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError, counted, listed
 from optlearn.compiler.arrays import Vector
 from optlearn.data.columns import Columns
 from optlearn.data.hints import hints, numbers_as_names
-from optlearn.data.layouts import NAMES, Layout, find_layout
+from optlearn.data.layouts import NAMES, TableLayout, find_layout
 from optlearn.data.measurements import Measurements, read_measurements
 from optlearn.data.reading import Source, from_frame, read_table
+from optlearn.data.statuses import Empty
 from optlearn.data.table import Table
-from optlearn.data.words import Empty
-from optlearn.errors import InputError, counted, listed
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Dataset:
     """Its files are read once."""
 
     columns: Columns
-    layout: Layout
+    layout: TableLayout
     empty: Empty
     prior_table: Table | None
 

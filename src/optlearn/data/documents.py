@@ -12,9 +12,9 @@ from typing import Any
 
 import yaml
 
-from optlearn import limits
-from optlearn.errors import InputError
-from optlearn.files import decode, read_bytes
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.files import decode, read_bytes
 
 Entry = tuple[str | int, ...]
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}

@@ -10,11 +10,11 @@ from typing import cast
 
 import pandas as pd
 
+from optlearn.common.errors import InputError
+from optlearn.common.files import decode, encoding_of, read_bytes
 from optlearn.data.cells import Cell, Row
 from optlearn.data.numerals import is_numeral
 from optlearn.data.workbooks import sheets_of
-from optlearn.errors import InputError
-from optlearn.files import decode, encoding_of, read_bytes
 
 DELIMITERS = "\t;,|"
 _END = "\uffff"  # a last line of our own, which an open quotation mark swallows
@@ -22,7 +22,7 @@ _OPEN_QUOTE = 'a quotation mark is left open; close it, or write "" for one that
 
 
 @dataclass(frozen=True)
-class Style:
+class Dialect:
     """How a text file is written."""
 
     delimiter: str = ""
@@ -31,30 +31,30 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Parsing:
     """One way to see a file as rows: with one delimiter, or one of its sheets."""
 
     rows: Callable[[], Iterator[Row]]
-    style: Style = Style()
+    style: Dialect = Dialect()
     sheet: str = ""
     hidden: Callable[[], set[int]] = set
     """The numbers of the rows that a spreadsheet does not show."""
 
 
-def readings(path: Path) -> list[Reading] | pd.DataFrame:
+def readings(path: Path) -> list[Parsing] | pd.DataFrame:
     data = read_bytes(path)
     is_text = b"\n" in data and b"\0" not in data
     if data[:4] == b"PAR1" and not is_text:
         return _parquet(data, path)
     if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return [Reading(sheet.rows, sheet=sheet.name, hidden=sheet.hidden) for sheet in sheets_of(data, path)]
+        return [Parsing(sheet.rows, sheet=sheet.name, hidden=sheet.hidden) for sheet in sheets_of(data, path)]
     text = decode(data, path).rstrip("\x1a")
     declared = re.match(r'"?sep=([^"\r\n])"?[\r\n]', text)
     newline = "\r\n" if "\r\n" in text else "\n"
     lines = io.StringIO(text, newline=None).readlines()
     encoding = encoding_of(data)
     return [
-        Reading(_splitter(lines, mark, path), Style(mark, encoding, newline))
+        Parsing(_splitter(lines, mark, path), Dialect(mark, encoding, newline))
         for mark in (declared[1] if declared else DELIMITERS)
     ]
 

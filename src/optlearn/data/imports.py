@@ -11,8 +11,8 @@ from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from optlearn.code_hashes import meaning, parsed, short_hash
-from optlearn.files import read_bytes
+from optlearn.common.code_hashes import meaning, parsed, short_hash
+from optlearn.common.files import read_bytes
 
 
 def data_hash(path: Path) -> str:

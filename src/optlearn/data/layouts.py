@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError, listed
 from optlearn.data.cells import MISSING, Merged, as_text, is_number, key_of
 from optlearn.data.columns import Columns
 from optlearn.data.numerals import is_numeral
 from optlearn.data.reading import Source, read_table
+from optlearn.data.statuses import WORDS
 from optlearn.data.table import Table
-from optlearn.data.words import WORDS
-from optlearn.errors import InputError, listed
 
 NAMES = "alternative"
 """What the column of names is called, where the table itself does not say."""
@@ -29,7 +29,7 @@ _NOT_A_NAME = re.compile(r"|[-–/]+|[(\[].*[)\]]|units?:?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     table: Table
     results: list[int]
     """The places of the columns of results."""
@@ -39,7 +39,7 @@ class Layout:
     notes: tuple[str, ...] = ()
 
 
-def find_layout(columns: Columns, source: Source) -> Layout:
+def find_layout(columns: Columns, source: Source) -> TableLayout:
     if columns.value is None:
         return _undeclared(columns, read_table(source, (), columns.sheet, columns.decimal))
     table = read_table(source, columns.in_use, columns.sheet, columns.decimal)
@@ -47,7 +47,7 @@ def find_layout(columns: Columns, source: Source) -> Layout:
     labels = [table.place(name) for name in (columns.alternative, *(columns.features or [])) if name]
     table = _without_units(table, results + [table.place(name) for name in columns.coordinates or []], labels)
     _refuse_summaries(table, labels[:1])
-    return Layout(table, results, table)
+    return TableLayout(table, results, table)
 
 
 def _without_units(table: Table, numeric: list[int], labels: list[int]) -> Table:
@@ -79,7 +79,7 @@ def _refuse_summaries(table: Table, labels: list[int], anywhere: Collection[str]
                 raise table.error(rows[0], place, f"{cell!r} looks like a summary row; remove or rename it")
 
 
-def _undeclared(columns: Columns, table: Table) -> Layout:
+def _undeclared(columns: Columns, table: Table) -> TableLayout:
     for name in columns.ignore or []:
         table.place(name)  # a misspelt name is an error
     ignored = {"", *map(key_of, columns.ignore or [])}
@@ -106,14 +106,14 @@ def _undeclared(columns: Columns, table: Table) -> Layout:
     _refuse_summaries(table, [place for place in range(len(table.header)) if place not in results], _SUMMARIES)
     header = np.array([table.header[place] for place in results], dtype=object)
     who = Table(table.name, [NAMES], [header], np.ones(len(results), dtype=np.int64))
-    return Layout(table, results, who, by_columns=True, notes=(WIDE_LAYOUT,))
+    return TableLayout(table, results, who, by_columns=True, notes=(WIDE_LAYOUT,))
 
 
-def _by_rows(table: Table, replicates: list[int]) -> Layout:
+def _by_rows(table: Table, replicates: list[int]) -> TableLayout:
     table = _without_units(table, replicates, [0])
     _refuse_summaries(table, [0])
     names = listed([table.header[place] for place in replicates])
     who = replace(table, header=[NAMES], columns=table.columns[:1])
-    return Layout(
+    return TableLayout(
         table, replicates, who, notes=(f"Each row was taken for an alternative, and {names} for replicates.",)
     )

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from optlearn import limits
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.data.cells import Cell, Merged, as_text, is_number, number_text
 from optlearn.data.table import Table
-from optlearn.errors import InputError
 
 NO_CATEGORY = "None"
 _WRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)([.,][0-9]+)?([eE][-+][0-9]+)?")

@@ -7,17 +7,17 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data.columns import Columns
-from optlearn.data.layouts import NAMES, WIDE_LAYOUT, Layout
+from optlearn.data.layouts import NAMES, WIDE_LAYOUT, TableLayout
 from optlearn.data.listing import Listing, list_alternatives
+from optlearn.data.statuses import OUTCOMES, PENDING, STATES, WORDS, Empty
 from optlearn.data.table import Numbers, Table
-from optlearn.data.words import OUTCOMES, PENDING, STATES, WORDS, Empty
-from optlearn.errors import InputError
 
 
 @dataclass(frozen=True)
-class Results:
+class Entries:
     """An entry per cell with a result, which may sum up several measurements."""
 
     alternative: Indices
@@ -38,9 +38,9 @@ class Results:
 
 @dataclass(frozen=True)
 class Measurements:
-    layout: Layout
+    layout: TableLayout
     listing: Listing
-    results: Results
+    results: Entries
     is_binary: bool
     """Whether every single measurement is a success or a failure."""
     without_result: dict[Empty, Indices]
@@ -49,7 +49,7 @@ class Measurements:
 
 
 def read_measurements(
-    columns: Columns, layout: Layout, others: Sequence[Table] = (), empty: Empty = "skip"
+    columns: Columns, layout: TableLayout, others: Sequence[Table] = (), empty: Empty = "skip"
 ) -> Measurements:
     """`others` name further alternatives. Values are as in the table, even if lower ones are better."""
     table = layout.table
@@ -89,7 +89,7 @@ def read_measurements(
     return Measurements(
         layout=layout,
         listing=listing,
-        results=Results(
+        results=Entries(
             alternative[has_value][kept], value[kept], count[kept], squares[kept], rows.row_numbers[kept], block[kept]
         ),
         is_binary=bool(columns.trials) or has_outcomes or is_zero_or_one,
@@ -102,7 +102,7 @@ def _among(words: np.ndarray, wanted: Collection[str]) -> np.ndarray:
     return pd.Series(words, dtype=object).isin(wanted).to_numpy()
 
 
-def _results_in(layout: Layout, place: int) -> Numbers:
+def _results_in(layout: TableLayout, place: int) -> Numbers:
     table = layout.table
     try:
         numbers = table.parsed(place, WORDS)
@@ -117,7 +117,7 @@ def _results_in(layout: Layout, place: int) -> Numbers:
     return numbers
 
 
-def _read_outcomes(layout: Layout, values: Vector, words: np.ndarray, notes: list[str]) -> bool:
+def _read_outcomes(layout: TableLayout, values: Vector, words: np.ndarray, notes: list[str]) -> bool:
     """Turn true and false into 1 and 0, and say if there were any."""
     meanings = OUTCOMES
     if _among(words, ("pass", "passed", "success")).any() and _among(words, ["failed"]).any():

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Positive, Spec
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.data.cells import as_cell, as_text, is_number
 from optlearn.data.documents import Document, read_yaml
 from optlearn.data.listing import label_key
-from optlearn.errors import InputError
-from optlearn.spec import Positive, Spec
 
 _LISTED = 3000  # settings
 

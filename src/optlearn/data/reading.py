@@ -11,11 +11,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError, listed, unknown
 from optlearn.data.cells import Cell, Merged, Row, as_cell, as_text, is_blank, key_of
-from optlearn.data.formats import Reading, readings
+from optlearn.data.formats import Parsing, readings
 from optlearn.data.numerals import DecimalMark, is_numeral
 from optlearn.data.table import Table
-from optlearn.errors import InputError, listed, unknown
 
 Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 
@@ -58,7 +58,7 @@ def read_table(
     return Table(name, header, arrays, numbers, decimal, reading.style, notes=tuple(notes))
 
 
-def _body(name: str, reading: Reading, start: int, header: list[str]) -> list[Row]:
+def _body(name: str, reading: Parsing, start: int, header: list[str]) -> list[Row]:
     """A header that recurs, as where one file was appended to another, is no row."""
     width = len(header)
     rows = []
@@ -114,7 +114,7 @@ def _cells_of(values: pd.Series) -> np.ndarray:
     return np.array([cell if type(cell) is str else as_cell(cell) for cell in values.tolist()], dtype=object)
 
 
-def _locate(name: str, found: list[Reading], wanted: Sequence[str]) -> tuple[Reading, Row]:
+def _locate(name: str, found: list[Parsing], wanted: Sequence[str]) -> tuple[Parsing, Row]:
     heads = []
     failure = InputError(f"{name}: has no table in it")
     for reading in found:

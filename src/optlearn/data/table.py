@@ -9,12 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError, unknown
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.data import numerals
 from optlearn.data.cells import ERRORS, MISSING, Cell, Merged, Unusable, as_text, is_number, key_of, tidy
-from optlearn.data.formats import Style
+from optlearn.data.formats import Dialect
 from optlearn.data.numerals import DecimalMark, Doubtful
-from optlearn.errors import InputError, unknown
 
 _LIMIT = re.compile(r"[<>≤≥]|(bdl|n\.?d\.?|lod|loq|bql|trace)$", re.IGNORECASE)
 
@@ -38,7 +38,7 @@ class Table:
     """Of Cells, or of a NumPy type of number."""
     row_numbers: Indices
     decimal: DecimalMark | None = None
-    style: Style = field(default_factory=Style)
+    style: Dialect = field(default_factory=Dialect)
     dtypes: list[Any] | None = None
     """Those of the DataFrame that it came from."""
     index_columns: int = 0

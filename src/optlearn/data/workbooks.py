@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from optlearn.common.errors import InputError
 from optlearn.data.cells import Cell, Merged, Row, Unusable, as_cell
-from optlearn.errors import InputError
 
 _NO_VALUE = Unusable("the formula has no stored value; open the workbook in a spreadsheet program and save it")
 _ERROR = Unusable("the cell shows an error; mend it, or empty it")

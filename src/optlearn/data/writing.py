@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optlearn.common.errors import InputError, listed
+from optlearn.common.files import as_csv_text, replacing
 from optlearn.data.cells import Cell, as_cell, as_text, is_number, number_text
 from optlearn.data.listing import NO_CATEGORY
 from optlearn.data.measurements import Measurements
 from optlearn.data.numerals import could_be_thousands, is_numeral
 from optlearn.data.reading import read_table
+from optlearn.data.statuses import PENDING
 from optlearn.data.table import Table
-from optlearn.data.words import PENDING
-from optlearn.errors import InputError, listed
-from optlearn.files import as_csv_text, replacing
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 

@@ -2,12 +2,12 @@
 
 from typing import ClassVar
 
+from optlearn.beliefs.capabilities import Gradients
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History
-from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.models import Setting
-from optlearn.beliefs.offers import Gradients
-from optlearn.spec import Spec
+from optlearn.beliefs.mutable import MutableBelief
+from optlearn.common.spec import Spec
 
 
 class Goal(Spec):
@@ -16,11 +16,11 @@ class Goal(Spec):
     can_be_correct: ClassVar[bool] = True
     """Whether the right choice has a loss of 0."""
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
         """How a run with this belief ends, and is scored."""
         raise NotImplementedError
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         """The log of the expected fall in the loss, from one more measurement of each alternative."""
         raise NotImplementedError
 
@@ -30,8 +30,8 @@ class Best(Goal):
 
     kind = "best"
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
-        return belief.offers.choices
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
+        return belief.capabilities.choices
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
-        return belief.offers.gradients
+    def gradients(self, belief: MutableBelief) -> Gradients:
+        return belief.capabilities.gradients

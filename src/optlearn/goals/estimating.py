@@ -5,17 +5,16 @@ import math
 import numpy as np
 
 from optlearn.beliefs.base import NormalBelief
+from optlearn.beliefs.capabilities import Gradients, Stakes
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History
-from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.models import Setting
-from optlearn.beliefs.offers import Gradients, Stakes
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
+from optlearn.common.errors import InputError
+from optlearn.compiler.arrays import Indices, Matrix, ReadOnly, Vector, indices, zeros
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import bind
-from optlearn.errors import InputError
 from optlearn.goals.base import Goal
 from optlearn.goals.gains import Appraisal, gradients_for, stakes_of
 from optlearn.numerics.dense import dot
@@ -30,10 +29,10 @@ class LeastSquares(Goal):
     picks_one = False
     can_be_correct = False
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
         return _Estimates(stakes=stakes_of(belief), value=_minus_squared_error, **_NO_CHOICE)
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         size = len(stakes_of(belief).mean)
         return gradients_for(Appraisal(size, size, worth=_minus_variance, log_gain=_log_fall_in_variance), belief)
 
@@ -47,7 +46,7 @@ class Entropy(Goal):
     picks_one = False
     can_be_correct = False
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
         prior = setting.prior
         size = setting.size
         if not (isinstance(prior, NormalBelief) and np.isfinite(prior.variance).all() and prior.noise_variance.all()):
@@ -59,7 +58,7 @@ class Entropy(Goal):
         fields = {"signal": signal, "history": history, "measured": indices(size), "factor": zeros(size, size)}
         return _Information(value=_minus_entropy_power, **fields, **_NO_CHOICE)
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         return bind(_log_information, belief.posterior)
 
 

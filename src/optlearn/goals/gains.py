@@ -10,16 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from optlearn.beliefs.capabilities import Gradients, Screening, Stakes
 from optlearn.beliefs.choices import Alternatives
-from optlearn.beliefs.joint import is_known
-from optlearn.beliefs.live import LiveBelief
-from optlearn.beliefs.offers import Gradients, Screening, Stakes
+from optlearn.beliefs.correlated.joint import is_known
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Indices, Vector, indices, zeros
+from optlearn.common.errors import InputError
+from optlearn.compiler.arrays import Indices, ReadOnly, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct, bind
-from optlearn.errors import InputError
 from optlearn.numerics.parabolas import Parabolas, new_parabolas
 from optlearn.numerics.scans import argmax, smallest_of
 
@@ -38,16 +37,16 @@ class Appraisal(Struct):
         super().__init__(parameter=parameter, curves=new_parabolas(max(size, 2)), **methods)
 
 
-def stakes_of(belief: LiveBelief) -> Stakes:
-    offers = belief.offers
+def stakes_of(belief: MutableBelief) -> Stakes:
+    capabilities = belief.capabilities
     posterior = belief.posterior
-    if offers.stakes:
-        return offers.stakes
-    if not isinstance(offers.choices, Alternatives):
+    if capabilities.stakes:
+        return capabilities.stakes
+    if not isinstance(capabilities.choices, Alternatives):
         raise InputError("needs a list of final choices; on a graph, add `measures: paths`", "goal")
     own = {"mean": posterior.mean, "variance": posterior.variance}
-    if offers.covariances:
-        return Stakes(row=offers.covariances.row, floor=offers.covariances.floor, **own)
+    if capabilities.covariances:
+        return Stakes(row=capabilities.covariances.row, floor=capabilities.covariances.floor, **own)
     return Stakes(row=_no_row, floor=zeros(len(posterior.mean)), **own)
 
 
@@ -69,16 +68,16 @@ class _Gains(Struct):
     pair: Vector
 
 
-class _Screened(_Gains):
+class _ScreenedGains(_Gains):
     screening: Screening
     listed: Indices
     exact: Vector
 
 
 def gradients_for(
-    appraisal: Appraisal, belief: LiveBelief, repeats: int = 1, chances: Vector | None = None
+    appraisal: Appraisal, belief: MutableBelief, repeats: int = 1, chances: Vector | None = None
 ) -> Gradients:
-    offers = belief.offers
+    capabilities = belief.capabilities
     stakes = stakes_of(belief)
     size = len(stakes.mean)
     lengths = 2.0 ** np.arange(repeats.bit_length())
@@ -90,11 +89,11 @@ def gradients_for(
         "repeats": lengths,
     }
     fields |= {"mean": zeros(size), "change": zeros(max(size, 2)), "chances": zeros(0) if chances is None else chances}
-    if offers.screening:
-        most = offers.screening.size
-        screened = _Screened(screening=offers.screening, listed=indices(most), exact=zeros(most), **fields)
+    if capabilities.screening:
+        most = capabilities.screening.size
+        screened = _ScreenedGains(screening=capabilities.screening, listed=indices(most), exact=zeros(most), **fields)
         return bind(_screened, screened)
-    return bind(_jointly if offers.stakes or offers.covariances else _apart, _Gains(**fields))
+    return bind(_jointly if capabilities.stakes or capabilities.covariances else _apart, _Gains(**fields))
 
 
 @inlined
@@ -172,7 +171,7 @@ def _apart(self: _Gains, log_gradient: Vector) -> None:
 
 
 @kernel
-def _screened(self: _Screened, log_gradient: Vector) -> None:
+def _screened(self: _ScreenedGains, log_gradient: Vector) -> None:
     """Exact for those that would gain most if they were unrelated. The others keep that figure, but rank lower."""
     _each_alone(self, log_gradient)
     for place in range(len(self.listed)):

@@ -5,20 +5,19 @@ from typing import Annotated
 
 from pydantic import Field
 
+from optlearn.beliefs.capabilities import Gradients, Stakes
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History
-from optlearn.beliefs.live import LiveBelief
 from optlearn.beliefs.models import Setting
-from optlearn.beliefs.offers import Gradients, Stakes
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector
+from optlearn.common.spec import NonNegative
+from optlearn.compiler.arrays import ReadOnly, Vector
 from optlearn.compiler.kernels import compiled, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.goals.base import Goal
 from optlearn.goals.gains import Appraisal, gradients_for, stakes_of
 from optlearn.numerics.elementary import log_sum
 from optlearn.numerics.parabolas import log_rise
-from optlearn.spec import NonNegative
 
 
 class Target(Goal):
@@ -32,13 +31,13 @@ class Target(Goal):
     """One noisy result often cannot make an untried alternative the safer choice, so one step ahead can stall. With
     more here, KG takes the best average gain of 1, 2, 4 and up to so many results, as KG(*) does."""
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
         return _Picked(stakes_of(belief), self.appraisal(belief), counts_doubt=False)
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         return gradients_for(self.appraisal(belief), belief, self.repeats)
 
-    def appraisal(self, belief: LiveBelief) -> Appraisal:
+    def appraisal(self, belief: MutableBelief) -> Appraisal:
         return Appraisal(len(stakes_of(belief).mean), self.value, worth=_closeness, log_gain=_log_gain_in_closeness)
 
 
@@ -51,13 +50,13 @@ class RiskAverse(Goal):
     z: NonNegative = 2.0
     """The price of one posterior SD."""
 
-    def choices(self, belief: LiveBelief, history: History, setting: Setting) -> Choices:
+    def choices(self, belief: MutableBelief, history: History, setting: Setting) -> Choices:
         return _Picked(stakes_of(belief), self.appraisal(belief), counts_doubt=True)
 
-    def gradients(self, belief: LiveBelief) -> Gradients:
+    def gradients(self, belief: MutableBelief) -> Gradients:
         return gradients_for(self.appraisal(belief), belief)
 
-    def appraisal(self, belief: LiveBelief) -> Appraisal:
+    def appraisal(self, belief: MutableBelief) -> Appraisal:
         return Appraisal(len(stakes_of(belief).mean), self.z, worth=_safe_value, log_gain=_log_gain_in_safe_value)
 
 

@@ -4,7 +4,7 @@ import math
 
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import load, load_padded, minimum, store, where
+from optlearn.compiler.simd import load, load_padded, minimum, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.scans import groups, padded

@@ -8,10 +8,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optlearn.compiler.arrays import Matrix, Vector, copy_of, zeros
+from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, copy_of, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import Lanes, load, maximum, minimum, sqrt, store, where
-from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.simd import Lanes, load, maximum, minimum, sqrt, store, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.dense import add_multiple
 from optlearn.numerics.elementary import exp, log

@@ -4,7 +4,7 @@ import math
 
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import WIDTH, load, load_padded, multiply_add, positions, repeated, store, total, where
+from optlearn.compiler.simd import WIDTH, load, load_padded, multiply_add, positions, repeated, store, total, where
 from optlearn.numerics.scans import copy_into, group_of, groups
 from optlearn.numerics.streams import Stream, normal
 

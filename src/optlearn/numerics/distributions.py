@@ -3,7 +3,7 @@
 import math
 
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Lanes, largest, maximum, minimum, multiply_add, polynomial, repeated, where
+from optlearn.compiler.simd import Lanes, largest, maximum, minimum, multiply_add, polynomial, repeated, where
 from optlearn.numerics.elementary import exp, fit_polynomial, log, rough_exp
 from optlearn.numerics.normal import LOG_DENSITY_AT_0
 

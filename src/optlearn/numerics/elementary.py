@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from optlearn.compiler.kernels import inlined
-from optlearn.compiler.lanes import (
+from optlearn.compiler.simd import (
     Lanes,
     exponent_as_low_bits,
     low_bits_as_exponent,

@@ -14,7 +14,7 @@ import math
 
 from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import (
+from optlearn.compiler.simd import (
     Lanes,
     largest,
     load,

@@ -20,10 +20,10 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtr, poch, stdtr, stdtrit
 
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Spec
 from optlearn.compiler.arrays import Matrix, Vector
-from optlearn.errors import InputError
 from optlearn.numerics.gittins_approximations import approximate_index
-from optlearn.spec import Spec
 
 Discount = Annotated[float, Field(ge=0, le=0.9999)]
 Method = Literal["exact", "brezzi_lai", "chick_gans"]

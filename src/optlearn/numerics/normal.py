@@ -12,7 +12,7 @@ import numpy as np
 
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
+from optlearn.compiler.simd import Lanes, maximum, minimum, multiply_add, polynomial, sqrt
 from optlearn.numerics.elementary import exp, fit_polynomial, rough_exp
 
 LOG_DENSITY_AT_0 = -0.5 * math.log(2 * math.pi)

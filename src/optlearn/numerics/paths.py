@@ -7,10 +7,10 @@ from graphlib import TopologicalSorter
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from optlearn.common.errors import InputError, unknown
 from optlearn.compiler.arrays import IndexMatrix, Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined
 from optlearn.compiler.structs import Struct
-from optlearn.errors import InputError, unknown
 from optlearn.numerics.scans import fill
 
 NO_EDGE = -1

@@ -6,7 +6,7 @@ import numpy as np
 
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined
-from optlearn.compiler.lanes import (
+from optlearn.compiler.simd import (
     WIDTH,
     largest,
     load,

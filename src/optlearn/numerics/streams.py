@@ -10,9 +10,9 @@ import numpy as np
 
 from optlearn.compiler.arrays import Indices, Vector, indices
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import WIDTH, Lanes, bits_of, load, lowest_bit, store, where
+from optlearn.compiler.simd import WIDTH, Lanes, bits_of, load, lowest_bit, store, where
+from optlearn.compiler.simd_integers import Words, counting, interleaved, like, top_bits, wide_product
 from optlearn.compiler.structs import Struct
-from optlearn.compiler.words import Words, counting, interleaved, like, top_bits, wide_product
 from optlearn.numerics.normal import CENTRAL, central_quantile, quantile
 from optlearn.numerics.scans import groups, without_lowest_bit
 

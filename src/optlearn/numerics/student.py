@@ -8,7 +8,7 @@ Everything is written as a share of the first term, which stays between 1/d and 
 import math
 
 from optlearn.compiler.kernels import compiled, inlined
-from optlearn.compiler.lanes import Lanes, maximum, multiply_add, repeated, where
+from optlearn.compiler.simd import Lanes, maximum, multiply_add, repeated, where
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.normal import LOG_DENSITY_AT_0
 

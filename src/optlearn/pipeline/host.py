@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from optlearn import bundle
+from optlearn.common import bundle
 from optlearn.data.documents import parse_yaml
 from optlearn.study.config import Config
 from optlearn.study.loading import load_config, merged

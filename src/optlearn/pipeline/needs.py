@@ -18,7 +18,7 @@ USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
 """Of the jobs whose time is not estimated one by one."""
 
 
-class Needs:
+class JobNeeds:
     def __init__(self, studies: dict[str, StudyFiles]) -> None:
         self.studies = studies
 

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from snakemake.io import ancient, local
 
-from optlearn.errors import InputError
-from optlearn.files import write_text
-from optlearn.garbage import collect_garbage_less_often
+from optlearn.common.errors import InputError
+from optlearn.common.files import write_text
+from optlearn.common.garbage_collection import collect_garbage_less_often
 from optlearn.pipeline.host import Host
-from optlearn.pipeline.needs import Needs, signed
+from optlearn.pipeline.needs import JobNeeds, signed
 from optlearn.pipeline.staleness import Survey, announcement
 from optlearn.report.site import FIGURE_FORMATS, Site
 from optlearn.study import jobs
 from optlearn.study.config import Config
-from optlearn.study.layout import SUMMARIES, Layout
+from optlearn.study.layout import SUMMARIES, ResultPaths
 from optlearn.study.results import StudyFiles
 from optlearn.study.storage import Stored
 
@@ -54,15 +54,15 @@ class Plan:
         self.config = config
         self.host = host
         self.logs = Path("logs", *Path(config.results).parts[-1:])
-        self.patterns = Layout(Path(config.results, "{study}"))
+        self.patterns = ResultPaths(Path(config.results, "{study}"))
         self.studies = {
-            name: StudyFiles(study, Layout(Path(config.results, name)), host.find)
+            name: StudyFiles(study, ResultPaths(Path(config.results, name)), host.find)
             for name, study in config.studies.items()
         }
         is_remote = host.local(Path(config.results)) is None
         self.surveys = {name: Survey(files, is_remote) for name, files in self.studies.items()}
         self.site = Site(config, self.studies, host.command, host.local(Path(config.reports)))
-        self.needs = Needs(self.studies)
+        self.needs = JobNeeds(self.studies)
         self.has_front_page = False
         """Whether the targets need the report's front page, made now or earlier."""
         self._seconds: dict[tuple[str, frozenset[tuple[str, str]]], float] = {}

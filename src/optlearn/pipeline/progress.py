@@ -12,12 +12,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from optlearn.common.rounding import duration
 from optlearn.compiler.notice import NOTICE, on_first_compilation
 from optlearn.pipeline.needs import USUAL_SECONDS
 from optlearn.pipeline.plan import Plan
 from optlearn.report.cards import Card
 from optlearn.report.closing import closing_lines
-from optlearn.rounding import duration
 from snakemake_logger_plugin_optlearn import LogHandler
 
 _SURE_AFTER = 0.03  # of the work; before that, compiling would swamp an estimate

@@ -18,7 +18,7 @@ import time
 from pathlib import Path
 from typing import Any, Literal
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.pipeline.scheduler_commands import SCHEDULERS, Scheduler
 
 Status = Literal["running", "success", "failed"]

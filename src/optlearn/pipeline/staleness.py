@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import optlearn
-from optlearn.errors import counted, listed
+from optlearn.common.errors import counted, listed
 from optlearn.study import jobs
 from optlearn.study.results import StudyFiles
 from optlearn.study.storage import FORMAT_VERSION, Stored, Unreadable

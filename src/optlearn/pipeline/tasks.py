@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from snakemake_interface_common.exceptions import WorkflowError
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.pipeline import resources, workers
 from optlearn.pipeline.needs import USUAL_SECONDS
 from optlearn.pipeline.plan import Plan

@@ -22,9 +22,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
+from optlearn.common.errors import InputError
+from optlearn.common.garbage_collection import collect_garbage_less_often
 from optlearn.compiler import notice
-from optlearn.errors import InputError
-from optlearn.garbage import collect_garbage_less_often
 from optlearn.pipeline.resources import machine_mb
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")

@@ -1,5 +1,6 @@
 """What to measure next; one family of policies to a file."""
 
+from optlearn.common.spec import Registry
 from optlearn.policies import (
     base,
     elimination,
@@ -19,7 +20,6 @@ from optlearn.policies import (
     ucb,
 )
 from optlearn.policies.custom.policy import CustomPolicy
-from optlearn.spec import Registry
 
 POLICIES: Registry[base.Policy] = Registry("policy")
 POLICIES.add(

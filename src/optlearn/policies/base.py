@@ -7,18 +7,18 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from optlearn import limits
 from optlearn.beliefs import BELIEFS
+from optlearn.beliefs.capabilities import ONE_BEST_ALTERNATIVE, Need
 from optlearn.beliefs.models import BeliefModel
-from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
-from optlearn.errors import InputError, unknown
+from optlearn.common import limits
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.spec import Spec
 from optlearn.goals.base import Best, Goal
 from optlearn.policies.chooser import Chooser
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.stopping import STOPPING_RULES
 from optlearn.policies.stopping.base import FixedBudget, StoppingRule
 from optlearn.policies.sweep import Sweep
-from optlearn.spec import Spec
 
 
 class Policy(Spec):
@@ -46,7 +46,7 @@ class Policy(Spec):
     effort: ClassVar[float] = 0.3
     """Roughly the nanoseconds per alternative and decision, for sizing jobs."""
 
-    def chooser(self, situation: Situation) -> Chooser:
+    def chooser(self, context: PolicyContext) -> Chooser:
         raise NotImplementedError
 
     def aim(self, goal: Goal) -> Goal:
@@ -61,7 +61,7 @@ class Policy(Spec):
         """What the belief must offer."""
         return [ONE_BEST_ALTERNATIVE]
 
-    def check(self, situation: Situation) -> None:
+    def check(self, context: PolicyContext) -> None:
         """Raise InputError if the policy cannot run with this many alternatives, or on this budget."""
 
     def results_kept(self) -> int:
@@ -76,12 +76,12 @@ class Policy(Spec):
         """Whether the policy itself looks at coordinates or features, whatever its belief does."""
         return False
 
-    def seconds_per_decision(self, situation: Situation) -> float:
-        return 1e-9 * (40 + self.effort * situation.size)
+    def seconds_per_decision(self, context: PolicyContext) -> float:
+        return 1e-9 * (40 + self.effort * context.size)
 
-    def prepare(self, situation: Situation) -> Chooser:
+    def prepare(self, context: PolicyContext) -> Chooser:
         """The chooser, with the settings that every policy has."""
-        chooser = self.chooser(situation)
+        chooser = self.chooser(context)
         chooser.random_ties = self.ties == "random"
         return chooser
 

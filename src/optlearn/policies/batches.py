@@ -8,7 +8,7 @@ from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 
 class Batched(Chooser):
@@ -19,8 +19,8 @@ class Batched(Chooser):
     leader: int = 0
     """The best alternative when scores were last computed."""
 
-    def __init__(self, situation: Situation, choose: Callable[..., int], batch: int, **fields: Any) -> None:
-        super().__init__(situation, choose, batch=batch, owed=zeros(situation.size), start=_start, **fields)
+    def __init__(self, context: PolicyContext, choose: Callable[..., int], batch: int, **fields: Any) -> None:
+        super().__init__(context, choose, batch=batch, owed=zeros(context.size), start=_start, **fields)
 
 
 @kernel

@@ -6,15 +6,14 @@ from typing import Any
 
 from optlearn.beliefs.history import History, any_pending
 from optlearn.beliefs.posterior import EVERYTHING, Posterior
-from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.arrays import ReadOnly, Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import WIDTH, Lanes, where
-from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.simd import WIDTH, Lanes, where
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.scans import argmax, group_of
 from optlearn.numerics.streams import POLICY, Stream, integer, new_stream
 from optlearn.policies.budget import Budget
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 STOP = -1
 """What `choose` returns to end the run. While results are pending, it ends only the round."""
@@ -44,15 +43,15 @@ class Chooser(Struct):
     recommend: Callable[[ReadOnly[Posterior]], int]
     """The final choice if the run ended now."""
 
-    def __init__(self, situation: Situation, choose: Callable[..., int], **fields: Any) -> None:
+    def __init__(self, context: PolicyContext, choose: Callable[..., int], **fields: Any) -> None:
         fields.setdefault("start", _remember_nothing)
-        fields.setdefault("recommend", situation.choices.favourite)
+        fields.setdefault("recommend", context.choices.favourite)
         fields.setdefault("random", new_stream(POLICY))
         super().__init__(
-            posterior=situation.belief.posterior,
-            history=situation.history,
-            budget=situation.budget,
-            score=zeros(situation.size),
+            posterior=context.belief.posterior,
+            history=context.history,
+            budget=context.budget,
+            score=zeros(context.size),
             choose=choose,
             **fields,
         )

@@ -8,12 +8,11 @@ import numpy as np
 
 from optlearn.beliefs.history import any_pending
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Indices, indices
+from optlearn.compiler.arrays import Indices, ReadOnly, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.policies.base import Procedure
 from optlearn.policies.chooser import STOP, Chooser
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 
 class SuccessiveRejects(Procedure):
@@ -24,20 +23,20 @@ class SuccessiveRejects(Procedure):
     title = "Successive rejects"
     breaks_ties = False
 
-    def check(self, situation: Situation) -> None:
-        if situation.size > 1:
-            situation.require_budget(situation.size + 1, "more than one for each alternative")
+    def check(self, context: PolicyContext) -> None:
+        if context.size > 1:
+            context.require_budget(context.size + 1, "more than one for each alternative")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        survivors = np.arange(situation.size, 1, -1)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        survivors = np.arange(context.size, 1, -1)
         log_bar = 0.5 + math.fsum(1 / survivors)
 
         def targets(budget: int) -> Indices:
             # The tolerance keeps a share that is a whole number from being rounded up by float error.
-            shares = (budget - situation.size) / (log_bar * survivors)
+            shares = (budget - context.size) / (log_bar * survivors)
             return np.ceil(shares * (1 - 1e-13)).astype(np.int64)
 
-        return _phased(situation, targets, survivors - 1)
+        return _phased(context, targets, survivors - 1)
 
 
 class SequentialHalving(Procedure):
@@ -49,11 +48,11 @@ class SequentialHalving(Procedure):
     title = "Sequential halving"
     breaks_ties = False
 
-    def check(self, situation: Situation) -> None:
-        situation.require_budget(int(_halves(situation.size)[:-1].sum()), "one for each survivor of each round")
+    def check(self, context: PolicyContext) -> None:
+        context.require_budget(int(_halves(context.size)[:-1].sum()), "one for each survivor of each round")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        sizes = _halves(situation.size)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        sizes = _halves(context.size)
 
         def targets(budget: int) -> Indices:
             left = budget
@@ -65,7 +64,7 @@ class SequentialHalving(Procedure):
                 left -= each[-1] * size
             return np.cumsum(each)
 
-        return _phased(situation, targets, sizes[1:])
+        return _phased(context, targets, sizes[1:])
 
 
 def _halves(size: int) -> Indices:
@@ -132,12 +131,12 @@ class _Phases(Survivors):
     phase: int = 0
 
 
-def _phased(situation: Situation, targets: Callable[[int], Indices], keep: Indices) -> Chooser:
+def _phased(context: PolicyContext, targets: Callable[[int], Indices], keep: Indices) -> Chooser:
     """`targets` plans for a budget. If the belief's first stage takes more of each alternative than the plan's
     first phase, the plan is made for a smaller budget, so that its last phase is still reached."""
-    size = situation.size
-    horizon = situation.budget.horizon
-    given = len(situation.belief.opening.first_stage) // size
+    size = context.size
+    horizon = context.budget.horizon
+    given = len(context.belief.initial_design.first_stage) // size
     entering = np.append(size, keep)[:-1]
 
     def overspends(budget: int) -> bool:
@@ -148,7 +147,7 @@ def _phased(situation: Situation, targets: Callable[[int], Indices], keep: Indic
     if overspends(budget):
         budget = bisect_left(range(budget), True, key=overspends) - 1
     return _Phases(
-        situation,
+        context,
         _choose,
         start=_start,
         recommend=best_survivor,

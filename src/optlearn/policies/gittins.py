@@ -7,16 +7,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.offers import StudentShapes
+from optlearn.beliefs.capabilities import StudentShapes
 from optlearn.beliefs.posterior import Posterior
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.errors import InputError
 from optlearn.numerics.gittins import Method, exact_indices
 from optlearn.numerics.gittins_approximations import brezzi_lai, chick_gans
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 # The table's range and spacing, in log n.
 _LOWEST = -9.0
@@ -51,19 +51,19 @@ class Gittins(Policy):
     discount: Annotated[float, Field(gt=0, le=0.9999)] | None = None
     """By default the problem's."""
 
-    def check(self, situation: Situation) -> None:
-        if (self.discount or situation.budget.discount) > 0.9999:
+    def check(self, context: PolicyContext) -> None:
+        if (self.discount or context.budget.discount) > 0.9999:
             raise InputError("needs a discount of at most 0.9999, here or in the problem", "discount")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        discount = self.discount or situation.budget.discount
+    def chooser(self, context: PolicyContext) -> Chooser:
+        discount = self.discount or context.budget.discount
         if self.method != "exact":
             by_chick_gans = self.method == "chick_gans"
-            return _Approximate(situation, _choose_approximately, discount=discount, by_chick_gans=by_chick_gans)
-        if student := situation.offers.student:
+            return _Approximate(context, _choose_approximately, discount=discount, by_chick_gans=by_chick_gans)
+        if student := context.capabilities.student:
             table = _table(discount, unknown_variance=True)
-            return _StudentTable(situation, _choose_for_unknown_variance, table=table, student=student)
-        return _Table(situation, _choose, table=_table(discount, unknown_variance=False))
+            return _StudentTable(context, _choose_for_unknown_variance, table=table, student=student)
+        return _IndexTable(context, _choose, table=_table(discount, unknown_variance=False))
 
 
 @cache
@@ -82,11 +82,11 @@ def _table(discount: float, unknown_variance: bool) -> Vector:
     return spline(np.arange(_LOWEST, _HIGHEST + 2 * _STEP, _STEP))
 
 
-class _Table(Chooser):
+class _IndexTable(Chooser):
     table: Vector
 
 
-class _StudentTable(_Table):
+class _StudentTable(_IndexTable):
     student: StudentShapes
 
 
@@ -104,7 +104,7 @@ def _observations(posterior: Posterior, x: int) -> float:
 
 
 @inlined
-def _index(self: _Table, x: int, n: float) -> float:
+def _index(self: _IndexTable, x: int, n: float) -> float:
     place = (min(max(math.log(n), _LOWEST), _HIGHEST) - _LOWEST) / _STEP
     below = int(place)
     log_bonus = self.table[below] + (place - below) * (self.table[below + 1] - self.table[below])
@@ -112,7 +112,7 @@ def _index(self: _Table, x: int, n: float) -> float:
 
 
 @kernel
-def _choose(self: _Table) -> int:
+def _choose(self: _IndexTable) -> int:
     for x in stale(self):
         self.score[x] = _index(self, x, _observations(self.posterior, x))
     return pick(self, self.score)

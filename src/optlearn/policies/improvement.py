@@ -3,18 +3,18 @@
 import math
 from typing import Literal
 
-from optlearn.beliefs.offers import Covariances
+from optlearn.beliefs.capabilities import Covariances
+from optlearn.common.spec import NonNegative, Probability
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import Lanes, bits_of, load, maximum, sqrt, store, where
+from optlearn.compiler.simd import Lanes, bits_of, load, maximum, sqrt, store, where
 from optlearn.numerics.elementary import log
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, change_sd, loss_ratio, scaled_loss
 from optlearn.numerics.scans import argmax, groups
 from optlearn.numerics.streams import uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative, Probability
+from optlearn.policies.context import PolicyContext
 
 
 class _Improver(Chooser):
@@ -57,8 +57,8 @@ class Kriging(Policy):
     title = "Kriging"
     effort = 2.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Kriging(situation, _kriging, utility=zeros(situation.size))
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Kriging(context, _kriging, utility=zeros(context.size))
 
 
 @kernel
@@ -77,8 +77,8 @@ class Ego(Policy):
     title = "EGO"
     effort = 5.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Improver(situation, _ego)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Improver(context, _ego)
 
 
 @inlined
@@ -114,8 +114,8 @@ class Sko(Policy):
     """Whether it is the next posterior mean that should improve, as Frazier writes, or the true value, as Huang
     does. With noise, the second is much the stronger."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Augmented(situation, _sko, caution=self.c, of_truth=self.improvement_of == "truth")
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Augmented(context, _sko, caution=self.c, of_truth=self.improvement_of == "truth")
 
 
 class _Augmented(Chooser):
@@ -148,28 +148,28 @@ class TopTwoEi(Policy):
     beta: Probability = 0.5
     """The share of measurements that go to the first."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        size = situation.size
-        if covariances := situation.offers.covariances:
-            return _JointTopTwo(situation, _top_two_joint, beta=self.beta, utility=zeros(size), covariances=covariances)
-        return _IndependentTopTwo(situation, _top_two, beta=self.beta, utility=zeros(size), no_covariance=zeros(size))
+    def chooser(self, context: PolicyContext) -> Chooser:
+        size = context.size
+        if covariances := context.capabilities.covariances:
+            return _JointTopTwo(context, _top_two_joint, beta=self.beta, utility=zeros(size), covariances=covariances)
+        return _IndependentTopTwo(context, _top_two, beta=self.beta, utility=zeros(size), no_covariance=zeros(size))
 
 
-class _TopTwo(_Improver):
+class _TopTwoImprover(_Improver):
     beta: float
     utility: Vector
 
 
-class _IndependentTopTwo(_TopTwo):
+class _IndependentTopTwo(_TopTwoImprover):
     no_covariance: Vector
 
 
-class _JointTopTwo(_TopTwo):
+class _JointTopTwo(_TopTwoImprover):
     covariances: Covariances
 
 
 @compiled
-def _challenger(self: _TopTwo, first: int, covariance: Vector) -> int:
+def _challenger(self: _TopTwoImprover, first: int, covariance: Vector) -> int:
     """`covariance` is that of `first` with each alternative."""
     posterior = self.posterior
     for start in groups(len(self.utility)):

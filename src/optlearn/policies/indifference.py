@@ -8,15 +8,15 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Positive
 from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.errors import InputError
 from optlearn.numerics.scans import largest_of
 from optlearn.policies.base import SelfStopping
 from optlearn.policies.chooser import STOP, Chooser, highest_sample_mean
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.elimination import Survivors, best_survivor, least_measured, next_below, revive_all
-from optlearn.policies.situation import Situation
-from optlearn.spec import Positive
 
 _MOST_PAIRED = 5000
 
@@ -29,8 +29,8 @@ class _IndifferenceZone(SelfStopping):
     first_stage: Annotated[int, Field(ge=2, le=10_000)] = 10
     """Measurements of each alternative from which variances are estimated."""
 
-    def check(self, situation: Situation) -> None:
-        situation.require_budget(self.first_stage * situation.size, "for the first stage")
+    def check(self, context: PolicyContext) -> None:
+        context.require_budget(self.first_stage * context.size, "for the first stage")
 
     def results_kept(self) -> int:
         return self.first_stage
@@ -43,9 +43,9 @@ class Rinott(_IndifferenceZone):
     title = "Rinott"
     breaks_ties = False
 
-    def chooser(self, situation: Situation) -> Chooser:
-        h = rinott_constant(situation.size, self.first_stage, self.alpha)
-        return _Zone(situation, _two_stages, delta=self.delta, h_squared=h * h, recommend=highest_sample_mean)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        h = rinott_constant(context.size, self.first_stage, self.alpha)
+        return _Zone(context, _two_stages, delta=self.delta, h_squared=h * h, recommend=highest_sample_mean)
 
 
 class KimNelson(_IndifferenceZone):
@@ -57,17 +57,17 @@ class KimNelson(_IndifferenceZone):
     breaks_ties = False
     effort = 2.0
 
-    def check(self, situation: Situation) -> None:
-        super().check(situation)
-        if situation.size > _MOST_PAIRED:
+    def check(self, context: PolicyContext) -> None:
+        super().check(context)
+        if context.size > _MOST_PAIRED:
             raise InputError(f"KN compares all pairs, and is limited to {_MOST_PAIRED:,} alternatives")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        size = situation.size
+    def chooser(self, context: PolicyContext) -> Chooser:
+        size = context.size
         freedom = self.first_stage - 1
         h_squared = freedom * ((2 * self.alpha / max(size - 1, 1)) ** (-2 / freedom) - 1)
         return _Pairs(
-            situation, _rounds, delta=self.delta, h_squared=h_squared, reach=zeros(size, size), recommend=best_survivor
+            context, _rounds, delta=self.delta, h_squared=h_squared, reach=zeros(size, size), recommend=best_survivor
         )
 
 
@@ -97,8 +97,8 @@ class _Zone(Survivors):
     rounds: float = 0.0
     """The count that all survivors must reach; 0 during the first stage."""
 
-    def __init__(self, situation: Situation, choose: Callable[..., int], **fields: Any) -> None:
-        super().__init__(situation, choose, start=_start, survivors=indices(situation.size), **fields)
+    def __init__(self, context: PolicyContext, choose: Callable[..., int], **fields: Any) -> None:
+        super().__init__(context, choose, start=_start, survivors=indices(context.size), **fields)
 
 
 class _Pairs(_Zone):

@@ -3,23 +3,67 @@
 import math
 from typing import Annotated
 
-from optlearn.beliefs.offers import Gradients, Need
+import numpy as np
+
+from optlearn.beliefs.base import Belief, checked
+from optlearn.beliefs.capabilities import Gradients, Need
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Count
+from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.goals import GOALS
 from optlearn.goals.base import Best, Goal
 from optlearn.policies.base import AnyChoicePolicy, Policy
 from optlearn.policies.budget import can_pay
 from optlearn.policies.chooser import Chooser, pick, pick_informative
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.kg_independent import independent_chooser, round_chooser
 from optlearn.policies.kg_joint import joint_chooser
 from optlearn.policies.kg_student import student_chooser
-from optlearn.policies.situation import Situation
-from optlearn.spec import Count
 
 _SHORTLIST = Need(
-    lambda offers: offers.covariances is not None, "applies only to correlated and linear beliefs", ("shortlist",)
+    lambda capabilities: capabilities.covariances is not None,
+    "applies only to correlated and linear beliefs",
+    ("shortlist",),
 )
+
+
+def knowledge_gradient(belief: Belief, log: bool = False) -> Vector:
+    """How much one more observation of each alternative is expected to improve the final choice.
+
+    Parameters
+    ----------
+    belief : Belief
+        Any of the beliefs, such as `IndependentNormal`.
+    log : bool, default False
+        Return natural logarithms. They stay accurate far below the smallest float, and are ``-inf`` only
+        where a measurement is worth exactly nothing.
+
+    Returns
+    -------
+    ndarray
+        E[max μ′] − max μ for each alternative, where μ′ is the posterior mean after measuring it. It is
+        exact, and ``inf`` for an alternative about which nothing is known.
+
+    Notes
+    -----
+    For independent normal beliefs it is σ̃ f(−Δ/σ̃), where σ̃ = σ²/√(σ² + noise), Δ is the distance from the
+    best other mean, and f(z) = z Φ(z) + φ(z) (Frazier 2009, eq. 2.19). With correlations it is his eq. 4.14.
+
+    Examples
+    --------
+    >>> belief = ol.IndependentNormal(mean=[0, 0.2, -0.1], variance=[1, 1, 4], noise_variance=2)
+    >>> ol.knowledge_gradient(belief).round(3)
+    array([0.144, 0.144, 0.512])
+    """
+    values = log_gradients(checked(belief), Best())
+    return values if log else np.exp(values)
+
+
+def log_gradients(belief: Belief, goal: Goal) -> Vector:
+    values = np.empty(len(belief))
+    goal.gradients(belief._resumed())(values)
+    return values
 
 
 class _ForAGoal(AnyChoicePolicy):
@@ -29,11 +73,11 @@ class _ForAGoal(AnyChoicePolicy):
     def aim(self, goal: Goal) -> Goal:
         return self.goal or goal
 
-    def _gradients(self, situation: Situation) -> Gradients:
-        return self.aim(situation.goal).gradients(situation.belief)
+    def _gradients(self, context: PolicyContext) -> Gradients:
+        return self.aim(context.goal).gradients(context.belief)
 
-    def _seconds_for_all(self, situation: Situation) -> float:
-        return 10 * situation.belief.timing.gradient + 4e-8 * situation.size
+    def _seconds_for_all(self, context: PolicyContext) -> float:
+        return 10 * context.belief.timing.gradient + 4e-8 * context.size
 
     def tunable(self) -> list[str]:
         return [name for name in super().tunable() if name != "goal"]
@@ -59,31 +103,33 @@ class KnowledgeGradient(_ForAGoal):
     def needs(self) -> list[Need]:
         return [_SHORTLIST] if self.shortlist else []
 
-    def check(self, situation: Situation) -> None:
-        if not isinstance(self.aim(situation.goal), Best):
+    def check(self, context: PolicyContext) -> None:
+        if not isinstance(self.aim(context.goal), Best):
             if self.shortlist:
                 raise InputError("applies only to the goal `best`", "shortlist")
-            self._gradients(situation)
+            self._gradients(context)
 
-    def chooser(self, situation: Situation) -> Chooser:
-        offers = situation.offers
-        if not isinstance(self.aim(situation.goal), Best):
-            return _Exhaustive(situation, _choose_exhaustively, gradients=self._gradients(situation))
-        if situation.budget.parallel > 1 and (offers.independent_normal or offers.student or offers.beta):
-            return round_chooser(situation)
-        if offers.independent_normal:
-            return independent_chooser(situation)
-        if offers.covariances and (self.shortlist or not offers.screening):
-            return joint_chooser(situation, offers.covariances, self.shortlist or 0)
-        if offers.student:
-            return student_chooser(situation, offers.student)
-        return _Exhaustive(situation, _choose_exhaustively, gradients=offers.gradients)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        capabilities = context.capabilities
+        if not isinstance(self.aim(context.goal), Best):
+            return _Exhaustive(context, _choose_exhaustively, gradients=self._gradients(context))
+        if context.budget.parallel > 1 and (
+            capabilities.independent_normal or capabilities.student or capabilities.beta
+        ):
+            return round_chooser(context)
+        if capabilities.independent_normal:
+            return independent_chooser(context)
+        if capabilities.covariances and (self.shortlist or not capabilities.screening):
+            return joint_chooser(context, capabilities.covariances, self.shortlist or 0)
+        if capabilities.student:
+            return student_chooser(context, capabilities.student)
+        return _Exhaustive(context, _choose_exhaustively, gradients=capabilities.gradients)
 
-    def seconds_per_decision(self, situation: Situation) -> float:
-        if not isinstance(self.aim(situation.goal), Best):
-            return self._seconds_for_all(situation)
-        share = min(10 * self.shortlist / situation.size, 1) if self.shortlist else 1
-        return super().seconds_per_decision(situation) + situation.belief.timing.gradient * share
+    def seconds_per_decision(self, context: PolicyContext) -> float:
+        if not isinstance(self.aim(context.goal), Best):
+            return self._seconds_for_all(context)
+        share = min(10 * self.shortlist / context.size, 1) if self.shortlist else 1
+        return super().seconds_per_decision(context) + context.belief.timing.gradient * share
 
 
 class KgPerCost(_ForAGoal):
@@ -93,14 +139,14 @@ class KgPerCost(_ForAGoal):
     kind = "kg_per_cost"
     title = "KG per cost"
 
-    def check(self, situation: Situation) -> None:
-        self._gradients(situation)
+    def check(self, context: PolicyContext) -> None:
+        self._gradients(context)
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Exhaustive(situation, _choose_per_cost, gradients=self._gradients(situation))
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Exhaustive(context, _choose_per_cost, gradients=self._gradients(context))
 
-    def seconds_per_decision(self, situation: Situation) -> float:
-        return 4e-8 + self._seconds_for_all(situation)
+    def seconds_per_decision(self, context: PolicyContext) -> float:
+        return 4e-8 + self._seconds_for_all(context)
 
 
 class HybridKg(Policy):
@@ -111,8 +157,8 @@ class HybridKg(Policy):
     title = "Hybrid KG"
     effort = 4.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return independent_chooser(situation)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return independent_chooser(context)
 
 
 class _Exhaustive(Chooser):

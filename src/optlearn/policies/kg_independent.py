@@ -5,12 +5,12 @@ import math
 from optlearn.beliefs.posterior import EVERYTHING, gap
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import Lanes, bits_of, load, lowest_bit, multiply_add, positions, store, where
+from optlearn.compiler.simd import Lanes, bits_of, load, lowest_bit, multiply_add, positions, store, where
 from optlearn.numerics.elementary import ROUGH_LOG_MARGIN, rough_log
 from optlearn.numerics.normal import LOG_DENSITY_AT_0, change_sd, log_improvement, rough_loss_ratio
 from optlearn.numerics.scans import groups, max_except, top_two, without_lowest_bit
 from optlearn.policies.chooser import Chooser, least_known, pick, stale
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 
 class _Screen(Chooser):
@@ -23,15 +23,15 @@ class _Screen(Chooser):
     """The mean of the last choice when it was made. Its score is −inf until its observation is in."""
 
 
-def independent_chooser(situation: Situation) -> Chooser:
-    size = situation.size
-    return _Screen(situation, _choose, change_sd=zeros(size), inverse_sd=zeros(size))
+def independent_chooser(context: PolicyContext) -> Chooser:
+    size = context.size
+    return _Screen(context, _choose, change_sd=zeros(size), inverse_sd=zeros(size))
 
 
-def round_chooser(situation: Situation) -> Chooser:
+def round_chooser(context: PolicyContext) -> Chooser:
     """For rounds of several measurements. It takes unrelated alternatives of any distribution for normal."""
-    size = situation.size
-    return _Screen(situation, _choose_in_round, change_sd=zeros(size), inverse_sd=zeros(size))
+    size = context.size
+    return _Screen(context, _choose_in_round, change_sd=zeros(size), inverse_sd=zeros(size))
 
 
 @inlined

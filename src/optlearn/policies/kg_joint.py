@@ -2,46 +2,46 @@
 
 import math
 
-from optlearn.beliefs.contenders import contender_ceilings
-from optlearn.beliefs.joint import predictive_sd
-from optlearn.beliefs.offers import Ceilings, Covariances, Draw
+from optlearn.beliefs.capabilities import Ceilings, Covariances, Draw
+from optlearn.beliefs.correlated.contenders import contender_ceilings
+from optlearn.beliefs.correlated.joint import predictive_sd
 from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.numerics.envelope import Lines, log_gain, log_loose_bound, log_tight_bound, new_lines
 from optlearn.numerics.scans import argmax, fill
 from optlearn.policies.chooser import Chooser, pick_informative
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 _CEILING, _LOOSE, _TIGHT, _EXACT = range(4)
 
 
-class _Bounds(Chooser):
+class _Bounded(Chooser):
     quality: Indices
     """Whether each score is a ceiling, a loose or a tight bound from its own row, or exact."""
     covariances: Covariances
     lines: Lines
 
 
-class _Everyone(_Bounds):
+class _Everyone(_Bounded):
     ceilings: Ceilings
 
 
-class _Shortlisted(_Bounds):
+class _Shortlisted(_Bounded):
     draws: int
     draw: Draw
 
 
-def joint_chooser(situation: Situation, covariances: Covariances, draws: int) -> Chooser:
+def joint_chooser(context: PolicyContext, covariances: Covariances, draws: int) -> Chooser:
     """With `draws`, only the leader and the best of each of that many posterior draws are candidates."""
     fields = {
-        "quality": indices(situation.size),
+        "quality": indices(context.size),
         "covariances": covariances,
-        "lines": new_lines(situation.size, covariances.scenarios),
+        "lines": new_lines(context.size, covariances.scenarios),
     }
     if draws:
-        return _Shortlisted(situation, _choose_from_shortlist, draws=draws, draw=situation.offers.draw, **fields)
-    ceilings = situation.offers.ceilings(contender_ceilings(situation.belief.posterior, covariances))
-    return _Everyone(situation, _choose, ceilings=ceilings, **fields)
+        return _Shortlisted(context, _choose_from_shortlist, draws=draws, draw=context.capabilities.draw, **fields)
+    ceilings = context.capabilities.ceilings(contender_ceilings(context.belief.posterior, covariances))
+    return _Everyone(context, _choose, ceilings=ceilings, **fields)
 
 
 @inlined
@@ -51,13 +51,13 @@ def _lifted(bound: float) -> float:
 
 
 @inlined
-def _set_score(self: _Bounds, x: int, quality: int, score: float) -> None:
+def _set_score(self: _Bounded, x: int, quality: int, score: float) -> None:
     self.score[x] = score
     self.quality[x] = quality if score > -math.inf else _EXACT
 
 
 @compiled
-def _refine(self: _Bounds, x: int) -> None:
+def _refine(self: _Bounded, x: int) -> None:
     """Move the score one step closer to exact."""
     scale = predictive_sd(self.posterior, self.covariances.floor, x)
     if scale == 0:
@@ -73,14 +73,14 @@ def _refine(self: _Bounds, x: int) -> None:
 
 
 @inlined
-def _enter(self: _Bounds, x: int) -> None:
+def _enter(self: _Bounded, x: int) -> None:
     """Make it a candidate, of which nothing is known."""
     _set_score(self, x, _CEILING, math.inf)
     _refine(self, x)
 
 
 @inlined
-def _best_candidate(self: _Bounds) -> int:
+def _best_candidate(self: _Bounded) -> int:
     """Keep refining whichever score is highest. Once that one is exact, no other can be larger."""
     while True:
         x = argmax(self.score)

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable
 
-from optlearn.beliefs.offers import BetaShapes
+from optlearn.beliefs.capabilities import BetaShapes
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.arrays import ReadOnly, Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.normal import change_sd, log_improvement
 from optlearn.numerics.scans import max_except
@@ -15,7 +14,7 @@ from optlearn.numerics.trials import best_bernoulli_average
 from optlearn.policies.base import Policy
 from optlearn.policies.budget import Budget, affordable
 from optlearn.policies.chooser import Chooser, pick, stale
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 
 class KgStar(Policy):
@@ -27,8 +26,8 @@ class KgStar(Policy):
     title = "KG(*)"
     effort = 100.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _ByAverages(situation, _choose, averages=new_averages(situation))
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _ByAverages(context, _choose, averages=new_averages(context))
 
 
 class Averages(Struct):
@@ -49,15 +48,15 @@ class _BetaAverages(Averages):
     shapes: BetaShapes
 
 
-def new_averages(situation: Situation) -> Averages:
+def new_averages(context: PolicyContext) -> Averages:
     fields = {
-        "posterior": situation.belief.posterior,
-        "budget": situation.budget,
-        "log_average": zeros(situation.size),
-        "rival": zeros(situation.size),
-        "repeats": zeros(situation.size),
+        "posterior": context.belief.posterior,
+        "budget": context.budget,
+        "log_average": zeros(context.size),
+        "rival": zeros(context.size),
+        "repeats": zeros(context.size),
     }
-    if shapes := situation.offers.beta:
+    if shapes := context.capabilities.beta:
         return _BetaAverages(maximise=_maximise_bernoulli, shapes=shapes, **fields)
     return Averages(maximise=_maximise_normal, **fields)
 

@@ -2,16 +2,16 @@
 
 import math
 
-from optlearn.beliefs.offers import StudentShapes
+from optlearn.beliefs.capabilities import StudentShapes
 from optlearn.beliefs.posterior import EVERYTHING, gap
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import load, minimum, positions, store, where
+from optlearn.compiler.simd import load, minimum, positions, store, where
 from optlearn.numerics import student
 from optlearn.numerics.elementary import ROUGH_LOG_MARGIN, rough_log
 from optlearn.numerics.scans import group_of, groups, max_except, top_two
 from optlearn.policies.chooser import Chooser, pick, stale
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 
 class _Brackets(Chooser):
@@ -26,9 +26,9 @@ class _Brackets(Chooser):
     shapes: StudentShapes
 
 
-def student_chooser(situation: Situation, shapes: StudentShapes) -> Chooser:
-    size = situation.size
-    return _Brackets(situation, _choose, shapes=shapes, slack=zeros(size), scale=zeros(size), first_term=zeros(size))
+def student_chooser(context: PolicyContext, shapes: StudentShapes) -> Chooser:
+    size = context.size
+    return _Brackets(context, _choose, shapes=shapes, slack=zeros(size), scale=zeros(size), first_term=zeros(size))
 
 
 @inlined

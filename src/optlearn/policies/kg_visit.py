@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from optlearn.beliefs.joint import is_known
-from optlearn.beliefs.offers import Covariances
+from optlearn.beliefs.capabilities import Covariances
+from optlearn.beliefs.correlated.joint import is_known
 from optlearn.beliefs.posterior import gap
 from optlearn.compiler.kernels import compiled, kernel
 from optlearn.goals.base import Goal
@@ -14,7 +14,7 @@ from optlearn.numerics.scans import max_except
 from optlearn.policies.base import Policy
 from optlearn.policies.budget import can_pay
 from optlearn.policies.chooser import Chooser, pick
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 _LONGEST = 2.0**20
 
@@ -31,14 +31,16 @@ class KgPerVisit(Policy):
     def suits(self, goal: Goal) -> bool:
         return False
 
-    def chooser(self, situation: Situation) -> Chooser:
-        if covariances := situation.offers.covariances:
-            lines = new_lines(situation.size, covariances.scenarios)
-            return _Joint(situation, _choose_jointly, covariances=covariances, lines=lines, log_value=_joint_value)
-        return _Apart(situation, _choose_apart, log_value=_own_value)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        if covariances := context.capabilities.covariances:
+            lines = new_lines(context.size, covariances.scenarios)
+            return _CorrelatedVisits(
+                context, _choose_jointly, covariances=covariances, lines=lines, log_value=_joint_value
+            )
+        return _Apart(context, _choose_apart, log_value=_own_value)
 
-    def seconds_per_decision(self, situation: Situation) -> float:
-        return super().seconds_per_decision(situation) + 30 * situation.belief.timing.gradient
+    def seconds_per_decision(self, context: PolicyContext) -> float:
+        return super().seconds_per_decision(context) + 30 * context.belief.timing.gradient
 
 
 class _Visits(Chooser):
@@ -50,7 +52,7 @@ class _Apart(_Visits):
     runner_up: float = 0.0
 
 
-class _Joint(_Visits):
+class _CorrelatedVisits(_Visits):
     covariances: Covariances
     lines: Lines
 
@@ -86,13 +88,13 @@ def _own_value(self: _Apart, x: int, length: float) -> float:
 
 
 @kernel
-def _choose_jointly(self: _Joint) -> int:
+def _choose_jointly(self: _CorrelatedVisits) -> int:
     self.covariances.set_lines(self.lines)
     return _best_visit(self)
 
 
 @kernel
-def _joint_value(self: _Joint, x: int, length: float) -> float:
+def _joint_value(self: _CorrelatedVisits, x: int, length: float) -> float:
     posterior = self.posterior
     floor = self.covariances.floor
     if is_known(posterior, floor, x):

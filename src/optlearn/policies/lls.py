@@ -9,9 +9,10 @@ weights and the level are computed again.
 import math
 
 from optlearn.beliefs.posterior import EVERYTHING, Posterior
+from optlearn.common.spec import Count
 from optlearn.compiler.arrays import Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import (
+from optlearn.compiler.simd import (
     WIDTH,
     Lanes,
     Mask,
@@ -37,8 +38,7 @@ from optlearn.numerics.scans import fill, groups, largest_of, sum_of, without_lo
 from optlearn.policies.base import Policy
 from optlearn.policies.batches import Batched, leader_moved, take_owed
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
-from optlearn.policies.situation import Situation
-from optlearn.spec import Count
+from optlearn.policies.context import PolicyContext
 
 _SLACK = 1 - 1e-12  # rounding must not empty S
 
@@ -55,14 +55,14 @@ class Lls(Policy):
     batch: Count = 1
     """Measurements per stage."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        size = situation.size
-        posterior = situation.belief.posterior
-        shapes = situation.offers.student
+    def chooser(self, context: PolicyContext) -> Chooser:
+        size = context.size
+        posterior = context.belief.posterior
+        shapes = context.capabilities.student
         room = size + WIDTH
         freedom = shapes.freedom if shapes else zeros(size)
         return _Lls(
-            situation,
+            context,
             _choose,
             self.batch,
             unknown_noise=shapes is not None,

@@ -6,29 +6,17 @@ from typing import Self
 from pydantic import model_validator
 
 from optlearn.beliefs.posterior import EVERYTHING, Posterior
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Count
 from optlearn.compiler.arrays import Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import (
-    Lanes,
-    bits_of,
-    joined,
-    load,
-    maximum,
-    minimum,
-    parted,
-    positions,
-    sqrt,
-    store,
-    where,
-)
-from optlearn.errors import InputError
+from optlearn.compiler.simd import Lanes, bits_of, joined, load, maximum, minimum, parted, positions, sqrt, store, where
 from optlearn.numerics.normal import rough_improvement, scaled_loss
 from optlearn.numerics.scans import fill, groups, max_except, sum_of, top_two
 from optlearn.policies.base import Policy
 from optlearn.policies.batches import Batched, leader_moved, take_owed
 from optlearn.policies.chooser import Chooser, pick, stale, stale_groups
-from optlearn.policies.situation import Situation
-from optlearn.spec import Count
+from optlearn.policies.context import PolicyContext
 
 _MARGIN = 1e-3  # more than twice the relative error of a rough score
 
@@ -53,15 +41,15 @@ class Ocba(Policy):
             raise InputError(f"should divide the batch of {self.batch}", "spread")
         return self
 
-    def check(self, situation: Situation) -> None:
-        if self.spread > situation.size:
-            raise InputError(f"should not exceed the {situation.size} alternatives", "spread")
+    def check(self, context: PolicyContext) -> None:
+        if self.spread > context.size:
+            raise InputError(f"should not exceed the {context.size} alternatives", "spread")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        size = situation.size
+    def chooser(self, context: PolicyContext) -> Chooser:
+        size = context.size
         each = self.batch // self.spread
         return _Ocba(
-            situation, _choose, self.batch, each=each, after=zeros(size), for_leader=zeros(size), exact=indices(size)
+            context, _choose, self.batch, each=each, after=zeros(size), for_leader=zeros(size), exact=indices(size)
         )
 
 
@@ -183,8 +171,8 @@ class OcbaPcs(Policy):
     batch: Count = 1
     """Measurements per stage."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return Batched(situation, _most_starving, self.batch)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return Batched(context, _most_starving, self.batch)
 
 
 @kernel

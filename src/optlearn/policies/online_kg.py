@@ -3,18 +3,18 @@
 import math
 from typing import Literal
 
-from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.capabilities import Gradients
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.lanes import load, maximum, positions, store, where
-from optlearn.errors import InputError
+from optlearn.compiler.simd import load, maximum, positions, store, where
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.normal import change_sd, scaled_loss
 from optlearn.numerics.scans import groups, max_except
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, stale, steps_left
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.kg_star import Averages, new_averages, refresh_averages
-from optlearn.policies.situation import Situation
 
 
 class OnlineKg(Policy):
@@ -29,20 +29,20 @@ class OnlineKg(Policy):
     horizon: Literal["finite", "infinite"] = "finite"
     """Whether the rewards end with the budget, or go on for ever at the problem's discount."""
 
-    def check(self, situation: Situation) -> None:
-        if situation.budget.discount == 1 and (self.horizon == "infinite" or situation.budget.total == math.inf):
+    def check(self, context: PolicyContext) -> None:
+        if context.budget.discount == 1 and (self.horizon == "infinite" or context.budget.total == math.inf):
             raise InputError(
                 "an endless horizon needs a discount below 1; else give the measurements that remain", "horizon"
             )
 
-    def chooser(self, situation: Situation) -> Chooser:
+    def chooser(self, context: PolicyContext) -> Chooser:
         endless = self.horizon == "infinite"
-        if situation.offers.independent_normal:
-            return _Online(situation, _choose_independent, endless=endless)
-        return _ByGradients(situation, _choose, endless=endless, gradients=situation.offers.gradients)
+        if context.capabilities.independent_normal:
+            return _Online(context, _choose_independent, endless=endless)
+        return _ByGradients(context, _choose, endless=endless, gradients=context.capabilities.gradients)
 
-    def seconds_per_decision(self, situation: Situation) -> float:
-        return super().seconds_per_decision(situation) + 5 * situation.belief.timing.gradient
+    def seconds_per_decision(self, context: PolicyContext) -> float:
+        return super().seconds_per_decision(context) + 5 * context.belief.timing.gradient
 
 
 class OnlineKgStar(OnlineKg):
@@ -52,9 +52,9 @@ class OnlineKgStar(OnlineKg):
     title = "Online KG(*)"
     effort = 100.0
 
-    def chooser(self, situation: Situation) -> Chooser:
+    def chooser(self, context: PolicyContext) -> Chooser:
         endless = self.horizon == "infinite"
-        return _OnlineAverages(situation, _choose_by_averages, endless=endless, averages=new_averages(situation))
+        return _OnlineAverages(context, _choose_by_averages, endless=endless, averages=new_averages(context))
 
 
 class _Online(Chooser):

@@ -2,11 +2,11 @@
 
 import math
 
+from optlearn.common.spec import NonNegative
 from optlearn.compiler.kernels import kernel
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, highest_sample_mean, pick, score_without_result, stale
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative
+from optlearn.policies.context import PolicyContext
 
 
 class _Index(Chooser):
@@ -21,8 +21,8 @@ class IntervalEstimation(Policy):
     z: NonNegative = 3.1
     """Posterior standard deviations added to the mean."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Index(situation, _upper_limit, weight=self.z)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Index(context, _upper_limit, weight=self.z)
 
 
 @kernel
@@ -41,11 +41,11 @@ class UcbE(Policy):
     alpha: NonNegative = 1.0
     """The exploration weight, in squared units of the values."""
 
-    def check(self, situation: Situation) -> None:
-        situation.require_budget(situation.size, "one for each alternative")
+    def check(self, context: PolicyContext) -> None:
+        context.require_budget(context.size, "one for each alternative")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Index(situation, _upper_sample_limit, weight=self.alpha, recommend=highest_sample_mean)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Index(context, _upper_sample_limit, weight=self.alpha, recommend=highest_sample_mean)
 
 
 @kernel

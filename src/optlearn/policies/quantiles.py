@@ -6,17 +6,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from optlearn.beliefs.offers import BetaShapes, StudentShapes
-from optlearn.compiler.foreign import SpecialFunction
+from optlearn.beliefs.capabilities import BetaShapes, StudentShapes
+from optlearn.common.spec import NonNegative
+from optlearn.compiler.arrays import Foreign
+from optlearn.compiler.callbacks import SpecialFunction
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.lanes import load, sqrt, store
-from optlearn.compiler.layout import Foreign
+from optlearn.compiler.simd import load, sqrt, store
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.scans import groups
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative
+from optlearn.policies.context import PolicyContext
 
 
 class BayesUcb(Policy):
@@ -27,16 +27,16 @@ class BayesUcb(Policy):
     title = "Bayes-UCB"
     effort = 200.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        offers = situation.offers
-        if offers.beta:
+    def chooser(self, context: PolicyContext) -> Chooser:
+        capabilities = context.capabilities
+        if capabilities.beta:
             cdf = SpecialFunction("betainc", 3)
             inverse = SpecialFunction("betaincinv", 3)
-            return _Beta(situation, _beta_quantiles, shapes=offers.beta, cdf=cdf, quantile=inverse)
-        if offers.student:
+            return _Beta(context, _beta_quantiles, shapes=capabilities.beta, cdf=cdf, quantile=inverse)
+        if capabilities.student:
             inverse = SpecialFunction("stdtrit", 2)
-            return _Student(situation, _student_quantiles, shapes=offers.student, quantile=inverse)
-        return Chooser(situation, _normal_quantiles)
+            return _StudentQuantiles(context, _student_quantiles, shapes=capabilities.student, quantile=inverse)
+        return Chooser(context, _normal_quantiles)
 
 
 class _Beta(Chooser):
@@ -45,7 +45,7 @@ class _Beta(Chooser):
     quantile: Foreign[Callable[[float, float, float, int], float]]
 
 
-class _Student(Chooser):
+class _StudentQuantiles(Chooser):
     shapes: StudentShapes
     quantile: Foreign[Callable[[float, float, int], float]]
 
@@ -69,7 +69,7 @@ def _normal_quantiles(self: Chooser) -> int:
 
 
 @kernel
-def _student_quantiles(self: _Student) -> int:
+def _student_quantiles(self: _StudentQuantiles) -> int:
     for x in range(len(self.score)):
         multiple = self.quantile(self.shapes.freedom[x], _level(self), 0)
         self.score[x] = self.posterior.mean[x] + math.sqrt(self.posterior.variance[x]) * multiple
@@ -102,8 +102,8 @@ class GpUcb(Policy):
     delta: Annotated[float, Field(gt=0, lt=1)] = 0.1
     """The chance that the guarantee fails."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _GpUcb(situation, _gp_ucb, scale=self.scale, delta=self.delta)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _GpUcb(context, _gp_ucb, scale=self.scale, delta=self.delta)
 
 
 class _GpUcb(Chooser):

@@ -6,17 +6,17 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from optlearn.beliefs.posterior import EVERYTHING
+from optlearn.common.errors import InputError
+from optlearn.common.spec import NonNegative, Positive, Probability
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.lanes import WIDTH, load, store, total
-from optlearn.errors import InputError
+from optlearn.compiler.simd import WIDTH, load, store, total
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.scans import sum_of
 from optlearn.numerics.streams import integer, uniform
 from optlearn.policies.base import AnyChoicePolicy, Policy
 from optlearn.policies.chooser import Chooser, leader, pick, stale_groups, steps_left
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative, Positive, Probability
+from optlearn.policies.context import PolicyContext
 
 
 class EqualAllocation(AnyChoicePolicy):
@@ -27,8 +27,8 @@ class EqualAllocation(AnyChoicePolicy):
     title = "Equal allocation"
     takes_turns = True
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return Chooser(situation, _least_known)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return Chooser(context, _least_known)
 
 
 @kernel
@@ -44,8 +44,8 @@ class RoundRobin(AnyChoicePolicy):
     takes_turns = True
     breaks_ties = False
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return Chooser(situation, _in_turn)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return Chooser(context, _in_turn)
 
 
 @kernel
@@ -59,8 +59,8 @@ class Exploitation(Policy):
     kind = "exploitation"
     title = "Exploitation"
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return Chooser(situation, _leader)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return Chooser(context, _leader)
 
 
 @kernel
@@ -75,8 +75,8 @@ class RandomExploration(AnyChoicePolicy):
     title = "Random"
     breaks_ties = False
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return Chooser(situation, _at_random)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return Chooser(context, _at_random)
 
 
 @kernel
@@ -100,10 +100,10 @@ class EpsilonGreedy(Policy):
             raise InputError("give epsilon or c, not both")
         return self
 
-    def chooser(self, situation: Situation) -> Chooser:
+    def chooser(self, context: PolicyContext) -> Chooser:
         if self.c is not None:
-            return _Greedy(situation, _mostly_leader, c=self.c)
-        return _Greedy(situation, _mostly_leader, epsilon=0.1 if self.epsilon is None else self.epsilon)
+            return _Greedy(context, _mostly_leader, c=self.c)
+        return _Greedy(context, _mostly_leader, epsilon=0.1 if self.epsilon is None else self.epsilon)
 
 
 class _Greedy(Chooser):
@@ -131,13 +131,13 @@ class Boltzmann(Policy):
     decay: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The factor by which the temperature falls at each step."""
 
-    def check(self, situation: Situation) -> None:
-        if self.decay < 1 and situation.budget.total == math.inf:
+    def check(self, context: PolicyContext) -> None:
+        if self.decay < 1 and context.budget.total == math.inf:
             raise InputError("a falling temperature needs to know how many measurements remain", "decay")
 
-    def chooser(self, situation: Situation) -> Chooser:
-        totals = zeros(math.ceil(situation.size / WIDTH))
-        return _SoftMax(situation, _by_weight, temperature=self.temperature, decay=self.decay, totals=totals)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        totals = zeros(math.ceil(context.size / WIDTH))
+        return _SoftMax(context, _by_weight, temperature=self.temperature, decay=self.decay, totals=totals)
 
 
 class _SoftMax(Chooser):

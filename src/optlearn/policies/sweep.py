@@ -5,9 +5,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optlearn import limits
-from optlearn.errors import InputError
-from optlearn.spec import Spec
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Spec
 
 
 class Sweep(Spec):

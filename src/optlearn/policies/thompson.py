@@ -5,13 +5,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from optlearn.beliefs.offers import Draw
+from optlearn.beliefs.capabilities import Draw
+from optlearn.common.spec import Probability
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.streams import uniform
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick
-from optlearn.policies.situation import Situation
-from optlearn.spec import Probability
+from optlearn.policies.context import PolicyContext
 
 
 class Thompson(Policy):
@@ -22,8 +22,8 @@ class Thompson(Policy):
     breaks_ties = False
     effort = 10.0
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Sampler(situation, _highest_draw, draw=situation.offers.draw)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Sampler(context, _highest_draw, draw=context.capabilities.draw)
 
 
 class _Sampler(Chooser):
@@ -50,19 +50,19 @@ class TopTwoThompson(Policy):
     """Once the posterior is nearly sure, waiting takes too long. After this many draws, the challenger
     is the alternative that came closest to winning one."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _TopTwo(
-            situation, _leader_or_challenger, draw=situation.offers.draw, beta=self.beta, redraws=self.redraws
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _TopTwoSampler(
+            context, _leader_or_challenger, draw=context.capabilities.draw, beta=self.beta, redraws=self.redraws
         )
 
 
-class _TopTwo(_Sampler):
+class _TopTwoSampler(_Sampler):
     beta: float
     redraws: int
 
 
 @kernel
-def _leader_or_challenger(self: _TopTwo) -> int:
+def _leader_or_challenger(self: _TopTwoSampler) -> int:
     self.draw(self.random, self.score)
     first = pick(self, self.score)
     if uniform(self.random) < self.beta:

@@ -6,14 +6,14 @@ A pending measurement narrows its bound as much as a finished one.
 import math
 from collections.abc import Callable
 
+from optlearn.common.spec import NonNegative
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.lanes import load, store, where
+from optlearn.compiler.simd import load, store, where
 from optlearn.numerics.scans import groups
 from optlearn.policies.base import Policy
 from optlearn.policies.chooser import Chooser, pick, score_without_result, stale
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative
+from optlearn.policies.context import PolicyContext
 
 
 class _Bounds(Chooser):
@@ -22,8 +22,8 @@ class _Bounds(Chooser):
     root: Vector
     linear: Vector
 
-    def __init__(self, situation: Situation, choose: Callable[..., int], **fields: float) -> None:
-        super().__init__(situation, choose, root=zeros(situation.size), linear=zeros(situation.size), **fields)
+    def __init__(self, context: PolicyContext, choose: Callable[..., int], **fields: float) -> None:
+        super().__init__(context, choose, root=zeros(context.size), linear=zeros(context.size), **fields)
 
 
 class _Ucb1(_Bounds):
@@ -65,8 +65,8 @@ class Ucb1(Policy):
     scale: NonNegative = 1.0
     """The range of the rewards."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _Ucb1(situation, _ucb1, scale=self.scale)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _Ucb1(context, _ucb1, scale=self.scale)
 
 
 @kernel
@@ -88,8 +88,8 @@ class UcbV(Policy):
     zeta: NonNegative = 1.2
     """The weight of exploration."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _UcbV(situation, _ucb_v, scale=self.scale, zeta=self.zeta)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _UcbV(context, _ucb_v, scale=self.scale, zeta=self.zeta)
 
 
 @kernel
@@ -114,8 +114,8 @@ class KlUcb(Policy):
     c: NonNegative = 0.0
     """The weight of log log t, which counts from t = 3."""
 
-    def chooser(self, situation: Situation) -> Chooser:
-        return _KlUcb(situation, _kl_bernoulli if situation.offers.beta else _kl_normal, c=self.c)
+    def chooser(self, context: PolicyContext) -> Chooser:
+        return _KlUcb(context, _kl_bernoulli if context.capabilities.beta else _kl_normal, c=self.c)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """Where truths and observations come from."""
 
+from optlearn.common.spec import Registry
 from optlearn.problems import (
     base,
     bernoulli,
@@ -13,7 +14,6 @@ from optlearn.problems import (
     surfaces,
     table,
 )
-from optlearn.spec import Registry
 
 PROBLEMS: Registry[base.Problem] = Registry("problem")
 PROBLEMS.add(
@@ -23,7 +23,7 @@ PROBLEMS.add(
     normal.RandomPriors,
     normal.EqualPrior,
     correlated.Correlated,
-    correlated.GaussianProcess,
+    correlated.GaussianProcessDraws,
     correlated.MesFunctions,
     surfaces.Camelback,
     surfaces.TiltedBranin,

@@ -8,18 +8,18 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optlearn import limits
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_vector
 from optlearn.beliefs.base import Belief
 from optlearn.beliefs.models import BeliefModel, Prior, Setting
+from optlearn.common import limits
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.spec import NonNegative, OneOrMany, Positive, Spec
 from optlearn.compiler.arrays import Vector
-from optlearn.errors import InputError, unknown
 from optlearn.goals import GOALS
 from optlearn.goals.base import Best, Goal
 from optlearn.policies.budget import FREE, Switching
 from optlearn.problems.world import World
-from optlearn.spec import NonNegative, OneOrMany, Positive, Spec
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_vector
-from optlearn.beliefs.bernoulli import BetaBernoulli, BetaPrior, Tallies
+from optlearn.beliefs.independent.bernoulli import BetaBernoulli, BetaPrior, Tallies
 from optlearn.beliefs.models import BeliefModel
+from optlearn.common.spec import Probability
 from optlearn.compiler.arrays import Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.beta import BetaSampler, fill_betas, new_beta_sampler, set_beta
@@ -17,7 +18,6 @@ from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Size
 from optlearn.problems.world import Shuffled, World
-from optlearn.spec import Probability
 
 # The chances of the other arms, beside the best at 1/2, and the budget.
 _EXPERIMENTS = (
@@ -98,14 +98,14 @@ class DrawnBernoulli(Problem):
         return [Instance.with_prior(prior, partial(_drawn_world, prior), binary=True, truths="from_prior")]
 
 
-class _Drawn(World):
+class _BetaWorld(World):
     alpha: Vector
     beta: Vector
     sampler: BetaSampler
 
 
 def _drawn_world(prior: BetaBernoulli) -> World:
-    return _Drawn(
+    return _BetaWorld(
         prior.mean,
         alpha=prior.alpha,
         beta=prior.beta,
@@ -116,7 +116,7 @@ def _drawn_world(prior: BetaBernoulli) -> World:
 
 
 @kernel
-def _draw(world: _Drawn) -> None:
+def _draw(world: _BetaWorld) -> None:
     for x in range(len(world.truth)):
         set_beta(world.sampler, x, world.alpha[x], world.beta[x])
     fill_betas(world.sampler, world.random, world.truth)

@@ -7,35 +7,35 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from optlearn import limits
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_coordinates, as_variances
-from optlearn.beliefs.correlated import CorrelatedNormal, Power, require_correlated_size
-from optlearn.beliefs.hierarchical import Hierarchical
+from optlearn.beliefs.correlated.belief import CorrelatedNormal, Power, require_correlated_size
+from optlearn.beliefs.hierarchical.belief import Hierarchical
 from optlearn.beliefs.models import BeliefModel
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import NonNegative, OneOrMany, Positive, Seed
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.numerics.covariance import Family
 from optlearn.numerics.dense import draw_jointly
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, uniform_world
 from optlearn.problems.world import World, grid
-from optlearn.spec import NonNegative, OneOrMany, Positive, Seed
 
 
-class _Joint(World):
+class _CorrelatedWorld(World):
     centre: Vector
     root: Matrix
 
 
 @kernel
-def _draw(world: _Joint) -> None:
+def _draw(world: _CorrelatedWorld) -> None:
     draw_jointly(world.random, world.centre, world.root, world.truth)
 
 
 def _world(prior: CorrelatedNormal, truth_seed: int | None) -> World:
-    world = _Joint(prior.mean, prior.noise_variance, centre=prior.mean, root=prior._root(), draw=_draw)
+    world = _CorrelatedWorld(prior.mean, prior.noise_variance, centre=prior.mean, root=prior._root(), draw=_draw)
     if truth_seed is None:
         return world
     world.random.seed = truth_seed
@@ -67,7 +67,7 @@ class Correlated(Problem):
         return [_instance(CorrelatedNormal(self.mean, self.covariance, noise))]
 
 
-class GaussianProcess(Problem):
+class GaussianProcessDraws(Problem):
     """Truths are draws from a Gaussian process, which is also the default prior."""
 
     kind = "gaussian_process"

@@ -10,20 +10,19 @@ from pydantic import Field
 
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import LARGEST, as_coordinates, as_variances, as_vector
+from optlearn.beliefs.independent.normal_gamma import UnknownVariance
 from optlearn.beliefs.models import BeliefModel
-from optlearn.beliefs.normal_gamma import UnknownVariance
-from optlearn.compiler.arrays import Matrix, Vector
-from optlearn.compiler.foreign import Callback
+from optlearn.common.errors import InputError
+from optlearn.common.spec import OneOrMany
+from optlearn.compiler.arrays import Foreign, Matrix, ReadOnly, Vector
+from optlearn.compiler.callbacks import Callback
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import Foreign, ReadOnly
 from optlearn.data.code import Plugin, UnusableAnswer, UserCode
 from optlearn.data.generator import numpy_generator
-from optlearn.errors import InputError
 from optlearn.numerics.streams import OBSERVATION, TRUTH, Stream, new_stream, restart
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, Size
 from optlearn.problems.world import World
-from optlearn.spec import OneOrMany
 
 _OFFERED = {"alternative": "self.asked", "point": "self.points[self.asked]", "rng": "self.own"}
 """Each argument that a function may ask for, and where compiled code finds it."""
@@ -69,13 +68,13 @@ class CustomProblem(UserCode, Problem):
 
     def _world(self) -> World:
         if self.plugin.compiled:
-            world = _Custom(self.plugin, self._points, ask=self.plugin.kernel(_Custom, _OFFERED))
+            world = _CustomWorld(self.plugin, self._points, ask=self.plugin.kernel(_CustomWorld, _OFFERED))
         else:
             world = _InPython(self.plugin, self._points)
         world.truth[:] = self._estimated_truth(world) if self.truth is None else self.truth
         return world
 
-    def _estimated_truth(self, world: "_Custom") -> Vector:
+    def _estimated_truth(self, world: "_CustomWorld") -> Vector:
         """It does not depend on the study's seed, and each process works it out once."""
         settings = self.settings()
         deciding = [settings[name] for name in ("file", "function", "parameters", "coordinates", "truth_replications")]
@@ -92,7 +91,7 @@ class CustomProblem(UserCode, Problem):
         return _truths[key]
 
 
-class _Custom(World):
+class _CustomWorld(World):
     points: ReadOnly[Matrix]
     values: Vector
     """The function's parameters."""
@@ -116,7 +115,7 @@ class _Custom(World):
         return f"{self._plugin} failed on alternative {self.asked}: {self._plugin.explain(error)}"
 
 
-class _InPython(_Custom):
+class _InPython(_CustomWorld):
     callback: Foreign[Callable[[], float]]
 
     def __init__(self, plugin: Plugin, points: Matrix) -> None:
@@ -136,7 +135,7 @@ def _call_back(world: _InPython) -> float:
 
 
 @kernel
-def _observe(world: _Custom, alternative: int, word: int) -> float:
+def _observe(world: _CustomWorld, alternative: int, word: int) -> float:
     restart(world.own, 0)
     world.own.seed = word
     world.asked = alternative
@@ -149,7 +148,7 @@ def _observe(world: _Custom, alternative: int, word: int) -> float:
 
 
 @kernel
-def _average(world: _Custom, replications: int) -> None:
+def _average(world: _CustomWorld, replications: int) -> None:
     for replication in range(replications):
         for x in range(len(world.truth)):
             observation = world.observe(x, replication)

@@ -7,18 +7,18 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from optlearn import limits
 from optlearn.beliefs.arguments import as_variances
-from optlearn.beliefs.graph import GraphNormal
-from optlearn.beliefs.linear import LinearNormal
+from optlearn.beliefs.linear.belief import LinearNormal
+from optlearn.beliefs.linear.graph import GraphNormal
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import NonNegative, Seed
 from optlearn.data.code import FromFile
 from optlearn.data.reading import read_table
-from optlearn.errors import InputError
 from optlearn.numerics.paths import all_paths
 from optlearn.problems.base import Instance, ManyWays
 from optlearn.problems.linear import linear_instance
 from optlearn.problems.normal import Deviations, drawn_world, family_uniforms
-from optlearn.spec import NonNegative, Seed
 
 
 class _OnGraph(ManyWays):

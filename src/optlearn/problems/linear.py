@@ -9,18 +9,18 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from optlearn import limits
 from optlearn.beliefs.arguments import as_variances
-from optlearn.beliefs.linear import LinearNormal
+from optlearn.beliefs.linear.belief import LinearNormal
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Count, NonNegative
 from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector, zeros
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.numerics.dense import draw_jointly
 from optlearn.numerics.sparse import SparseRows, multiply, sparse_rows
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations
 from optlearn.problems.world import World
-from optlearn.spec import Count, NonNegative
 
 
 class _Weighted(World):

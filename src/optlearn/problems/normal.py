@@ -7,18 +7,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn import limits
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_variances, as_vector
-from optlearn.beliefs.independent import IndependentNormal, Noninformative
+from optlearn.beliefs.independent.normal import IndependentNormal, Noninformative
 from optlearn.beliefs.models import BeliefModel
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import NonNegative, OneOrMany, Positive, Seed
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.numerics.streams import fill_normals, lasting_uniforms, uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import Shuffled, World
-from optlearn.spec import NonNegative, OneOrMany, Positive, Seed
 
 Size = Annotated[int, Field(ge=1, le=limits.ALTERNATIVES)]
 FamilySize = Annotated[int, Field(ge=1, le=limits.INSTANCES)]

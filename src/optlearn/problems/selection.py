@@ -10,14 +10,14 @@ from scipy.special import gammaincinv, ndtri
 
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_variances, as_vector
+from optlearn.beliefs.independent.normal_gamma import NormalGamma, UnknownVariance
 from optlearn.beliefs.models import BeliefModel
-from optlearn.beliefs.normal_gamma import NormalGamma, UnknownVariance
+from optlearn.common.spec import Positive, Seed
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.streams import gamma, normal
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import Deviations, FamilySize, Size, family_uniforms, fixed_at, require_family_size
 from optlearn.problems.world import World
-from optlearn.spec import Positive, Seed
 
 
 class _UnknownNoise(Problem):
@@ -82,7 +82,9 @@ class RandomNormalGamma(_UnknownNoise):
         size = self.alternatives
         prior = NormalGamma(np.zeros(size), self.weight, self.shape, self.rate)
         if self.count is None:
-            world = partial(_Drawn, prior.mean, shape=self.shape, rate=self.rate, weight=self.weight, draw=_draw)
+            world = partial(
+                _NormalGammaWorld, prior.mean, shape=self.shape, rate=self.rate, weight=self.weight, draw=_draw
+            )
             return [Instance(size=size, prior=prior, world=world, truths="from_prior")]
         require_family_size(self.count, size)
         instances = []
@@ -94,14 +96,14 @@ class RandomNormalGamma(_UnknownNoise):
         return instances
 
 
-class _Drawn(World):
+class _NormalGammaWorld(World):
     shape: float
     rate: float
     weight: float
 
 
 @kernel
-def _draw(world: _Drawn) -> None:
+def _draw(world: _NormalGammaWorld) -> None:
     for x in range(len(world.truth)):
         world.noise_sd[x] = math.sqrt(world.rate / max(gamma(world.random, world.shape), 1e-100))
         world.truth[x] = world.noise_sd[x] / math.sqrt(world.weight) * normal(world.random)

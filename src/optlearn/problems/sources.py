@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from optlearn.beliefs.independent import IndependentNormal
-from optlearn.beliefs.linear import LinearNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.beliefs.linear.belief import LinearNormal
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Count, NonNegative, Positive
 from optlearn.compiler.arrays import Indices, Vector, indices, zeros
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.scans import fill
 from optlearn.numerics.streams import fill_normals, to_uniform
@@ -20,7 +21,6 @@ from optlearn.problems.base import Instance, ManyWays
 from optlearn.problems.linear import indicators, linear_instance
 from optlearn.problems.normal import drawn_world
 from optlearn.problems.world import World
-from optlearn.spec import Count, NonNegative, Positive
 
 _Size = Annotated[int, Field(ge=1, le=1000)]
 _Scale = Annotated[float, Field(ge=0, le=1e50)]

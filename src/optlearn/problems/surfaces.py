@@ -9,9 +9,10 @@ from scipy.special import ndtr
 
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_variances
-from optlearn.beliefs.fitted_correlated import FittedCorrelated
-from optlearn.beliefs.fitted_independent import FittedIndependent
+from optlearn.beliefs.correlated.fitted import FittedCorrelated
+from optlearn.beliefs.independent.fitted import FittedIndependent
 from optlearn.beliefs.models import BeliefModel
+from optlearn.common.spec import NonNegative
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.normal import quantile
@@ -19,7 +20,6 @@ from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.normal import fixed_at
 from optlearn.problems.world import World, grid
-from optlearn.spec import NonNegative
 
 _DEMAND_MEAN = 60.0
 _DEMAND_SD = 18.0

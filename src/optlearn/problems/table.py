@@ -8,9 +8,11 @@ from typing import Annotated
 import numpy as np
 
 from optlearn.beliefs import BELIEFS
-from optlearn.beliefs.independent import Noninformative
+from optlearn.beliefs.independent.normal import Noninformative
 from optlearn.beliefs.models import BeliefModel
 from optlearn.beliefs.space import category_codes
+from optlearn.common.errors import InputError, counted
+from optlearn.common.spec import NonNegative
 from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.data.blocks import remove_blocks
@@ -18,14 +20,12 @@ from optlearn.data.code import FromFile
 from optlearn.data.columns import Columns
 from optlearn.data.hints import hints
 from optlearn.data.layouts import WIDE_LAYOUT, find_layout
-from optlearn.data.measurements import Measurements, Results, read_measurements
-from optlearn.errors import InputError, counted
+from optlearn.data.measurements import Entries, Measurements, read_measurements
 from optlearn.numerics.normal import quantile
 from optlearn.numerics.sorting import count_up_to
 from optlearn.numerics.streams import to_uniform
 from optlearn.problems.base import Instance, Problem
 from optlearn.problems.world import World
-from optlearn.spec import NonNegative
 
 
 class Replay(FromFile, Columns, Problem):
@@ -115,7 +115,7 @@ def _normalizing(truth: Vector) -> tuple[float, float]:
     return truth.mean(), truth.max() - truth.mean()
 
 
-def _single_results(rows: Results, success: int | None) -> tuple[Vector, Vector, Indices]:
+def _single_results(rows: Entries, success: int | None) -> tuple[Vector, Vector, Indices]:
     """The values seen, how often each, and of which alternative. With trials, `success` is what one is worth."""
     if success is None:
         return rows.value, rows.count, rows.alternative

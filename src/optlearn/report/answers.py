@@ -9,10 +9,10 @@ import pandas as pd
 from optlearn.analysis.claims.base import in_words
 from optlearn.analysis.results import Results, advantage_in
 from optlearn.analysis.savings import saving
-from optlearn.errors import listed
+from optlearn.common.errors import listed
+from optlearn.common.rounding import in_prose, number
 from optlearn.report.check_answers import about_checks
 from optlearn.report.effort import about_caps, about_effort, estimate, measurements, spends_unevenly
-from optlearn.rounding import in_prose, number
 from optlearn.study.config import Study
 
 _PLAIN = ("equal_allocation", "round_robin", "random")

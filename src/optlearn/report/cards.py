@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.study.config import NAME
 
 CARD = Path(".made", "card.json")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from optlearn import limits
+from optlearn.common import limits
 from optlearn.report.layouts import LAYOUTS
 from optlearn.study.config import Study
 from optlearn.study.layout import SUMMARIES

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from optlearn.analysis.results import Results
-from optlearn.errors import counted
+from optlearn.common.errors import counted
 
 
 def about_checks(results: Results) -> list[str]:

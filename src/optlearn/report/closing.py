@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
-from optlearn.errors import printable
+from optlearn.common.errors import printable
 from optlearn.report.cards import Card
 from optlearn.report.findings import contradicts_a_source, tally
 

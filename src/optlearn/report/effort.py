@@ -6,9 +6,9 @@ from optlearn.analysis.claims.base import in_words, where
 from optlearn.analysis.readings import Curve
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import with_uncertainty
-from optlearn.errors import listed
+from optlearn.common.errors import listed
+from optlearn.common.rounding import in_prose, number
 from optlearn.policies.base import Policy, SelfStopping
-from optlearn.rounding import in_prose, number
 from optlearn.study.config import Study
 
 _MOST_NAMED = 4

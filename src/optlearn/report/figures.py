@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optlearn.analysis.results import advantage_in, level_in
+from optlearn.common.rounding import with_ends
 from optlearn.numerics.intervals import Mean
 from optlearn.report.catalogue import FigurePlan
 from optlearn.report.charts import AXES, Subject
@@ -16,7 +17,6 @@ from optlearn.report.one_run import one_run
 from optlearn.report.palette import Style
 from optlearn.report.spreads import profiles, quantiles
 from optlearn.report.text import write_csv
-from optlearn.rounding import with_ends
 from optlearn.simulation.experiment import Experiment
 from optlearn.study.results import StudyFiles
 
@@ -70,7 +70,9 @@ class _Maker(Subject):
         """Until then no policy has had a say, and the loss is so large that it would squash the rest."""
         problem = self.study.problems[name]
         experiments = [Experiment(problem, self.study.policies[policy]) for policy in self.plan.policies]
-        length = min(len(one.situation(one.problem.instances[0]).belief.opening.first_stage) for one in experiments)
+        length = min(
+            len(one.context(one.problem.instances[0]).belief.initial_design.first_stage) for one in experiments
+        )
         return length if 1 < length <= self.results.rows("summary", problem=name).measurements.min() / 2 else 0
 
     def _vary(self) -> Chart:

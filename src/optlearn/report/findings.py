@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from optlearn import limits
 from optlearn.analysis.claims.base import WORDS, Claim
 from optlearn.analysis.claims.holds import Holds
 from optlearn.analysis.claims.patterns import TunedNear
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import NOT_REPRODUCED
-from optlearn.errors import listed
+from optlearn.common import limits
+from optlearn.common.errors import listed
 from optlearn.study.config import Study
 from optlearn.study.sizing import rounded_up
 

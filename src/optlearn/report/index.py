@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.report.cards import Card
 from optlearn.report.findings import COLUMNS, contradicts_a_source, tally
 from optlearn.report.page import render

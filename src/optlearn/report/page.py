@@ -15,7 +15,7 @@ from PIL import Image
 
 import optlearn
 from optlearn.analysis.results import Results
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.report import tables
 from optlearn.report.answers import answer, savings
 from optlearn.report.cards import Card

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.report.cards import Card
 from optlearn.report.figures import write_figure
 from optlearn.report.index import write_index
@@ -11,7 +11,7 @@ from optlearn.report.page import write_study
 from optlearn.report.site import FIGURE_FORMATS, Site
 from optlearn.study.archive import Archive
 from optlearn.study.config import Config
-from optlearn.study.layout import Layout
+from optlearn.study.layout import ResultPaths
 from optlearn.study.results import StudyFiles
 
 _STAMP = "drawn from stored results"  # no run takes this for its own fingerprint
@@ -21,7 +21,7 @@ def redraw(config: Config, command: str = "optlearn report") -> list[str]:
     """Returns lines for the user."""
     with TemporaryDirectory() as scratch:
         studies: dict[str, StudyFiles] = {
-            name: Archive(study, Layout(Path(config.results, name)), Path(scratch, name))
+            name: Archive(study, ResultPaths(Path(config.results, name)), Path(scratch, name))
             for name, study in config.studies.items()
         }
         site = Site(config, studies, command, Path(config.reports))

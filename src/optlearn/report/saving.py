@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from optlearn.files import replacing
+from optlearn.common.files import replacing
 
 _SETTINGS: Any = {
     "text.parse_math": False,  # labels are users' text

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from optlearn.spec import Spec
+from optlearn.common.spec import Spec
 
 _LONGEST_LIST = 30
 _TEXT = ("title", "question", "claims", "comment")  # the page shows these anyway

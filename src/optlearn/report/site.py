@@ -6,7 +6,7 @@ from pathlib import Path
 
 import optlearn
 from optlearn.analysis import CLAIMS
-from optlearn.code_hashes import source_hash
+from optlearn.common.code_hashes import source_hash
 from optlearn.data.imports import data_hash
 from optlearn.report.cards import CARD, Card, other_cards
 from optlearn.report.catalogue import figure_plans

@@ -9,10 +9,10 @@ import pandas as pd
 
 from optlearn.analysis.curves import threshold_for
 from optlearn.analysis.results import Results, advantage_in, level_in
-from optlearn.files import write_text
+from optlearn.common.files import write_text
+from optlearn.common.rounding import number, with_ends, with_interval
 from optlearn.report.effort import stops_by_itself
 from optlearn.report.text import latex, span, write_csv
-from optlearn.rounding import number, with_ends, with_interval
 from optlearn.study.config import Study
 from optlearn.study.sizing import needed_for, widest
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from optlearn.files import as_csv_text, write_text
+from optlearn.common.files import as_csv_text, write_text
 
 _LATEX = {
     "\\": r"\textbackslash{}",

@@ -8,61 +8,23 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from optlearn import limits
 from optlearn.beliefs.base import Belief, checked
+from optlearn.beliefs.fantasies.base import Fantasy
 from optlearn.beliefs.history import History, start
-from optlearn.beliefs.pending.outlook import Outlook
-from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.common import limits
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Count, Seed, Spec
+from optlearn.compiler.arrays import Indices, indices
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
-from optlearn.goals.base import Best, Goal
+from optlearn.goals.base import Best
 from optlearn.numerics.streams import restart
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.policies.budget import Budget, new_budget
 from optlearn.policies.chooser import STOP, Chooser, begin, decide
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 from optlearn.simulation.failures import explained
 from optlearn.simulation.pairing import require_fit, require_single_decision
-from optlearn.spec import Count, Seed, Spec
-
-
-def knowledge_gradient(belief: Belief, log: bool = False) -> Vector:
-    """How much one more observation of each alternative is expected to improve the final choice.
-
-    Parameters
-    ----------
-    belief : Belief
-        Any of the beliefs, such as `IndependentNormal`.
-    log : bool, default False
-        Return natural logarithms. They stay accurate far below the smallest float, and are ``-inf`` only
-        where a measurement is worth exactly nothing.
-
-    Returns
-    -------
-    ndarray
-        E[max μ′] − max μ for each alternative, where μ′ is the posterior mean after measuring it. It is
-        exact, and ``inf`` for an alternative about which nothing is known.
-
-    Notes
-    -----
-    For independent normal beliefs it is σ̃ f(−Δ/σ̃), where σ̃ = σ²/√(σ² + noise), Δ is the distance from the
-    best other mean, and f(z) = z Φ(z) + φ(z) (Frazier 2009, eq. 2.19). With correlations it is his eq. 4.14.
-
-    Examples
-    --------
-    >>> belief = ol.IndependentNormal(mean=[0, 0.2, -0.1], variance=[1, 1, 4], noise_variance=2)
-    >>> ol.knowledge_gradient(belief).round(3)
-    array([0.144, 0.144, 0.512])
-    """
-    values = log_gradients(checked(belief), Best())
-    return values if log else np.exp(values)
-
-
-def log_gradients(belief: Belief, goal: Goal) -> Vector:
-    values = np.empty(len(belief))
-    goal.gradients(belief._resumed())(values)
-    return values
 
 
 class _Decision(Spec):
@@ -134,23 +96,23 @@ def next_batch(
     started = _checked_pending(checked(belief), pending)
     if given.policy.aim(Best()) != Best():
         belief = belief._for_any_goal()
-    situation = _situation(belief, given, len(started), size)
+    context = _context(belief, given, len(started), size)
     try:
         require_single_decision(given.policy)
-        picks = belief._first_picks(situation.belief.opening, started, size)
+        picks = belief._first_picks(context.belief.initial_design, started, size)
         if len(picks) == size:
             return picks
-        require_fit(given.policy, situation)
+        require_fit(given.policy, context)
     except InputError as error:
         raise error.within("policy") from None
 
-    outlook, ahead = situation.looking_ahead()
+    fantasy, ahead = context.with_fantasy()
     chooser = given.policy.prepare(ahead)
     chooser.random.seed = secrets.randbits(63) if given.seed is None else given.seed
     chosen = indices(size - len(picks))
     with explained(chooser):
         count = _fill(
-            chooser, outlook, situation.history, situation.budget, np.array(started + picks, dtype=np.int64), chosen
+            chooser, fantasy, context.history, context.budget, np.array(started + picks, dtype=np.int64), chosen
         )
     return picks + chosen[:count].tolist()
 
@@ -164,26 +126,26 @@ def _checked_pending(belief: Belief, pending: object) -> list[int]:
     return started
 
 
-def _situation(belief: Belief, given: _Decision, pending: int, size: int) -> Situation:
-    live = belief._resumed()
+def _context(belief: Belief, given: _Decision, pending: int, size: int) -> PolicyContext:
+    mutable = belief._resumed()
     history = belief._observations(room=pending + size)
     total = math.inf if given.remaining is None else history.step + pending + given.remaining
     budget = new_budget(np.ones(len(belief)), total, given.discount, parallel=pending + size, spent=history.step)
-    return Situation(live, history, budget, live.offers.choices, belief._space())
+    return PolicyContext(mutable, history, budget, mutable.capabilities.choices, belief._space())
 
 
 @kernel
 def _fill(
-    chooser: Chooser, outlook: Outlook, history: History, budget: Budget, pending: Indices, chosen: Indices
+    chooser: Chooser, fantasy: Fantasy, history: History, budget: Budget, pending: Indices, chosen: Indices
 ) -> int:
     """Returns how many were chosen."""
-    outlook.catch_up()
+    fantasy.catch_up()
     begin(chooser)
     for count in range(len(chosen)):
         for x in chosen[count - 1 : count] if count else pending:
             start(history, x)
             budget.spent += budget.cost[x]
-            outlook.expect(x)
+            fantasy.expect(x)
         restart(chooser.random, history.step)
         chosen[count] = decide(chooser)
         if chosen[count] == STOP:

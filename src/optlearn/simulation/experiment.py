@@ -7,20 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from optlearn import limits
 from optlearn.beliefs.choices import Alternatives
 from optlearn.beliefs.history import new_history
 from optlearn.beliefs.models import BeliefModel
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix, Vector, indices, zeros
-from optlearn.errors import InputError
 from optlearn.goals.base import Best
 from optlearn.numerics import streams
 from optlearn.policies.base import Policy, SelfStopping
 from optlearn.policies.budget import SLACK, new_budget
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 from optlearn.problems.base import Instance, Problem
 from optlearn.simulation.expectation.base import Expectation, no_expectation
-from optlearn.simulation.expectation.methods import CHEAP_SECONDS, Method, method_for
+from optlearn.simulation.expectation.methods import CHEAP_SECONDS, Estimator, method_for
 from optlearn.simulation.failures import explained
 from optlearn.simulation.loop import OUTCOMES, Run, replicate
 from optlearn.simulation.pairing import require_fit, require_whole_run
@@ -43,7 +43,7 @@ class Chunk:
 
 
 @dataclass(frozen=True)
-class Needs:
+class RunCost:
     """Rough estimates, for sizing jobs."""
 
     seconds: float
@@ -99,7 +99,7 @@ class Experiment:
         return steps + 1 if self.curves else 1
 
     @cached_property
-    def _methods(self) -> dict[int, Method]:
+    def _methods(self) -> dict[int, Estimator]:
         """By instance, for all or for none. A belief's pilot leaves no trace in the history, so it rules them out."""
         if self.problem.goal != Best():
             return {}
@@ -107,7 +107,7 @@ class Experiment:
         found = {index: method for index, method in methods.items() if method}
         if not found or len(found) < len(methods):
             return {}
-        return {} if len(self.situation(self.problem.instances[0]).belief.opening.pilot) else found
+        return {} if len(self.context(self.problem.instances[0]).belief.initial_design.pilot) else found
 
     @cached_property
     def _expected_points(self) -> int:
@@ -116,21 +116,21 @@ class Experiment:
         seconds = sum(method.seconds for method in self._methods.values())
         return points if points * seconds <= CHEAP_SECONDS else 1
 
-    def _expectation(self, index: int, situation: Situation, points: int) -> Expectation:
+    def _expectation(self, index: int, context: PolicyContext, points: int) -> Expectation:
         if index not in self._methods:
             return no_expectation()
-        expectation = self._methods[index].make(situation.choices)
+        expectation = self._methods[index].make(context.choices)
         expectation.first_point = points - self._expected_points
         return expectation
 
-    def situation(self, instance: Instance) -> Situation:
+    def context(self, instance: Instance) -> PolicyContext:
         goals = (self.problem.goal, self.policy.aim(self.problem.goal))
         try:
-            belief = self.belief.live(replace(instance, low_values_matter=goals != (Best(), Best())))
+            belief = self.belief.mutable(replace(instance, low_values_matter=goals != (Best(), Best())))
         except InputError as error:
             raise error.within("belief") from None
         problem = self.problem
-        if instance.final != "alternative" and isinstance(belief.offers.choices, Alternatives):
+        if instance.final != "alternative" and isinstance(belief.capabilities.choices, Alternatives):
             cause = f"here the final choice is a {instance.final}, which only the problem's own belief knows"
             raise InputError(cause, "belief")
         logged = self.longest if self.traces or self.policy.reads_the_log() else 0
@@ -141,11 +141,11 @@ class Experiment:
             problem.costs(instance), total, problem.discount, parallel, switching=problem.switching(instance)
         )
         budget.limit = self.policy.stop.limit
-        return Situation(
+        return PolicyContext(
             belief, history, budget, problem.goal.choices(belief, history, instance), instance.space, problem.goal
         )
 
-    def check(self) -> Needs:
+    def check(self) -> RunCost:
         """Raise InputError if the parts do not fit together."""
         if self.traces and self.longest * len(self.problem.instances) > limits.TRACED_BUDGET:
             raise InputError(f"traces are limited to {limits.TRACED_BUDGET:,} measurements per replication")
@@ -153,43 +153,43 @@ class Experiment:
         seconds = 0.0
         memory = 0.0
         for instance in self.problem.instances:
-            situation = self.situation(instance)
-            require_whole_run(self.problem, self.policy, situation)
+            context = self.context(instance)
+            require_whole_run(self.problem, self.policy, context)
             for variant in variants:
-                require_fit(variant, situation)
-            seconds += self._seconds(situation.looking_ahead()[1])
-            held = situation.belief.posterior.nbytes() + situation.history.nbytes()
+                require_fit(variant, context)
+            seconds += self._seconds(context.with_fantasy()[1])
+            held = context.belief.posterior.nbytes() + context.history.nbytes()
             memory += 2 * held  # the truth and the policy may need as much again
         seconds += self._expected_points * sum(method.seconds for method in self._methods.values())
-        return Needs(seconds, memory)
+        return RunCost(seconds, memory)
 
-    def _seconds(self, situation: Situation) -> float:
-        belief = situation.belief
-        per_step = self.policy.seconds_per_decision(situation) + self.problem.seconds_per_observation
-        per_step += belief.timing.update + self.policy.stop.seconds_per_step(situation)
-        per_step += belief.timing.refit / situation.budget.parallel
-        return 2e-8 * situation.size + per_step * (situation.budget.horizon + len(belief.opening.pilot))
+    def _seconds(self, context: PolicyContext) -> float:
+        belief = context.belief
+        per_step = self.policy.seconds_per_decision(context) + self.problem.seconds_per_observation
+        per_step += belief.timing.update + self.policy.stop.seconds_per_step(context)
+        per_step += belief.timing.refit / context.budget.parallel
+        return 2e-8 * context.size + per_step * (context.budget.horizon + len(belief.initial_design.pilot))
 
     def assemble(self, index: int) -> Run:
         instance = self.problem.instances[index]
-        situation = self.situation(instance)
-        rule = self.policy.stop.rule(situation, self.points)
-        outlook, ahead = situation.looking_ahead()
+        context = self.context(instance)
+        rule = self.policy.stop.rule(context, self.points)
+        fantasy, ahead = context.with_fantasy()
         chooser = self.policy.prepare(ahead)
         run = Run(
             world=instance.world(),
-            choices=situation.choices,
-            posterior=situation.belief.posterior,
-            opening=situation.belief.opening,
-            history=situation.history,
-            budget=situation.budget,
+            choices=context.choices,
+            posterior=context.belief.posterior,
+            initial_design=context.belief.initial_design,
+            history=context.history,
+            budget=context.budget,
             chooser=chooser,
-            recommend=chooser.recommend if self.problem.goal == Best() else situation.choices.favourite,
+            recommend=chooser.recommend if self.problem.goal == Best() else context.choices.favourite,
             rule=rule,
-            outlook=outlook,
-            expectation=self._expectation(index, situation, len(rule.thresholds)),
-            waiting=indices(situation.budget.parallel),
-            sealed=zeros(situation.budget.parallel),
+            fantasy=fantasy,
+            expectation=self._expectation(index, context, len(rule.thresholds)),
+            waiting=indices(context.budget.parallel),
+            sealed=zeros(context.budget.parallel),
             design=streams.new_stream(streams.DESIGN),
             observations=streams.new_stream(streams.OBSERVATION),
             pilot_observations=streams.new_stream(streams.PILOT),

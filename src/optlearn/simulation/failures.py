@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 
 
 class Suspect(Protocol):

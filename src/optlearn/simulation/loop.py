@@ -4,15 +4,14 @@ import math
 from collections.abc import Callable
 
 from optlearn.beliefs.choices import Choices
+from optlearn.beliefs.fantasies.base import Fantasy
 from optlearn.beliefs.history import History, any_pending, clear, start
-from optlearn.beliefs.opening import Opening
-from optlearn.beliefs.pending.outlook import Outlook
+from optlearn.beliefs.initial_design import InitialDesign
 from optlearn.beliefs.posterior import Posterior, receive
-from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, Vector
+from optlearn.common.errors import InputError
+from optlearn.compiler.arrays import IndexMatrix, Indices, Matrix, ReadOnly, Vector
 from optlearn.compiler.kernels import compiled, inlined, kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
-from optlearn.errors import InputError
 from optlearn.numerics.scans import largest_of
 from optlearn.numerics.streams import Stream, restart, word_at
 from optlearn.policies.budget import NOWHERE, Budget, can_pay, move_to
@@ -34,14 +33,14 @@ class Run(Struct):
     world: World
     choices: Choices
     posterior: Posterior
-    opening: Opening
+    initial_design: InitialDesign
     history: History
     budget: Budget
     chooser: Chooser
     recommend: Callable[[ReadOnly[Posterior]], int]
     """The policy's own way, unless the goal has another."""
     rule: Rule
-    outlook: Outlook
+    fantasy: Fantasy
     expectation: Expectation
     waiting: Indices
     """The alternatives of the round so far."""
@@ -49,7 +48,7 @@ class Run(Struct):
     """Their results, which nobody has seen."""
 
     design: Stream
-    """For the opening."""
+    """For the initial design."""
     observations: Stream
     pilot_observations: Stream
     blocks: IndexMatrix
@@ -110,14 +109,14 @@ def begin_replication(run: Run, replication: int) -> None:
 
     clear(run.history)
     run.posterior.reset()
-    run.opening.draw(run.design)
-    pilot = run.opening.pilot
+    run.initial_design.draw(run.design)
+    pilot = run.initial_design.pilot
     for place in range(len(pilot)):  # by place, since the belief plans later entries from earlier results
         observation = measure(run, run.pilot_observations, pilot[place])
         receive(run.posterior, run.history, pilot[place], observation)
     if len(pilot):
         clear(run.history)
-    run.outlook.catch_up()
+    run.fantasy.catch_up()
     begin(run.chooser)
 
 
@@ -148,7 +147,7 @@ def _tally(run: Run, point: int, capped: bool, outcome: Vector) -> None:
 
 @inlined
 def _in_first_stage(run: Run) -> bool:
-    return run.history.received < run.opening.length
+    return run.history.received < run.initial_design.length
 
 
 @inlined
@@ -162,10 +161,10 @@ def _statistic(run: Run) -> float:
 def _next(run: Run) -> int:
     history = run.history
     if _in_first_stage(run):
-        plan = run.opening.overflow
+        plan = run.initial_design.overflow
         return plan[history.step] if history.step < len(plan) else plan[history.step % len(plan)]
     if any_pending(history):
-        run.outlook.expect(run.waiting[history.step - history.received - 1])
+        run.fantasy.expect(run.waiting[history.step - history.received - 1])
     x = decide(run.chooser)
     return run.posterior.best if x == STOP and run.online else x  # with nothing left to learn, there are still rewards
 
@@ -175,7 +174,7 @@ def _end_round(run: Run) -> None:
     for place in range(run.history.step - run.history.received):
         receive(run.posterior, run.history, run.waiting[place], run.sealed[place])
     if run.budget.parallel > 1:
-        run.outlook.catch_up()
+        run.fantasy.catch_up()
 
 
 @compiled

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from optlearn.beliefs.independent import Noninformative
+from optlearn.beliefs.independent.normal import Noninformative
 from optlearn.beliefs.models import BeliefModel
 from optlearn.policies.base import Policy
 
@@ -57,6 +57,6 @@ def _is_exchangeable(instance: Instance) -> bool:
 
 def _starts_level(model: BeliefModel, instance: Instance) -> bool:
     """Whether the first choice is a tie of all with all."""
-    belief = model.live(instance)
-    has_guidance = len(belief.opening.first_stage) or belief.offers.covariances
+    belief = model.mutable(instance)
+    has_guidance = len(belief.initial_design.first_stage) or belief.capabilities.covariances
     return not has_guidance and len(set(getattr(model, "mean", [0]))) == 1

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.goals.base import Best
 from optlearn.goals.estimating import Entropy
 from optlearn.goals.picking import RiskAverse, Target
 from optlearn.policies.base import Policy, Procedure
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.stopping.adaptive import BonferroniStop
 from optlearn.policies.stopping.base import FixedBudget
 from optlearn.simulation.order import order_warning
@@ -18,16 +18,16 @@ if TYPE_CHECKING:  # a single decision need not load the problems
     from optlearn.problems.base import Problem
 
 
-def require_fit(policy: Policy, situation: Situation) -> None:
-    """Raise InputError unless the policy and its stopping rule can work in this situation."""
-    offers = situation.offers
+def require_fit(policy: Policy, context: PolicyContext) -> None:
+    """Raise InputError unless the policy and its stopping rule can work in this context."""
+    capabilities = context.capabilities
     for need in (*policy.needs(), *policy.stop.needs()):
-        if not need.is_met(offers):
+        if not need.is_met(capabilities):
             raise InputError(need.refusal, *need.entry)
-    policy.check(situation)
+    policy.check(context)
 
 
-def require_whole_run(problem: Problem, policy: Policy, situation: Situation) -> None:
+def require_whole_run(problem: Problem, policy: Policy, context: PolicyContext) -> None:
     """Raise InputError for what is wrong only in a simulation."""
     plays_every_round = not problem.is_priced and policy.stop == FixedBudget() and not isinstance(policy, Procedure)
     if problem.objective == "online" and not plays_every_round:
@@ -36,9 +36,9 @@ def require_whole_run(problem: Problem, policy: Policy, situation: Situation) ->
             "prices, no `stop` and no policy that ends by itself"
         )
     _require_a_fair_goal(problem, policy)
-    opening = situation.belief.opening
-    if opening.essential:
-        situation.require_budget(len(opening.first_stage), "for the belief's first stage")
+    initial_design = context.belief.initial_design
+    if initial_design.essential:
+        context.require_budget(len(initial_design.first_stage), "for the belief's first stage")
 
 
 def _require_a_fair_goal(problem: Problem, policy: Policy) -> None:

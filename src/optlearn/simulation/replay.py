@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from optlearn.beliefs.capabilities import Gradients
 from optlearn.beliefs.history import History, clear, new_history, start
-from optlearn.beliefs.live import LiveBelief
-from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior, receive
 from optlearn.compiler.arrays import Indices, Matrix, Vector, zeros
 from optlearn.compiler.kernels import kernel
@@ -15,7 +15,7 @@ from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.loop import Run, begin_replication
 
 
-def choices_and_gradients(experiment: Experiment, replications: int, belief: LiveBelief) -> tuple[Matrix, Matrix]:
+def choices_and_gradients(experiment: Experiment, replications: int, belief: MutableBelief) -> tuple[Matrix, Matrix]:
     """Each run's choices, −1 once it has stopped, and the knowledge gradient of each choice by `belief`."""
     chunks = list(experiment.chunks(0, replications))
     lengths = np.concatenate([chunk.columns["measurements"] for chunk in chunks])
@@ -26,7 +26,7 @@ def choices_and_gradients(experiment: Experiment, replications: int, belief: Liv
     witness = _Witness(
         posterior=belief.posterior,
         history=new_history(size),
-        gradients=belief.offers.gradients,
+        gradients=belief.capabilities.gradients,
         log_gradient=zeros(size),
     )
     gains = np.zeros_like(measured)

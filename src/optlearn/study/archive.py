@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from optlearn.common.errors import InputError, listed
+from optlearn.common.spec import Change, Spec
 from optlearn.data.code import UserCode
-from optlearn.errors import InputError, listed
 from optlearn.simulation.sums import Sums
-from optlearn.spec import Change, Spec
 from optlearn.study import format_1, jobs
 from optlearn.study.aggregation import summarize
 from optlearn.study.config import Study
-from optlearn.study.layout import SUMMARIES, Layout
+from optlearn.study.layout import SUMMARIES, ResultPaths
 from optlearn.study.producing import tuned_policy
 from optlearn.study.results import StudyFiles
 from optlearn.study.storage import Stored
@@ -28,9 +28,9 @@ class Archive(StudyFiles):
     A setting that differs from the stored one is refused, since the report would describe results that it lacks.
     """
 
-    def __init__(self, study: Study, layout: Layout, scratch: Path) -> None:
+    def __init__(self, study: Study, layout: ResultPaths, scratch: Path) -> None:
         super().__init__(study, layout)
-        self._scratch = Layout(scratch)
+        self._scratch = ResultPaths(scratch)
         self._notes: list[str] = []
         self._old: set[tuple[str, str]] = set()
         self._old_code: dict[str, object] = {}

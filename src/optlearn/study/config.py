@@ -7,22 +7,22 @@ from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AfterValidator, Field, model_validator
 
-from optlearn import limits
 from optlearn.analysis import CLAIMS
 from optlearn.analysis.claims.base import Claim
 from optlearn.analysis.claims.holds import Holds
 from optlearn.analysis.claims.patterns import AcrossInstances, TunedNear
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
-from optlearn.errors import InputError, unknown
+from optlearn.common import limits
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.spec import Count, NonNegative, Positive, Seed, Spec
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
-from optlearn.simulation.experiment import Experiment, Needs
+from optlearn.simulation.experiment import Experiment, RunCost
 from optlearn.simulation.pairing import warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
-from optlearn.spec import Count, NonNegative, Positive, Seed, Spec
 from optlearn.study.varying import spread_out
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
@@ -146,7 +146,7 @@ class Study(Spec):
         }
 
     @cached_property
-    def needs(self) -> dict[tuple[str, str], Needs]:
+    def needs(self) -> dict[tuple[str, str], RunCost]:
         """By problem and policy."""
         needs = {}
         options = {"conditional": self.conditional, "curves": True, "traces": self.traces}

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from optlearn.checks.base import Check
-from optlearn.code_hashes import short_hash, source_hash
+from optlearn.common.code_hashes import short_hash, source_hash
+from optlearn.common.spec import Change, Spec
 from optlearn.policies.base import Policy
 from optlearn.problems.base import Problem
-from optlearn.spec import Change, Spec
 from optlearn.study.config import Study
 
 _JOB_SECONDS = 60

@@ -10,7 +10,7 @@ SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "lea
 
 
 @dataclass(frozen=True)
-class Layout:
+class ResultPaths:
     folder: Path
 
     def block(self, table: str, problem: str, policy: str, number: int | str) -> Path:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from optlearn import limits
+from optlearn.common import limits
+from optlearn.common.errors import InputError
 from optlearn.data.documents import Document, read_yaml
-from optlearn.errors import InputError
 from optlearn.study.config import Config
 from optlearn.study.jobs import count_jobs
 

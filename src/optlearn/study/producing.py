@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.policies.base import Policy
 from optlearn.simulation import outcomes, tuning
 from optlearn.simulation.experiment import Experiment

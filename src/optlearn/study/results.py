@@ -12,18 +12,18 @@ import pandas as pd
 
 from optlearn.analysis.results import Results
 from optlearn.checks.base import Wording
-from optlearn.code_hashes import source_hash
+from optlearn.common.code_hashes import source_hash
+from optlearn.common.errors import InputError, listed
 from optlearn.compiler.arrays import Vector
-from optlearn.errors import InputError, listed
 from optlearn.simulation.sums import SUMS, Sums
 from optlearn.study import jobs
 from optlearn.study.config import Study
-from optlearn.study.layout import SUMMARIES, Layout
+from optlearn.study.layout import SUMMARIES, ResultPaths
 from optlearn.study.storage import Stored
 
 
 class StudyFiles:
-    def __init__(self, study: Study, layout: Layout, find: Callable[[Path], Path] = Path) -> None:
+    def __init__(self, study: Study, layout: ResultPaths, find: Callable[[Path], Path] = Path) -> None:
         self.study = study
         self.layout = layout
         self.find = find

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from optlearn.files import write_text
+from optlearn.common.files import write_text
 from optlearn.study.layout import JOB_TABLES
 from optlearn.study.results import StudyFiles
 

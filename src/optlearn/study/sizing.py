@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from optlearn import limits
 from optlearn.analysis.comparison import Comparison
 from optlearn.analysis.results import advantage_in, level_in
+from optlearn.common import limits
 from optlearn.numerics.intervals import Mean
 from optlearn.numerics.streams import SIZING
 from optlearn.simulation.experiment import Experiment

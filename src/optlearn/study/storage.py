@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import optlearn
-from optlearn.errors import InputError
-from optlearn.files import replacing
+from optlearn.common.errors import InputError
+from optlearn.common.files import replacing
 
 FORMAT_VERSION = 2
 _KEY = b"optlearn"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.problems.base import Problem
 
 

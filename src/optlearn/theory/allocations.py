@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.compiler.arrays import IndexMatrix, Vector
 from optlearn.theory.information import allocation_values, improvement
 

@@ -9,10 +9,10 @@ from scipy.special import ndtr, ndtri
 
 from optlearn.beliefs.arguments import as_floats, as_vector
 from optlearn.beliefs.base import Belief, checked, checked_normal
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.errors import InputError
 from optlearn.numerics.normal import log_improvement
 
 SAMPLING_ERRORS = 4.0

@@ -6,9 +6,9 @@ from numbers import Integral
 import numpy as np
 
 from optlearn.beliefs.base import Belief, checked_normal
-from optlearn.beliefs.independent import IndependentNormal
-from optlearn.errors import InputError
-from optlearn.simulation.decisions import knowledge_gradient
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.common.errors import InputError
+from optlearn.policies.kg import knowledge_gradient
 from optlearn.theory.bellman import Lattice
 from optlearn.theory.information import Estimate, improvement
 from optlearn.theory.tree import Tree

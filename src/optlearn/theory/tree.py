@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.offers import Gradients
+from optlearn.beliefs.capabilities import Gradients
 from optlearn.beliefs.posterior import Posterior, all_moved
 from optlearn.compiler.arrays import Indices, Matrix, Vector
 from optlearn.compiler.kernels import kernel
@@ -45,9 +45,9 @@ class Tree:
         """`belief` supplies the covariance, which does not depend on what was observed."""
         best = np.empty(len(means))
         choice = np.empty(len(means), dtype=np.int64)
-        live = belief._resumed()
+        mutable = belief._resumed()
         movable = _Movable(
-            posterior=live.posterior, gradients=live.offers.gradients, log_gradient=np.empty(len(belief))
+            posterior=mutable.posterior, gradients=mutable.capabilities.gradients, log_gradient=np.empty(len(belief))
         )
         _one_step(movable, means, best, choice)
         by_kg = best.copy()

@@ -10,9 +10,9 @@ from pydantic import Field
 
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, Measure, judge_all
-from optlearn.errors import InputError, unknown
-from optlearn.rounding import number
-from optlearn.spec import OneOrMany, Spec
+from optlearn.common.errors import InputError, unknown
+from optlearn.common.rounding import number
+from optlearn.common.spec import OneOrMany, Spec
 
 Names = Annotated[list[str], OneOrMany()]
 Factors = Annotated[list[Annotated[float, Field(gt=1)]], OneOrMany()]

@@ -11,7 +11,7 @@ from optlearn.analysis.claims.base import POWER, Claim, undecided
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, capitalised
 from optlearn.checks.base import Wording
-from optlearn.rounding import number, with_error
+from optlearn.common.rounding import number, with_error
 
 _ROUNDING = 1e-6  # of the largest number in the rows meant, or in those of the same instance
 

@@ -12,7 +12,7 @@ from optlearn.analysis.claims.policies import Range
 from optlearn.analysis.readings import Curve, Reading, combined, steps_within
 from optlearn.analysis.results import Results
 from optlearn.analysis.verdicts import Measure, with_uncertainty
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.numerics.intervals import Mean
 
 

@@ -12,10 +12,10 @@ from pydantic import Field
 from optlearn.analysis.claims.base import Claim, Names, factor_of, in_words
 from optlearn.analysis.results import Results, advantage, advantage_in, level_in
 from optlearn.analysis.verdicts import INCONCLUSIVE, Finding, Measure, judge, judge_all, worst_of
+from optlearn.common.rounding import in_prose, number
+from optlearn.common.spec import Positive
 from optlearn.numerics.intervals import weighted_sum
-from optlearn.rounding import in_prose, number
 from optlearn.simulation.sums import BATCHES
-from optlearn.spec import Positive
 
 
 def _groups(measures: list[Measure]) -> Iterator[list[Measure]]:

@@ -15,10 +15,10 @@ from optlearn.analysis.duel import Duel
 from optlearn.analysis.readings import Curve, Reading, combined, steps_within
 from optlearn.analysis.results import Results, are_identical, level_in
 from optlearn.analysis.verdicts import Finding, Measure, judge_all, judge_any, judge_band
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
+from optlearn.common.rounding import number
+from optlearn.common.spec import NonNegative, OneOrMany, Positive
 from optlearn.numerics.intervals import Mean, weighted_sum
-from optlearn.rounding import number
-from optlearn.spec import NonNegative, OneOrMany, Positive
 
 
 def _is_a_range(ends: list[float]) -> list[float]:

@@ -6,12 +6,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optlearn.beliefs.bernoulli import BetaBernoulli
+from optlearn.beliefs.independent.bernoulli import BetaBernoulli
 from optlearn.checks.base import Check, CheckResult, Wording
+from optlearn.common.spec import NonNegative, Positive, Spec
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.gittins import Method, gittins_index
 from optlearn.numerics.trials import best_bernoulli_average
-from optlearn.spec import NonNegative, Positive, Spec
 
 _APPROXIMATIONS: dict[Method, str] = {"brezzi_lai": "Brezzi-Lai/Yao", "chick_gans": "Chick-Gans"}
 

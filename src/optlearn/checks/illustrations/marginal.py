@@ -5,10 +5,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optlearn.beliefs.design import Design
+from optlearn.beliefs.latin_hypercube import LatinHypercube
 from optlearn.checks.base import Check, CheckResult, Wording
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Indices, Vector
-from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean
 from optlearn.policies.kg import KnowledgeGradient
 from optlearn.problems import PROBLEMS
@@ -39,22 +39,22 @@ class MarginalValue(Check):
     def _is_usable(self) -> Self:
         experiment = Experiment(self.problem, KnowledgeGradient())
         experiment.check()
-        situation = experiment.situation(self.problem.instances[0])
-        opening = situation.belief.opening
-        if len(self.problem.instances) > 1 or self.problem.is_priced or isinstance(opening, Design):
+        context = experiment.context(self.problem.instances[0])
+        initial_design = context.belief.initial_design
+        if len(self.problem.instances) > 1 or self.problem.is_priced or isinstance(initial_design, LatinHypercube):
             raise InputError("should be one instance, without costs or a fitted belief", "problem")
-        if not 4 <= situation.budget.horizon - len(opening.first_stage) <= 5000:
+        if not 4 <= context.budget.horizon - len(initial_design.first_stage) <= 5000:
             raise InputError("the budget should leave KG from 4 to 5,000 measurements", "problem", "budget")
         return self
 
     def run(self, seed: int) -> CheckResult:
         result = CheckResult()
         experiment = Experiment(self.problem, KnowledgeGradient(), seed, traces=True)
-        situation = experiment.situation(self.problem.instances[0])
-        _, gains = choices_and_gradients(experiment, self.replications, situation.belief)
-        steps = np.arange(len(situation.belief.opening.first_stage), situation.budget.horizon)
+        context = experiment.context(self.problem.instances[0])
+        _, gains = choices_and_gradients(experiment, self.replications, context.belief)
+        steps = np.arange(len(context.belief.initial_design.first_stage), context.budget.horizon)
         logs = np.log10(gains[:, steps].clip(1e-300))
-        rises = _realised_rises(experiment, situation.size, steps)
+        rises = _realised_rises(experiment, context.size, steps)
         result.plot("marginal", "", "realised, in one run", steps[rises > 0], np.log10(rises[rises > 0]), mark="points")
         for step, column in zip(steps.tolist(), logs.T, strict=True):
             result.plot_mean("marginal", "", f"expected, mean of {self.replications} runs", step, Mean.of(column))

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck, require_size
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.theory.information import allocation_values, improvement
 
 

@@ -10,12 +10,12 @@ from pydantic import Field
 from optlearn.beliefs.base import Belief
 from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck, require_size
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy, Procedure
-from optlearn.policies.kg import KnowledgeGradient
-from optlearn.simulation.decisions import knowledge_gradient, next_measurement
+from optlearn.policies.kg import KnowledgeGradient, knowledge_gradient
+from optlearn.simulation.decisions import next_measurement
 from optlearn.simulation.experiment import Experiment
 from optlearn.theory.information import improvement
 

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief, checked_normal
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.checks.base import CheckResult, Mark, Wording
 from optlearn.checks.priors import Case, PriorCheck
-from optlearn.errors import InputError
+from optlearn.common.errors import InputError
 from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy

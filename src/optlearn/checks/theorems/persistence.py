@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix, Vector
-from optlearn.errors import InputError
 from optlearn.numerics.normal import log_improvement_of_each
 from optlearn.theory.allocations import Assumption
 from optlearn.theory.optimal import exact_gains, require_solvable

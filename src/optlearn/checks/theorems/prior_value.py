@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, PriorCheck, require_size
+from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Matrix, Vector
-from optlearn.errors import InputError
 from optlearn.numerics.intervals import Mean
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
@@ -54,7 +54,7 @@ class PriorValueBound(PriorCheck):
         result = CheckResult()
         for case in self.cases():
             experiment = Experiment(case.problem, self.policy, seed, traces=True, only=case.index)
-            _compare(result, case, *choices_and_gradients(experiment, self.replications, case.belief._live()))
+            _compare(result, case, *choices_and_gradients(experiment, self.replications, case.belief._mutable()))
         return result
 
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from optlearn.beliefs.independent import IndependentNormal
+from optlearn.beliefs.independent.normal import IndependentNormal
 from optlearn.checks.base import CheckResult, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck, PriorCheck, require_size
-from optlearn.simulation.decisions import knowledge_gradient
+from optlearn.policies.kg import knowledge_gradient
 from optlearn.theory.allocations import Allocations
 from optlearn.theory.information import expected_maxima
 

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from optlearn.checks.base import CheckResult, Mark, Wording
 from optlearn.checks.priors import Case, NoisyIndependentCheck
-from optlearn.errors import InputError
-from optlearn.spec import OneOrMany, Positive
+from optlearn.common.errors import InputError
+from optlearn.common.spec import OneOrMany, Positive
 from optlearn.theory.bellman import Lattice
 from optlearn.theory.stopping import Stopping, solve_stopping, spacings
 

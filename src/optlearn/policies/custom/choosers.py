@@ -11,10 +11,9 @@ import numpy as np
 from optlearn.beliefs.arguments import frozen
 from optlearn.beliefs.history import History
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import IndexMatrix, Matrix, Vector, zeros
-from optlearn.compiler.foreign import Callback
+from optlearn.compiler.arrays import Foreign, IndexMatrix, Matrix, ReadOnly, Vector, zeros
+from optlearn.compiler.callbacks import Callback
 from optlearn.compiler.kernels import compiled, kernel
-from optlearn.compiler.layout import Foreign, ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.data.code import Plugin, UnusableAnswer
 from optlearn.data.generator import numpy_generator
@@ -22,7 +21,7 @@ from optlearn.numerics.scans import fill
 from optlearn.numerics.streams import POLICY, Stream, new_stream
 from optlearn.policies.budget import Budget
 from optlearn.policies.chooser import Chooser
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 
 Request = tuple[Plugin, list[str]]
 """A function, and the arguments that it asks for."""
@@ -71,14 +70,14 @@ class _Call(Struct):
     """True from a call until its answer is accepted."""
     answer: float = math.nan
 
-    def __init__(self, situation: Situation, plugin: Plugin, **fields: Any) -> None:
+    def __init__(self, context: PolicyContext, plugin: Plugin, **fields: Any) -> None:
         super().__init__(
-            posterior=situation.belief.posterior,
-            history=situation.history,
-            budget=situation.budget,
-            coordinates=situation.space.coordinates,
-            features=situation.space.features,
-            memory=zeros(situation.size),
+            posterior=context.belief.posterior,
+            history=context.history,
+            budget=context.budget,
+            coordinates=context.space.coordinates,
+            features=context.space.features,
+            memory=zeros(context.size),
             values=plugin.values,
             **fields,
         )
@@ -97,8 +96,8 @@ class _Call(Struct):
 class _PythonCall(_Call):
     callback: Foreign[Callable[[], float]]
 
-    def __init__(self, situation: Situation, plugin: Plugin, wanted: list[str], **fields: Any) -> None:
-        super().__init__(situation, plugin, ask=_call_back, callback=Callback(self._next_pick), **fields)
+    def __init__(self, context: PolicyContext, plugin: Plugin, wanted: list[str], **fields: Any) -> None:
+        super().__init__(context, plugin, ask=_call_back, callback=Callback(self._next_pick), **fields)
         self._expressions = {name: compile(ARGUMENTS[name], name, "eval") for name in wanted}
         self._generator = lru_cache(maxsize=1)(lambda replication: numpy_generator(self.random))
         self._picks: list[float] = []
@@ -154,22 +153,22 @@ class _Recommending(_Custom):
         return self.call.explain(error) or self.final.explain(error)
 
 
-def _new_call(situation: Situation, request: Request, random: Stream) -> _Call:
+def _new_call(context: PolicyContext, request: Request, random: Stream) -> _Call:
     plugin, wanted = request
     if not plugin.compiled:
-        return _PythonCall(situation, plugin, wanted, random=random)
+        return _PythonCall(context, plugin, wanted, random=random)
     ask = plugin.kernel(_Call, {name: ARGUMENTS[name] for name in wanted})
-    return _Call(situation, plugin, ask=ask, random=random)
+    return _Call(context, plugin, ask=ask, random=random)
 
 
-def custom_chooser(situation: Situation, choose: Request, recommend: Request | None) -> Chooser:
+def custom_chooser(context: PolicyContext, choose: Request, recommend: Request | None) -> Chooser:
     random = new_stream(POLICY)
-    call = _new_call(situation, choose, random)
+    call = _new_call(context, choose, random)
     if recommend is None:
-        return _Custom(situation, _choose, start=_forget, call=call, random=random)
-    final = _new_call(situation, recommend, random)
+        return _Custom(context, _choose, start=_forget, call=call, random=random)
+    final = _new_call(context, recommend, random)
     return _Recommending(
-        situation, _choose, start=_forget_all, recommend=_recommend, call=call, final=final, random=random
+        context, _choose, start=_forget_all, recommend=_recommend, call=call, final=final, random=random
     )
 
 

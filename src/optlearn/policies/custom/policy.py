@@ -5,15 +5,15 @@ from typing import Self
 
 from pydantic import model_validator
 
-from optlearn.beliefs.offers import ONE_BEST_ALTERNATIVE, Need
+from optlearn.beliefs.capabilities import ONE_BEST_ALTERNATIVE, Need
+from optlearn.common.errors import InputError
+from optlearn.common.spec import Positive
 from optlearn.data.code import Plugin, UserCode
-from optlearn.errors import InputError
 from optlearn.goals.base import Goal
 from optlearn.policies.base import AnyChoicePolicy
 from optlearn.policies.chooser import Chooser
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.custom.choosers import ARGUMENTS, custom_chooser
-from optlearn.policies.situation import Situation
-from optlearn.spec import Positive
 
 _ALWAYS = ("mean", "variance", "noise_variance", "count", "sample_mean", "cost", "step", "remaining", "memory", "rng")
 _NOT_FOR_THE_FINAL_CHOICE = ("memory", "rng", "batch")  # how often it is asked for must change nothing
@@ -95,12 +95,12 @@ class CustomPolicy(UserCode, AnyChoicePolicy):
     def with_values(self, values: dict[str, float]) -> Self:
         return self.replace(tune={}, parameters=self.parameters | values)
 
-    def seconds_per_decision(self, situation: Situation) -> float:
+    def seconds_per_decision(self, context: PolicyContext) -> float:
         if self.seconds:
-            return self.seconds / situation.budget.parallel if self._reads("batch") else self.seconds
+            return self.seconds / context.budget.parallel if self._reads("batch") else self.seconds
         interpreter = 0.0 if self.plugin.compiled else 2e-5
-        return 1e-8 * situation.size + interpreter
+        return 1e-8 * context.size + interpreter
 
-    def chooser(self, situation: Situation) -> Chooser:
+    def chooser(self, context: PolicyContext) -> Chooser:
         recommender = None if self._recommender is None else (self._recommender, self._wanted_to_recommend())
-        return custom_chooser(situation, (self.plugin, self._wanted()), recommender)
+        return custom_chooser(context, (self.plugin, self._wanted()), recommender)

@@ -6,15 +6,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from optlearn.beliefs.offers import Covariances, Gradients, Need, StudentShapes
+from optlearn.beliefs.capabilities import Covariances, Gradients, Need, StudentShapes
 from optlearn.beliefs.posterior import Posterior
+from optlearn.common.spec import NonNegative, OneOrMany
 from optlearn.compiler.arrays import Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
 from optlearn.numerics.normal import log_improvement
 from optlearn.numerics.student import log_student_improvement
-from optlearn.policies.situation import Situation
+from optlearn.policies.context import PolicyContext
 from optlearn.policies.stopping.base import Rule, StoppingRule
-from optlearn.spec import NonNegative, OneOrMany
 
 Thresholds = Annotated[list[NonNegative], Field(max_length=1000), OneOrMany()]
 
@@ -33,16 +33,16 @@ class KgStop(StoppingRule):
     def sweep(self) -> list[float]:
         return sorted(set(self.cost), reverse=True)
 
-    def rule(self, situation: Situation, points: int) -> Rule:
+    def rule(self, context: PolicyContext, points: int) -> Rule:
         with np.errstate(divide="ignore"):
             thresholds = np.log(self.sweep())
         return _Worth(
-            situation,
+            context,
             _log_worth,
             thresholds=thresholds,
             power=self.power,
-            gradients=situation.goal.gradients(situation.belief),
-            log_gradient=zeros(situation.size),
+            gradients=context.goal.gradients(context.belief),
+            log_gradient=zeros(context.size),
         )
 
 
@@ -66,7 +66,7 @@ def _log_worth(self: _Worth) -> float:
 
 
 _NORMAL_OR_STUDENT = Need(
-    lambda offers: bool(offers.independent_normal or offers.covariances or offers.student),
+    lambda capabilities: bool(capabilities.independent_normal or capabilities.covariances or capabilities.student),
     "the Bonferroni rule needs a normal or normal-gamma belief about the alternatives",
     ("stop",),
 )
@@ -87,25 +87,25 @@ class BonferroniStop(StoppingRule):
     def needs(self) -> list[Need]:
         return [_NORMAL_OR_STUDENT]
 
-    def rule(self, situation: Situation, points: int) -> Rule:
-        offers = situation.offers
+    def rule(self, context: PolicyContext, points: int) -> Rule:
+        capabilities = context.capabilities
         thresholds = np.array(self.sweep())
-        if offers.covariances:
-            return _Joint(situation, _joint_bound, thresholds=thresholds, covariances=offers.covariances)
-        if offers.student:
-            return _Student(situation, _student_bound, thresholds=thresholds, shapes=offers.student)
-        return _Independent(situation, _independent_bound, thresholds=thresholds, no_covariance=zeros(situation.size))
+        if capabilities.covariances:
+            return _CorrelatedRule(context, _joint_bound, thresholds=thresholds, covariances=capabilities.covariances)
+        if capabilities.student:
+            return _StudentRule(context, _student_bound, thresholds=thresholds, shapes=capabilities.student)
+        return _Independent(context, _independent_bound, thresholds=thresholds, no_covariance=zeros(context.size))
 
 
 class _Independent(Rule):
     no_covariance: Vector
 
 
-class _Joint(Rule):
+class _CorrelatedRule(Rule):
     covariances: Covariances
 
 
-class _Student(Rule):
+class _StudentRule(Rule):
     shapes: StudentShapes
 
 
@@ -127,12 +127,12 @@ def _independent_bound(self: _Independent) -> float:
 
 
 @kernel
-def _joint_bound(self: _Joint) -> float:
+def _joint_bound(self: _CorrelatedRule) -> float:
     return _normal_bound(self.posterior, self.covariances.row(self.posterior.best))
 
 
 @kernel
-def _student_bound(self: _Student) -> float:
+def _student_bound(self: _StudentRule) -> float:
     posterior = self.posterior
     freedom = self.shapes.freedom
     best = posterior.best

@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from optlearn.beliefs.offers import Need
+from optlearn.beliefs.capabilities import Need
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector
+from optlearn.common.spec import NonNegative, Spec
+from optlearn.compiler.arrays import ReadOnly, Vector
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.policies.budget import SLACK, Budget
-from optlearn.policies.situation import Situation
-from optlearn.spec import NonNegative, Spec
+from optlearn.policies.context import PolicyContext
 
 
 class Rule(Struct):
@@ -30,12 +29,12 @@ class Rule(Struct):
     adaptive: bool = True
     """Whether the statistic comes from the belief. It then counts only once the first stage is over."""
 
-    def __init__(self, situation: Situation, statistic: Callable[..., float], **fields: Any) -> None:
-        super().__init__(posterior=situation.belief.posterior, budget=situation.budget, statistic=statistic, **fields)
+    def __init__(self, context: PolicyContext, statistic: Callable[..., float], **fields: Any) -> None:
+        super().__init__(posterior=context.belief.posterior, budget=context.budget, statistic=statistic, **fields)
 
 
 class StoppingRule(Spec):
-    def rule(self, situation: Situation, points: int) -> Rule:
+    def rule(self, context: PolicyContext, points: int) -> Rule:
         """`points` is the length of the curve, for rules that have no sweep of their own."""
         raise NotImplementedError
 
@@ -48,9 +47,9 @@ class StoppingRule(Spec):
         """What the belief must offer."""
         return []
 
-    def seconds_per_step(self, situation: Situation) -> float:
+    def seconds_per_step(self, context: PolicyContext) -> float:
         """Roughly, for sizing jobs."""
-        return 5e-8 * situation.size + 10 * situation.belief.timing.gradient
+        return 5e-8 * context.size + 10 * context.belief.timing.gradient
 
     def sweep(self) -> list[float]:
         """The values of the rule's parameter, one for each point of the curve."""
@@ -68,15 +67,15 @@ class FixedBudget(StoppingRule):
     def limit(self) -> float:
         return math.inf if self.spend is None else self.spend
 
-    def rule(self, situation: Situation, points: int) -> Rule:
-        budget = situation.budget
+    def rule(self, context: PolicyContext, points: int) -> Rule:
+        budget = context.budget
         total = min(budget.total, self.limit)
         levels = np.linspace(total, 0, points)[::-1]  # a single point is then the total
         counts_measurements = (budget.cost == 1).all() and not budget.switches
         levels = levels.round() if counts_measurements else levels / SLACK
-        return Rule(situation, _minus_spent, thresholds=-levels, adaptive=False)
+        return Rule(context, _minus_spent, thresholds=-levels, adaptive=False)
 
-    def seconds_per_step(self, situation: Situation) -> float:
+    def seconds_per_step(self, context: PolicyContext) -> float:
         return 0.0
 
 

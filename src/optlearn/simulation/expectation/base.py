@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from optlearn.beliefs.history import History
+from optlearn.compiler.arrays import ReadOnly
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.compiler.structs import Struct
 from optlearn.numerics.streams import EXPECTATION, Stream, new_stream
 

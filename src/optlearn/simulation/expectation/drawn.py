@@ -1,13 +1,12 @@
 """The expected opportunity cost under any normal prior, as the mean over a few draws from the true posterior."""
 
 from optlearn.beliefs.base import Belief
+from optlearn.beliefs.capabilities import Draw
 from optlearn.beliefs.choices import Choices
 from optlearn.beliefs.history import History
-from optlearn.beliefs.offers import Draw
 from optlearn.beliefs.posterior import Posterior
-from optlearn.compiler.arrays import Vector, zeros
+from optlearn.compiler.arrays import ReadOnly, Vector, zeros
 from optlearn.compiler.kernels import kernel
-from optlearn.compiler.layout import ReadOnly
 from optlearn.numerics.streams import EXPECTATION, new_stream
 from optlearn.simulation.expectation.base import Expectation
 
@@ -23,12 +22,12 @@ class Drawn(Expectation):
     values: Vector
 
     def __init__(self, prior: Belief, choices: Choices) -> None:
-        belief = prior._live()
+        belief = prior._mutable()
         super().__init__(
             random=new_stream(EXPECTATION),
             cost=_mean_cost,
             posterior=belief.posterior,
-            draw=belief.offers.draw,
+            draw=belief.capabilities.draw,
             choices=choices,
             values=zeros(len(prior)),
         )

@@ -15,14 +15,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from optlearn.beliefs.bernoulli import BetaBernoulli
 from optlearn.beliefs.history import History
-from optlearn.beliefs.independent import IndependentNormal
-from optlearn.beliefs.normal_gamma import NormalGamma
-from optlearn.compiler.arrays import Vector, zeros
+from optlearn.beliefs.independent.bernoulli import BetaBernoulli
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.beliefs.independent.normal_gamma import NormalGamma
+from optlearn.compiler.arrays import ReadOnly, Vector, zeros
 from optlearn.compiler.kernels import inlined, kernel
-from optlearn.compiler.lanes import WIDTH, Lanes, largest, load, maximum, positions, repeated, sqrt, store, total, where
-from optlearn.compiler.layout import ReadOnly
+from optlearn.compiler.simd import WIDTH, Lanes, largest, load, maximum, positions, repeated, sqrt, store, total, where
 from optlearn.numerics.distributions import beta_below, normal_below, student_below
 from optlearn.numerics.elementary import exp
 from optlearn.numerics.scans import argmax, groups
@@ -33,7 +32,7 @@ _NORMAL_REACH = 5.5  # SDs, beyond which lies 3e-9 of an SD of expected gain
 _BETA_REACH = 18.0  # the same for a tail as long as the exponential's
 
 
-class _Unrelated(Expectation):
+class _IndependentExpectation(Expectation):
     """The vectors describe the true posterior."""
 
     mean: Vector
@@ -52,11 +51,11 @@ class _Unrelated(Expectation):
         super().__init__(random=new_stream(EXPECTATION), **vectors, **at_nodes, **fields)
 
 
-U = TypeVar("U", bound=_Unrelated)
+U = TypeVar("U", bound=_IndependentExpectation)
 
 
 @inlined
-def _place_nodes(self: _Unrelated, leader: int) -> bool:
+def _place_nodes(self: _IndependentExpectation, leader: int) -> bool:
     """False if there is nothing to integrate."""
     centre = self.mean[leader]
     top = repeated(-math.inf)
@@ -96,7 +95,7 @@ def _integrate(self: U, choice: int, below: Callable[..., Lanes]) -> float:
     return cost
 
 
-class Normals(_Unrelated):
+class Normals(_IndependentExpectation):
     prior_mean: Vector
     prior_variance: Vector
     noise_variance: Vector
@@ -127,7 +126,7 @@ def _cost_of_normals(self: Normals, history: ReadOnly[History], choice: int) -> 
     return _integrate(self, choice, _normal_below)
 
 
-class Betas(_Unrelated):
+class Betas(_IndependentExpectation):
     prior_alpha: Vector
     prior_beta: Vector
     alpha: Vector
@@ -158,7 +157,7 @@ def _cost_of_betas(self: Betas, history: ReadOnly[History], choice: int) -> floa
     return _integrate(self, choice, _beta_below)
 
 
-class Students(_Unrelated):
+class Students(_IndependentExpectation):
     prior_mean: Vector
     prior_weight: Vector
     prior_shape: Vector

@@ -1,0 +1,41 @@
+"""The belief that `suggest` would use, for studies."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from optlearn.beliefs.gp.axes import Axes
+from optlearn.beliefs.gp.posterior import mutable_process
+from optlearn.beliefs.gp.sites import FEWEST_SITES
+from optlearn.beliefs.gp.spread import spread_design
+from optlearn.beliefs.independent.noise import mutable_independent
+from optlearn.beliefs.independent.normal import Noninformative
+from optlearn.beliefs.initial_design import random_design
+from optlearn.beliefs.models import BeliefModel, Setting
+from optlearn.beliefs.mutable import MutableBelief
+from optlearn.common.errors import InputError
+
+
+class Auto(BeliefModel):
+    """The model that `suggest` would use, fitted afresh after every round. With coordinates or features it is a
+    Gaussian process, averaged over its hyperparameters. Without them the alternatives are unrelated, and each is
+    first measured once."""
+
+    kind = "auto"
+    uses = ("coordinates", "features")
+    first_stage: Annotated[int, Field(ge=FEWEST_SITES)] | None = None
+    """Distinct alternatives to measure at random before the policy takes over. By default there are 4, and they
+    are spread over the space."""
+    noise: Literal["fitted", "known"] = "fitted"
+    """Whether to learn the noise, or to take the problem's."""
+
+    def mutable(self, setting: Setting) -> MutableBelief:
+        size = setting.size
+        noise = setting.known_noise() if self.noise == "known" else None
+        if not setting.space.relates or size < FEWEST_SITES:
+            if self.first_stage:
+                raise InputError("needs coordinates or features, and at least 4 alternatives", "first_stage")
+            return mutable_independent(size) if noise is None else Noninformative(shuffle=True).mutable(setting)
+        axes = Axes.of(setting.space)
+        initial_design = random_design(size, self.first_stage) if self.first_stage else spread_design(axes)
+        return mutable_process(axes, noise, initial_design)

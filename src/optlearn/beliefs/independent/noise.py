@@ -1,0 +1,83 @@
+"""For unrelated alternatives: as detailed a model of the noise as the replicates can support."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from optlearn.beliefs.base import Belief
+from optlearn.beliefs.history import History, Summary
+from optlearn.beliefs.independent.normal import IndependentNormal
+from optlearn.beliefs.independent.normal_gamma import NormalGamma, StudentPosterior, student_capabilities
+from optlearn.beliefs.initial_design import random_design
+from optlearn.beliefs.mutable import MutableBelief
+from optlearn.beliefs.posterior import all_moved
+from optlearn.beliefs.refitting import Refitting, new_refitting, refit_when_due
+from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, zeros
+from optlearn.compiler.kernels import kernel
+
+_AS_GOOD_AS_NORMAL = 1e6  # degrees of freedom
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Each alternative's estimate of its noise variance, and the degrees of freedom behind it."""
+
+    kind: Literal["separate_noise", "pooled_noise", "guessed_noise"]
+    variance: Vector
+    freedom: Vector
+
+
+def fit_noise(results: Summary) -> Noise:
+    size = len(results.count)
+    measured = results.measured
+    if not results.shows_noise:
+        half_the_spread = np.var(results.mean[measured], ddof=1) / 2 if measured.sum() > 1 else 0
+        guess = max(half_the_spread, results.squares.sum()) or 1.0
+        return Noise("guessed_noise", np.full(size, guess), np.full(size, _AS_GOOD_AS_NORMAL))
+    knows_own_noise = (results.count >= 3) & (results.squares > 0)
+    separate_noise = knows_own_noise[measured].all() and not results.lost_freedom
+    uses_own = measured & separate_noise
+    freedom = np.where(uses_own, results.count - 1, results.replicates)
+    squares = np.where(uses_own, results.squares, results.squares.sum())
+    return Noise("separate_noise" if separate_noise else "pooled_noise", squares / freedom, freedom)
+
+
+def unrelated_belief(results: Summary, noise_variance: Vector | float | None) -> Belief:
+    """From flat priors, with the noise given or else as `fit_noise` finds it."""
+    if noise_variance is None:
+        noise = fit_noise(results)
+        if noise.kind != "guessed_noise":
+            weight = results.count if results.shared_errors is None else noise.variance / results.errors(noise.variance)
+            return NormalGamma(results.flat_means, weight, noise.freedom / 2, noise.variance * noise.freedom / 2)
+        noise_variance = noise.variance
+    return IndependentNormal(results.flat_means, results.errors(noise_variance), noise_variance)
+
+
+class _Refitted(StudentPosterior):
+    refitting: Refitting
+
+
+def mutable_independent(size: int) -> MutableBelief:
+    """Every alternative is first measured once, in random order."""
+    state: list[Matrix] = []  # the posterior's, once there is one
+
+    def refit(results: Summary) -> None:
+        noise = fit_noise(results)
+        with np.errstate(divide="ignore"):
+            variance = noise.variance / results.count
+        rate = noise.variance * noise.freedom / 2
+        state[0][:, :size] = (results.mean, variance, noise.variance, results.count, noise.freedom, rate)
+
+    nothing_known = NormalGamma(zeros(size), 0, -0.5, 0)
+    posterior = _Refitted(nothing_known, refitting=new_refitting(size, refit), update=_update)
+    state.append(posterior.state)
+    plain = nothing_known._mutable()
+    timing = replace(plain.timing, refit=1e-4)
+    return MutableBelief(posterior, student_capabilities(posterior), random_design(size, size), timing, plain.twin)
+
+
+@kernel
+def _update(self: _Refitted, history: ReadOnly[History], alternative: int, observation: float) -> None:
+    if refit_when_due(self.refitting, history):
+        all_moved(self)

@@ -1,0 +1,133 @@
+"""Loading machine code and calling it from Python, without numba, which takes a second to start.
+
+By numba's convention a function returns a status, and its first two arguments are where to put its
+result and its exception.
+"""
+
+import ctypes
+import itertools
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from optlearn.compiler._backend.layout import Array, Function, Kind, Number, Record
+from optlearn.compiler._backend.processor import llvm, target_machine
+from optlearn.compiler.arrays import address_of
+from optlearn.compiler.callbacks import CallbackFailed, CheckedCallback
+
+ENTRY = "entry"
+"""The one name that a kernel's object code defines."""
+
+_WORD = ctypes.c_int64
+_NUMBERS: dict[type, Any] = {int: _WORD, float: ctypes.c_double, bool: ctypes.c_int8}
+_ARRAY_HEAD = 5  # words before the shape and the strides: two owners, the size, the item size and the address
+_RESULT = _WORD * (_ARRAY_HEAD + 4)
+_RAISED = 1  # and any higher status
+
+_libraries: list[object] = []
+"""Their code lasts as long as they do."""
+_library_numbers = itertools.count()
+
+
+@cache
+def _linker() -> Any:
+    return llvm().create_lljit_compiler(target_machine(0))
+
+
+def load(code: bytes) -> int:
+    """Returns the address of its entry."""
+    builder = llvm().JITLibraryBuilder().add_object_img(code).add_current_process().export_symbol(ENTRY)
+    library = builder.link(_linker(), f"kernel {next(_library_numbers)}")
+    _libraries.append(library)
+    return library[ENTRY]
+
+
+def python_entry(address: int, signature: Function) -> Callable[..., Any]:
+    """It checks its arguments, since machine code trusts them, and lets other threads run meanwhile."""
+    c_types = [c_type for kind in signature.arguments for c_type in _c_types(kind)]
+    code = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *c_types)(address)
+
+    def call(*arguments: Any) -> Any:
+        result = _RESULT()
+        raised = ctypes.POINTER(_Raised)()
+        words = [word for pair in zip(arguments, signature.arguments, strict=True) for word in _words(*pair)]
+        try:
+            status = code(result, ctypes.byref(raised), *words)
+        except SystemError as error:  # a user's compiled function went back to Python, which raised
+            raise error.__cause__ or error from None
+        if status >= _RAISED:
+            raise raised.contents.exception()
+        return _value(result, signature.returned)
+
+    return call
+
+
+def _c_types(kind: Kind) -> list[Any]:
+    if isinstance(kind, Array):
+        return [_WORD] * (_ARRAY_HEAD + 2 * kind.axes)
+    return [_NUMBERS[kind.cls] if isinstance(kind, Number) else _WORD]
+
+
+def _words(value: Any, kind: Kind) -> tuple[Any, ...]:
+    if isinstance(kind, Number):
+        return (kind.cls(value),)
+    if isinstance(kind, Record) and isinstance(value, kind.cls):
+        return (value.link(),)  # type: ignore[attr-defined]
+    if isinstance(kind, Array) and _is_array(value, kind):
+        strides = (8 * value.shape[1], 8) if kind.axes == 2 else (8,)
+        return (0, 0, value.size, 8, address_of(value), *value.shape, *strides)
+    raise TypeError(f"a kernel takes a {kind}; got {value!r:.60}")
+
+
+def _is_array(value: object, kind: Array) -> bool:
+    if not isinstance(value, np.ndarray) or value.dtype != kind.element or value.ndim != kind.axes:
+        return False
+    return value.flags.c_contiguous and (value.flags.writeable or not kind.writable)
+
+
+def _value(result: ctypes.Array[_WORD], kind: Kind | None) -> Any:
+    if isinstance(kind, Number):
+        return kind.cls(_NUMBERS[kind.cls].from_buffer(result).value)
+    if isinstance(kind, Array):
+        size, item_size, address = result[2:_ARRAY_HEAD]
+        items = np.frombuffer(bytearray(ctypes.string_at(address, size * item_size)), kind.element)
+        return items.reshape(result[_ARRAY_HEAD : _ARRAY_HEAD + kind.axes])
+    return None
+
+
+class _Raised(ctypes.Structure):
+    """numba's record of an exception."""
+
+    _fields_ = (
+        ("pickled", ctypes.c_void_p),
+        ("size", ctypes.c_int32),
+        ("values", ctypes.c_void_p),
+        ("to_python", ctypes.c_void_p),
+        ("has_values", ctypes.c_int32),
+    )
+
+    def exception(self) -> BaseException:
+        pickled = ctypes.string_at(self.pickled, self.size)
+        if self.has_values:  # known only at run time, so a user's function raised it, and numba is loaded
+            from numba.core.serialize import runtime_build_excinfo_struct
+
+            values = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p)(self.to_python)(self.values)
+            cls, arguments, place = runtime_build_excinfo_struct(pickled, values)
+        else:
+            cls, arguments, place = pickle.loads(pickled)
+        if cls is CallbackFailed:
+            return CheckedCallback.take_failure()
+        error = cls(*arguments) if cls else RuntimeError("No active exception to reraise")
+        return _raised_at(error, *place) if place else error
+
+
+def _raised_at(error: BaseException, function: str, file: str, line: int) -> BaseException:
+    """With a traceback that ends at the compiled line."""
+    code = compile("raise error", file, "exec").replace(co_name=function, co_firstlineno=line)
+    with suppress(type(error)):
+        exec(code, {"error": error})
+    return error

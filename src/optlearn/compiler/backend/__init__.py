@@ -1,1 +1,0 @@
-"""All that needs numba. It is imported only when something must be compiled."""

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from optlearn.beliefs.gp import component, draws, mixture, regression
+from optlearn.beliefs.gp.axes import Axes
+from optlearn.beliefs.gp.draws import chances_of_being_best
+from optlearn.beliefs.history import Summary
+from optlearn.beliefs.space import Space
+from tests.beliefs.gp.helpers import mixture_of
+from tests.literal.process import posterior
+
+
+@pytest.mark.parametrize("noise_variance", [None, 2.0])
+@pytest.mark.parametrize("large", [False, True])
+def test_moments_and_rows_are_those_of_the_whole_matrices(monkeypatch, large, noise_variance):
+    if large:
+        monkeypatch.setattr(component, "_KEPT", 0)
+        monkeypatch.setattr(regression, "_STRETCH", 1)
+        monkeypatch.setattr(mixture, "_CHAIN_SITES", 12)
+    fitted = mixture_of(300, 30, noise_variance=noise_variance)
+    means, covariances = map(np.array, zip(*(posterior(fitted, one) for one in fitted.components), strict=True))
+    sites = fitted.sites
+    covariance = sites.unit**2 * (covariances.mean(axis=0) + np.cov(means.T, ddof=0))
+    wanted = np.array([299, sites.alternatives[3], 0, 256])
+    np.testing.assert_allclose(fitted.mean, sites.centre + sites.unit * means.mean(axis=0), atol=2e-3)
+    np.testing.assert_allclose(fitted.variance, covariance.diagonal(), rtol=2e-3)
+    np.testing.assert_allclose(fitted.covariance_with(wanted), covariance[wanted], rtol=2e-3, atol=2e-3)
+
+
+def test_an_outlier_outside_the_chains_sites_still_gets_its_own_scale(monkeypatch):
+    monkeypatch.setattr(mixture, "_CHAIN_SITES", 30)
+    x = np.linspace(0, 1, 90)
+    values = np.sin(5 * x) + np.random.default_rng(0).normal(0, 0.05, 90) + 3.0 * (np.arange(90) == 41)
+    fitted = mixture.Mixture(Axes.of(Space.of(90, x[:, None])), Summary(np.ones(90), values, np.zeros(90)), None)
+    assert 41 not in fitted.sites.thinned(30).alternatives
+    np.testing.assert_allclose(fitted.mean[[40, 42]], np.sin(5 * x[[40, 42]]), atol=0.12)
+
+
+@pytest.mark.parametrize("size", [40, 400])
+def test_chances_agree_with_draws_from_the_whole_matrices(size):
+    fitted, rng = mixture_of(size, 25), np.random.default_rng(1)
+    winners = []
+    for one in fitted.components:
+        mean, covariance = posterior(fitted, one)
+        is_new = ~np.isin(np.arange(size), fitted.sites.alternatives)
+        smooth = rng.multivariate_normal(
+            mean, covariance - np.diag((one.new_own - 1e-7) * is_new), 2000, method="cholesky"
+        )
+        own = rng.normal(0, np.sqrt(rng.choice(one.new_variances, smooth.shape, p=one.new_chances)))
+        winners.append((smooth + is_new * own).argmax(axis=1))
+    expected = np.bincount(np.concatenate(winners), minlength=size) / (2000 * len(winners))
+    chances, _ = chances_of_being_best(fitted)
+    assert expected.max() > 0.03
+    np.testing.assert_allclose(chances, expected, atol=0.02)
+
+
+def test_the_error_of_a_chance_takes_in_the_chains_luck(monkeypatch):
+    new_chain, found = mixture.new_chain, []
+    for shift in range(0, 240, 8):
+        monkeypatch.setattr(mixture, "new_chain", lambda sites, number, shift=shift: new_chain(sites, number + shift))
+        found.append(chances_of_being_best(mixture_of(14, 12, seed=2)))
+    chances, errors = np.moveaxis(found, 1, 0)
+    best = chances.mean(axis=0).argmax()
+    from_values_alone = np.sqrt(0.25 / draws._MOST_DRAWS / 32)
+    assert chances[:, best].std() > 1.5 * from_values_alone
+    assert 0.65 < chances[:, best].std(ddof=1) / np.sqrt(np.mean(errors[:, best] ** 2)) < 1.4
