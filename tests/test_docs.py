@@ -50,7 +50,7 @@ def run_command(words):
         case ["optlearn", *arguments]:
             assert invoke(arguments).strip()
         case _:
-            assert words[:1] in ([], ["pip"], ["export"]), words
+            assert words[:1] in ([], ["pip"], ["export"], ["source"]), words
 
 
 def invoke(arguments):

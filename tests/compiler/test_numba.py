@@ -41,7 +41,7 @@ def test_the_compiler_still_has_the_flag(name):
 
 
 def test_the_usual_pipeline_has_the_pass_that_we_replace():
-    state = compiler.StateDict(flags=compiler.Flags())
+    state = compiler.StateDict(flags=compiler.Flags(), func_ir=None)
     passes = compiler.DefaultPassBuilder.define_nopython_pipeline(state).passes
     assert [one for one, _ in passes].count(typed_passes.NopythonTypeInference) == 1
 
