@@ -2,8 +2,8 @@ studies:
   frazier_3_close:
     title: KG stopping against Bonferroni stopping (Frazier, figures 3.2 to 3.4)
     question: >-
-      Of the pairs of sampling and stopping rules in the study frazier_3, these three lie so close together that it takes
-      the paper's 100,000 replications to rank them. For the same mean number of measurements, which chooses best?
+      Of the pairs of sampling and stopping rules in the study frazier_3, these three lie so close together that they get
+      the paper's 100,000 replications. For the same mean number of measurements, which chooses best?
     replications: 100000
     figures: [curves]
     log_scale: true

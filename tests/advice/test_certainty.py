@@ -28,9 +28,9 @@ def test_replicates_of_a_blank_tell_the_noise_of_the_good_ones_too():
 def test_replicates_that_are_all_zero_do_not_make_the_others_exact():
     advice = along([*np.arange(20).repeat(3), 20, 21, 22, 23], [0] * 60 + [55, 62, 48, 58], cost=0.01)
     assert (advice.p_best < 0.9, advice.stop) == (True, False)
-    mutable = pd.DataFrame({"name": list("AAABBB"), "y": [52, 72, 62, 45, 55, 65]})
+    live = pd.DataFrame({"name": list("AAABBB"), "y": [52, 72, 62, 45, 55, 65]})
     dead = pd.DataFrame({"name": np.arange(20).repeat(3), "y": 0})
-    assert ol.suggest(pd.concat([mutable, dead]), "name", "y").p_best < 0.85
+    assert ol.suggest(pd.concat([live, dead]), "name", "y").p_best < 0.85
 
 
 @pytest.mark.parametrize(

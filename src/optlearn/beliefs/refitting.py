@@ -29,7 +29,7 @@ def new_refitting(size: int, fit: Callable[[Summary], None]) -> Refitting:
 
 @inlined
 def check(status: float) -> None:
-    """Of an `CheckedCallback`."""
+    """Of a `CheckedCallback`."""
     if status != 0:
         raise CallbackFailed
 

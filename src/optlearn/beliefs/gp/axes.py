@@ -29,13 +29,16 @@ class Scale:
         spaces them most evenly, if one clearly does."""
         levels = np.unique(values)
         plain = cls(levels[0], levels[-1])
+        unevenness = plain._unevenness(levels)
         if levels[0] > 0 and levels[-1] >= _WIDE_RATIO * levels[0]:
             logarithmic = replace(plain, is_logarithmic=True)
-            if logarithmic._unevenness(levels) < plain._unevenness(levels) / 2:
+            if logarithmic._unevenness(levels) < unevenness / 2:
                 return logarithmic
+        if unevenness <= _CLEARLY_MORE_EVEN:
+            return plain
         stretched = [replace(plain, stretch=side * stretch) for side in (1, -1) for stretch in _STRETCHES]
         best = min(stretched, key=lambda scale: scale._unevenness(levels))
-        return best if best._unevenness(levels) < plain._unevenness(levels) - _CLEARLY_MORE_EVEN else plain
+        return best if best._unevenness(levels) < unevenness - _CLEARLY_MORE_EVEN else plain
 
     def __call__(self, values: Vector) -> Vector:
         low, high = self._bent(np.array([self.low, self.high]))

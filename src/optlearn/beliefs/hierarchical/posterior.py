@@ -17,8 +17,8 @@ from optlearn.numerics.parabolas import Parabolas, log_rise, new_parabolas
 from optlearn.numerics.scans import copy_into, fill
 
 LEARNT = -1.0
-"""The bias floor that stands for twice the SD of the measured alternatives' sample means. Once that SD only draws level
-with random measurement if there is little noise, and four times it does harm if there is more."""
+"""The bias floor that stands for twice the SD of the measured alternatives' sample means. With little noise, a floor
+of one SD only draws level with random measurement. With more noise, a floor of four does harm."""
 
 
 class HierarchicalPosterior(Posterior):
