@@ -8,7 +8,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy loads
 
 import numpy as np  # noqa: E402
 
-from benchmarks.advice import advice, large_advice  # noqa: E402
+from benchmarks.advice import advice  # noqa: E402
 from benchmarks.batches import batches  # noqa: E402
 from benchmarks.compiler import compiler  # noqa: E402
 from benchmarks.continuous import continuous  # noqa: E402
@@ -23,13 +23,13 @@ from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 from benchmarks.selection import guarantee, overhead, utilisation  # noqa: E402
 from benchmarks.tolerances import tolerances  # noqa: E402
-from benchmarks.waits import starter, waits  # noqa: E402
+from benchmarks.waits import waits  # noqa: E402
 
 PARTS = {
     part.__name__: part
-    for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale, large_advice)
+    for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale)
 }
-SLOW_PARTS = {part.__name__: part for part in (starter, waits, sampled, continuous, tolerances, compiler)}
+SLOW_PARTS = {part.__name__: part for part in (waits, sampled, continuous, tolerances, compiler)}
 SLOW_PARTS |= {part.__name__: part for part in (guarantee, overhead, utilisation, real_simulators)}
 """Run only if they are named."""
 HEADERS = {

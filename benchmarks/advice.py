@@ -1,14 +1,13 @@
-"""The model of `suggest`: one batch beside BoTorch's, and the largest table that it is meant for."""
+"""The model of `suggest`: one batch beside BoTorch's."""
 
 import runpy
-import time
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 import optlearn as ol
-from benchmarks.measuring import Ratio, Usage, apart, installed, timed
+from benchmarks.measuring import Ratio, installed, timed
 from optlearn.common import bundle
 
 COLUMNS = list("abcde")
@@ -54,14 +53,3 @@ def advice() -> Iterator[Ratio]:
     theirs, asking, suggesting = np.transpose(turns[1:])  # the first turn compiles
     yield Ratio("a batch of 4 from 2,000 candidates, by `Learner`", asking, "BoTorch", theirs)
     yield Ratio("the same by `suggest`, with its tables and P(best)", suggesting, "BoTorch", theirs)
-
-
-def large_table() -> float:
-    _suggest(*_experiment(300, 10))  # loads the kernels
-    start = time.perf_counter()
-    _suggest(*_experiment(100_000, 1000))
-    return time.perf_counter() - start
-
-
-def large_advice() -> Iterator[Usage]:
-    yield apart("`suggest`: a batch of 4 from 100,000 candidates, after 1,000 measurements", large_table)

@@ -4,6 +4,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from inspect import signature
 from typing import Any
 
@@ -11,7 +12,11 @@ import numpy as np
 
 from benchmarks.measuring import REPEATS, Ratio, apart
 
-_INSTEAD = {"library": "numba's own code library", "intrinsics": "`intrinsic` under `overload`"}
+_INSTEAD = {
+    "library": "numba's own code library",
+    "intrinsics": "`intrinsic` under `overload`",
+    "passes": "all of numba's passes, and no signatures remembered",
+}
 
 
 def compiler() -> Iterator[Ratio]:
@@ -30,6 +35,10 @@ def first_call(way: str) -> float:
     from optlearn.compiler._backend import overrides
 
     changes = {"library": {"_Translation": overrides.JITCodeLibrary}, "intrinsics": {"implements": _by_overload}}
+    state = overrides.compiler.StateDict(flags=overrides.compiler.Flags(), func_ir=None)
+    usual = [one for one, _ in overrides.compiler.DefaultPassBuilder.define_nopython_pipeline(state).passes]
+    usual[usual.index(overrides.typed_passes.NopythonTypeInference)] = overrides._InferTypes
+    changes["passes"] = {"_PASSES": usual, "_signatures_remembered": nullcontext}
     vars(overrides).update(changes.get(way, {}))
     with tempfile.TemporaryDirectory() as os.environ["OPTLEARN_CACHE"]:
         ol.simulate({"type": "normal", "alternatives": 9, "mean": 0, "sd": 1, "noise_sd": 1, "budget": 9}, "kg", 2)

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 import optlearn as ol
 from benchmarks.measuring import REPEATS, Ratio, engine, timed
-from benchmarks.probes import GRID, GRID_RUNS, grid_prior
+from benchmarks.problems import GRID, GRID_RUNS, grid_prior
 from optlearn.problems import PROBLEMS
 from tests.literal.policies import log_h
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.measuring import Ratio, engine, installed, timed
-from benchmarks.probes import ARMS
+from benchmarks.problems import ARMS
 
 CHANCES = np.array(ARMS["truth"])
 MEANS = (-0.5 * np.arange(10)).tolist()

@@ -10,7 +10,7 @@ import numpy as np
 
 import optlearn as ol
 from benchmarks.measuring import Errors, installed
-from benchmarks.probes import GRID, grid_prior
+from benchmarks.problems import GRID, grid_prior
 
 _FANTASIES = 64  # the default of qKnowledgeGradient
 _COMPARED = 20  # candidates, those with the largest exact gradients

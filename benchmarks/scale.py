@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import yaml
 
 import optlearn as ol
@@ -78,13 +77,6 @@ def gittins_table() -> float:
     return _seconds(lambda: ol.gittins_index(np.arange(1, 101), 0.99))
 
 
-def advice(folder: str) -> float:
-    generator = np.random.default_rng(0)
-    path = Path(folder, "table.csv")
-    pd.DataFrame({"name": generator.integers(100, size=10**6), "y": generator.normal(size=10**6)}).to_csv(path)
-    return _seconds(lambda: ol.suggest(path, "name", "y"))
-
-
 def scale() -> Iterator[Usage]:
     with TemporaryDirectory() as folder:
         for sizes in ((100, 1000, 1000), (1000, 1000, 1000), (100, 10_000, 1000), (100, 1000, 10_000)):
@@ -98,5 +90,3 @@ def scale() -> Iterator[Usage]:
     yield apart("Correlated KG, M = 10,000, per decision", correlated_run, 100)
     yield apart("Linear KG, M = 87,000, one decision, shortlist of 10", shortlisted_decision, 10)
     yield apart("Gittins indices, n = 1 to 100, discount 0.99", gittins_table)
-    with TemporaryDirectory() as folder:
-        yield apart("suggest on a million rows", advice, folder)

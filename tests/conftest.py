@@ -1,6 +1,7 @@
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # test processes already fill the cores
+os.environ["MPLBACKEND"] = "agg"
 
 import pytest
 from hypothesis import settings

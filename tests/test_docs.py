@@ -20,6 +20,7 @@ from typer.testing import CliRunner
 import optlearn as ol
 from optlearn.cli.main import app
 from optlearn.common import bundle
+from optlearn.interactive.results import StudyResults
 from optlearn.study.loading import load_config
 
 PAGES = [bundle.ROOT / "README.md", *sorted(bundle.ROOT.glob("[dcr]*/*.md"))]
@@ -87,6 +88,7 @@ def test_links_lead_somewhere(page):
 
 
 PUBLIC = {name: getattr(ol, name) for name in ol.__all__} | {
+    "plot": StudyResults.plot,
     "ask": ol.Learner.ask,
     "tell": ol.Learner.tell,
     "update": ol.IndependentNormal.update,

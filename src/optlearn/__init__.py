@@ -24,8 +24,10 @@ _MODULES = {
     "Learner": "advice.learner",
     "LinearNormal": "beliefs.linear.belief",
     "NormalGamma": "beliefs.independent.normal_gamma",
+    "compare": "interactive.compare",
     "gittins_index": "numerics.gittins",
     "knowledge_gradient": "policies.kg",
+    "load": "interactive.load",
     "next_measurement": "simulation.decisions",
     "optimal_value": "theory.optimal",
     "select": "selection.select",
@@ -49,6 +51,8 @@ if TYPE_CHECKING:
     from optlearn.beliefs.linear.graph import GraphNormal as GraphNormal
     from optlearn.common.bundle import snakefile as snakefile
     from optlearn.common.errors import InputError as InputError
+    from optlearn.interactive.compare import compare as compare
+    from optlearn.interactive.load import load as load
     from optlearn.numerics.gittins import gittins_index as gittins_index
     from optlearn.policies.kg import knowledge_gradient as knowledge_gradient
     from optlearn.selection.select import select as select

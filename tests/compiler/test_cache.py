@@ -2,9 +2,12 @@ import os
 import subprocess
 import time
 
+from filelock import FileLock
+
 import optlearn as ol
 from optlearn.compiler._backend import cache
 from optlearn.compiler.notice import NOTICE
+from optlearn.numerics.gittins_approximations import approximate_index
 from tests.running import BIN, run
 
 
@@ -51,3 +54,22 @@ def test_a_damaged_kernel_is_compiled_again_and_unused_folders_go(tmp_path):
         entry.write_bytes(damaged)
         assert compiles()
     assert not compiles()
+
+
+def test_a_kernel_that_another_process_is_compiling_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPTLEARN_CACHE", str(tmp_path))
+    function = approximate_index.function
+    with FileLock(f"{cache.path_of(function.__module__, function.__qualname__)}.lock"):
+        assert cache.fetch(function, lambda: b"code", wait=False) is None
+    assert cache.fetch(function, lambda: b"code", wait=False) == b"code"
+    assert cache.fetch(function, lambda: b"other", wait=True) == b"code"
+
+
+def test_a_suggestion_needs_all_that_is_compiled_for_it_in_the_background():
+    code = """
+import pkgutil, pandas as pd, optlearn as ol
+from optlearn.advice.warm_up import AFTER_THE_FIT
+ol.suggest(pd.DataFrame({"x": range(8), "y": [1, 3, 4, 7, 6, 5, 2, 0]}), value="y", coordinates=["x"])
+print([name for name in AFTER_THE_FIT if not pkgutil.resolve_name(name)._address])
+"""
+    assert run([BIN / "python", "-c", code]).endswith("[]\n")

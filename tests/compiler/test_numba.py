@@ -8,7 +8,7 @@ from numba.core import callconv, compiler, typed_passes, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 
-from optlearn.compiler._backend import calling
+from optlearn.compiler._backend import calling, overrides
 
 NAMES = [
     "numba.core.codegen:JITCodeLibrary._get_module_for_linking",
@@ -21,6 +21,7 @@ NAMES = [
     "numba.core.imputils:lower_setattr_generic",
     "numba.core.serialize:runtime_build_excinfo_struct",
     "numba.core.typed_passes:type_inference_stage",
+    "numba.core.types:BaseFunction.get_call_type",
     "numba.core.typing.templates:make_intrinsic_template",
 ]
 
@@ -40,10 +41,11 @@ def test_the_compiler_still_has_the_flag(name):
     assert name in compiler.Flags.options
 
 
-def test_the_usual_pipeline_has_the_pass_that_we_replace():
+def test_the_usual_pipeline_has_the_passes_that_we_keep_in_their_order():
     state = compiler.StateDict(flags=compiler.Flags(), func_ir=None)
-    passes = compiler.DefaultPassBuilder.define_nopython_pipeline(state).passes
-    assert [one for one, _ in passes].count(typed_passes.NopythonTypeInference) == 1
+    usual = [one for one, _ in compiler.DefaultPassBuilder.define_nopython_pipeline(state).passes]
+    kept = [typed_passes.NopythonTypeInference if one is overrides._InferTypes else one for one in overrides._PASSES]
+    assert [one for one in usual if one in kept] == kept
 
 
 def test_an_array_is_passed_as_the_words_that_we_write():

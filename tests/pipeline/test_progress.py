@@ -6,7 +6,7 @@ import re
 import subprocess
 from contextlib import suppress
 
-from optlearn.pipeline.progress import Meter
+from optlearn.common.progress import Meter
 from tests.running import SMALL, snakemake, snakemake_command, write_study
 
 POLICIES = {"kg": "kg", "equal": "equal_allocation"}

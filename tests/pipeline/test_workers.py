@@ -16,17 +16,15 @@ for _ in range(300):
 """
 
 
-@pytest.mark.parametrize(("seconds", "patience", "count"), [(1, 600, 1), (1000, 600, 2), (1, 0, 2)])
-def test_a_short_run_has_one_worker_unless_it_drags_on(tmp_path, monkeypatch, seconds, patience, count):
+def test_jobs_at_once_get_a_worker_each_and_later_ones_use_those(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(workers, "_pool", workers._Pool())
-    monkeypatch.setattr(workers, "_PATIENCE", patience)
-    workers.expect(seconds)
+    workers.start_early()
     with ThreadPoolExecutor(2) as threads:
-        calls = [threads.submit(workers.call, "builtins:exec", log, SIGN_AND_WAIT, {"count": count}) for log in "ab"]
+        calls = [threads.submit(workers.call, "builtins:exec", log, SIGN_AND_WAIT, {"count": 2}) for log in "abcd"]
     workers._dismiss()
-    assert [call.result() for call in calls] == [None, None]
-    assert len(list(tmp_path.glob("*.worker"))) == count
+    assert [call.result() for call in calls] == [None] * 4
+    assert len(list(tmp_path.glob("*.worker"))) == 2
 
 
 @pytest.mark.parametrize(("megabytes", "most"), [(300, 3), (600, 1), (5000, 1)])

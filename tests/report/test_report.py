@@ -84,14 +84,14 @@ def test_numbers_are_rounded_to_their_errors():
 
 def test_policies_in_a_small_bundled_study_differ_in_colour():
     config = load_config([bundle.ROOT / "config/all.yaml"])
-    styles = policy_styles(config)
+    styles = policy_styles(config.studies.values())
     for study in config.studies.values():
         assert len(study.policies) > 12 or len({styles[name].colour for name in study.policies}) == len(study.policies)
 
 
 def test_no_small_bundled_study_has_two_blues():
     config = load_config([bundle.ROOT / "config/all.yaml"])
-    styles = policy_styles(config)
+    styles = policy_styles(config.studies.values())
     for name, study in config.studies.items():
         blues = {styles[policy].colour for policy in study.policies} & {"#0072B2", "#56B4E9", "#332288"}
         assert len(blues) < 2 or len(study.policies) > 6, name

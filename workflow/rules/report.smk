@@ -1,27 +1,36 @@
+import re
+
 site = plan.site
 
 
-rule figure:
-    input:
-        plan.redraw_if_stale(),
-        tables=lambda wildcards: plan.figure_inputs(checkpoints.pilot, wildcards),
-    output:
-        png=report(
-            str(site.figure("{study}", "{figure}", "png")),
-            caption="../report/figure.rst",
-            category="{study}",
-            labels={"figure": "{figure}"},
-        ),
-        pdf=site.figure("{study}", "{figure}", "pdf"),
-        csv=site.figure("{study}", "{figure}", "csv"),
-        stamp=site.stamp("{study}", "{figure}"),
-    log:
-        plan.logs / "{study}/figure/{figure}.log",
-    localrule: True
-    resources:
-        mem_mb=plan.needs.drawing_mb,
-    run:
-        tasks.draw(wildcards, input, output, log)
+# Studies may differ in the formats of their figures. The first set of formats has the rule `figure`.
+for number, (suffixes, studies) in enumerate(site.studies_by_suffixes().items()):
+
+    rule:
+        name:
+            f"figure_{number + 1}" if number else "figure"
+        input:
+            plan.redraw_if_stale(),
+            tables=lambda wildcards: plan.figure_inputs(checkpoints.pilot, wildcards),
+        output:
+            png=report(
+                str(site.figure("{study}", "{figure}", "png")),
+                caption="../report/figure.rst",
+                category="{study}",
+                labels={"figure": "{figure}"},
+            ),
+            further=[site.figure("{study}", "{figure}", suffix) for suffix in suffixes[1:-1]],
+            csv=site.figure("{study}", "{figure}", "csv"),
+            stamp=site.stamp("{study}", "{figure}"),
+        log:
+            plan.logs / "{study}/figure/{figure}.log",
+        wildcard_constraints:
+            study="|".join(map(re.escape, studies)),
+        localrule: True
+        resources:
+            mem_mb=plan.needs.drawing_mb,
+        run:
+            tasks.draw(wildcards, input, output, log)
 
 
 # Studies differ in the tables that they have, so each gets a rule of its own.
@@ -38,6 +47,7 @@ for number, study in enumerate(plan.studies):
         output:
             tables=[report(str(path), category=study, labels={"table": k}) for k, path in site.tables(study).items()],
             page=site.study_page(study),
+            description=plan.studies[study].layout.description,
             card=site.cards()[study],
             stamp=site.stamp(study),
         log:
@@ -66,10 +76,6 @@ rule page:
         mem_mb=plan.needs.drawing_mb,
     run:
         tasks.write_index(input, output, log)
-
-
-onstart:
-    tasks.start()
 
 
 onsuccess:

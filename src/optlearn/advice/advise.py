@@ -17,6 +17,8 @@ from optlearn.advice.prices import Prices
 from optlearn.advice.remarks import remarks_on_the_batch, remarks_on_the_model, remarks_on_the_models
 from optlearn.advice.search import Search
 from optlearn.advice.stopping import best_run
+from optlearn.advice.warm_up import warm_up
+from optlearn.advice.wording import in_words
 from optlearn.beliefs.gp.sites import FEWEST_SITES
 from optlearn.common import limits
 from optlearn.common.errors import InputError
@@ -54,6 +56,7 @@ class Options(Spec):
 def advice_for(table: Source, *, prior: Source | None, candidates: object, space: object, **named: Any) -> Advice:
     """`named` are the keys of `Options` and of `Columns`."""
     options = Options.parse({key: named.pop(key) for key in Options.model_fields})
+    warm_up(named["coordinates"], named["features"], space)
     region = None if space is None else read_region(space)
     on_prices: list[Condition] = []
     if isinstance(options.cost, str):
@@ -91,7 +94,8 @@ def advise(
         for one in criteria
         if one not in kept
     ]
-    return answer(model, picks, None if cost is None else run is None, notes)
+    found = answer(model, picks, None if cost is None else run is None, notes)
+    return replace(found, suggestion=replace(found.suggestion, _in_words=in_words(found)))
 
 
 def _fitted(

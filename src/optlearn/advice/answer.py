@@ -11,7 +11,7 @@ import pandas as pd
 from optlearn.advice.joint import JointModel
 from optlearn.advice.model import Model
 from optlearn.advice.result import LONG_ODDS, Suggestion
-from optlearn.data.criteria import Criterion
+from optlearn.data.criteria import Criterion, is_plain
 from optlearn.data.writing import Runs
 
 _DISTINCT = 0.1  # of some range
@@ -29,6 +29,15 @@ class Advice:
     @property
     def criteria(self) -> list[Criterion]:
         return [model.data.objective.criterion for model in self.models]
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether it weighs several values, or a value against its limits."""
+        return not is_plain(self.criteria)
+
+    @property
+    def has_trade_offs(self) -> bool:
+        return self.is_joint and self.suggestion.alternatives.p_feasible.notna().any()
 
     def shortlist(self, size: int) -> pd.DataFrame:
         """The suggested alternatives and the likeliest best, with the likeliest on top; at long odds, or in a

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optlearn.common.paragraphs import Paragraphs, as_html, as_plain_text
+
 LONG_ODDS = 0.05
 """Below this chance of being the best, so many contend that the chance says little."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Suggestion:
     next: str
     """The alternative to measure next."""
@@ -41,11 +43,20 @@ class Suggestion:
     """The probability that what looks best meets the limits on the measured values."""
     front: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The designs that no other beats in every objective, with the best compromise first."""
+    _in_words: Paragraphs = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return as_plain_text(self._in_words)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._in_words)
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON values. Numbers that are unknown or infinite become None."""
         fields: dict[str, Any] = {}
         for name, value in vars(self).items():
+            if name.startswith("_"):
+                continue
             if isinstance(value, pd.DataFrame):
                 fields[name] = json_rows(value)
             elif isinstance(value, dict):

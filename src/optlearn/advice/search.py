@@ -12,6 +12,7 @@ from optlearn.advice.prices import Prices
 from optlearn.beliefs.predictors import PlacePredictor
 from optlearn.compiler.arrays import Matrix, Vector
 from optlearn.data.conditions import Settings
+from optlearn.data.criteria import has_several_objectives
 from optlearn.goals.trade_offs import HypervolumeImprovement, log_chance_within
 from optlearn.numerics.climbing import climb
 from optlearn.numerics.normal import expected_excess
@@ -49,7 +50,7 @@ class Search:
         """The designs that it finds, and how many of the last of those are the batch."""
         places = self._axes.places
         is_measured = np.any([model.data.results.measured for model in self._models], axis=0)
-        has_one_objective = sum(one.is_objective for one in self._criteria) == 1
+        has_one_objective = not has_several_objectives(self._criteria)
         best = self._maximum(self._merit, _GENERATIONS_FOR_THE_BEST) if has_one_objective else []
         taken = np.vstack([places[is_measured & self._is_allowed], *map(self._place, best)])
         improvement = HypervolumeImprovement(self._criteria, self._predictors, taken, places[self._is_allowed])

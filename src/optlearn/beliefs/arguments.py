@@ -17,7 +17,7 @@ _BLOCK = 256
 
 
 def frozen(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    values.flags.writeable = False
+    values.setflags(write=False)
     return values
 
 

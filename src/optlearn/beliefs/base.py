@@ -1,6 +1,5 @@
 """What the library's immutable beliefs share."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections import Counter
 from numbers import Integral, Real
@@ -14,11 +13,13 @@ from optlearn.beliefs.initial_design import InitialDesign
 from optlearn.beliefs.mutable import MutableBelief
 from optlearn.beliefs.posterior import Posterior, observe
 from optlearn.beliefs.space import Space
+from optlearn.beliefs.workspace import Workspace
 from optlearn.common.errors import InputError
 from optlearn.compiler.arrays import Indices, Matrix, Vector, indices, zeros
 from optlearn.numerics.normal import expected_excess
 
 _LEAST_SHRINKAGE = 1e-3
+_SPARE_ROOM = 256
 
 
 class Belief(ABC):
@@ -32,6 +33,8 @@ class Belief(ABC):
     _measured: Indices = indices(0)
     _observed: Vector = zeros(0)
     """Those of them that were given one by one."""
+    _keeps_its_workspace = False
+    """True if that is small, and `_adopt` copies all that it takes."""
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -39,6 +42,11 @@ class Belief(ABC):
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=12):
             return f"{type(self).__name__}(mean={self.mean}, variance={self.variance})"
+
+    def __getstate__(self) -> dict[str, object]:
+        attributes = vars(self).copy()
+        attributes.pop("_workspace", None)
+        return attributes
 
     def __setstate__(self, attributes: dict[str, object]) -> None:
         """Pickling forgets that arrays were read-only."""
@@ -71,27 +79,29 @@ class Belief(ABC):
         alternative = self._checked_alternative(alternative, "alternative")
         self._check_observation(observation)
         after = self._after(alternative, float(observation))
-        after._measured = np.append(self._measured, alternative)
-        after._observed = np.append(self._observed, float(observation))
+        after._measured = np.concatenate((self._measured, [alternative]))
+        after._observed = np.concatenate((self._observed, [float(observation)]))
         return after
 
     def _after(self, alternative: int, observation: float) -> Self:
-        mutable = self._resumed()
-        history = self._observations()
-        observe(mutable.posterior, history, alternative, observation)
-        after = copy.copy(self)
-        after._history = Summary.of(history)
-        after._adopt(mutable.posterior)
+        workspace = self._take_workspace(1)
+        posterior, history = workspace.mutable.posterior, workspace.history
+        observe(posterior, history, alternative, observation)
+        after = object.__new__(type(self))
+        vars(after).update(self.__getstate__())
+        after._history = Summary(history.count.copy(), history.sample_mean.copy(), history.squares.copy())
+        after._adopt(posterior)
+        after._keep_workspace(workspace)
         return after
 
     def _checked_alternative(self, alternative: object, *entry: str | int) -> int:
-        if not isinstance(alternative, Integral) or not 0 <= int(alternative) < len(self):
+        if not isinstance(alternative, (int, Integral)) or not 0 <= int(alternative) < len(self):
             raise InputError(f"should be a whole number from 0 to {len(self) - 1}; got {alternative!r}", *entry)
         return int(alternative)
 
     def _check_observation(self, observation: float) -> None:
         widened = float(observation) if isinstance(observation, np.floating) else observation
-        if not isinstance(widened, Real) or not abs(widened) <= LARGEST:
+        if not isinstance(widened, (float, Real)) or not abs(widened) <= LARGEST:
             raise InputError(f"should be a finite number; got {observation!r}", "observation")
 
     @abstractmethod
@@ -106,6 +116,20 @@ class Belief(ABC):
         mutable.posterior.best = int(np.argmax(self.mean))
         return mutable
 
+    def _take_workspace(self, room: int) -> Workspace:
+        """With `room` in its log for that many more measurements."""
+        logged = len(self._measured)
+        kept: Workspace | None = vars(self).pop("_workspace", None)
+        if kept and len(kept.history.measured) >= logged + room:
+            return kept
+        spare = logged + _SPARE_ROOM if self._keeps_its_workspace else 0
+        return Workspace(self._resumed(), self._observations(room + spare))
+
+    def _keep_workspace(self, workspace: Workspace) -> None:
+        """Not during the first stage, since what is left of that changes with each result."""
+        if self._keeps_its_workspace and not len(workspace.mutable.initial_design.first_stage):
+            self._workspace = workspace
+
     def _observations(self, room: int = 0) -> History:
         """With `room` in its log for that many more."""
         known = len(self._measured)
@@ -118,6 +142,8 @@ class Belief(ABC):
 
     def _first_picks(self, initial_design: InitialDesign, pending: list[int], most: int) -> list[int]:
         """What must be measured before a policy can take over, less what is under way."""
+        if not len(initial_design.first_stage):
+            return []
         under_way = Counter(pending)
         owed = []
         for x in initial_design.first_stage.tolist():
@@ -143,9 +169,9 @@ class Belief(ABC):
 
     def _adopt(self, posterior: Posterior) -> None:
         """Take over a posterior that came from `_resumed`."""
-        self.mean = frozen(posterior.mean)
-        self.variance = frozen(posterior.variance)
-        self.noise_variance = frozen(posterior.noise_variance)
+        self.mean = frozen(posterior.mean.copy())
+        self.variance = frozen(posterior.variance.copy())
+        self.noise_variance = frozen(posterior.noise_variance.copy())
 
 
 class NormalBelief(Belief):

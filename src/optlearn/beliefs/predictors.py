@@ -13,7 +13,7 @@ from optlearn.beliefs.gp.chain import LEVEL, smooth_covariance
 from optlearn.beliefs.gp.mixture import Mixture
 from optlearn.beliefs.gp.warp import Warp
 from optlearn.compiler.arrays import Matrix, Vector
-from optlearn.numerics.covariance import add_covariances
+from optlearn.numerics.covariance import write_covariances
 
 
 class Prediction(NamedTuple):
@@ -104,7 +104,7 @@ class PlacePredictor(Predictor):
         sites = len(self._sites)
         priors = np.zeros((len(self._components), len(places), sites + len(self._pending)))
         for covariance, block in zip(self._covariances, priors, strict=True):
-            add_covariances(covariance, places, 0, LEVEL, block)
+            write_covariances(covariance, places, 0, LEVEL, block)
         with_sites = priors[..., :sites]
         return (with_sites @ self._weights)[..., 0], with_sites @ self._whiteners, priors[..., sites:]
 

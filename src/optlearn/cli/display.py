@@ -8,6 +8,7 @@ from rich.table import Table
 
 from optlearn.common import bundle
 from optlearn.common.errors import InputError, printable, unknown
+from optlearn.common.paragraphs import Paragraphs
 from optlearn.common.rounding import duration
 
 if TYPE_CHECKING:
@@ -28,6 +29,14 @@ def show_table(header: list[str], rows: Iterable[Iterable[str]]) -> None:
         table.add_row(*map(printable, row))
     _console.print(table)
     say()
+
+
+def show(parts: Paragraphs) -> None:
+    for part in parts:
+        if isinstance(part, str):
+            say(part)
+        else:
+            show_table(list(map(printable, part.header)), part.rows)
 
 
 def show_estimate(config: "Config") -> None:

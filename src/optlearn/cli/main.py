@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import sys
+import threading
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Annotated
@@ -18,6 +19,7 @@ from optlearn.common import bundle
 from optlearn.common.errors import InputError, unknown
 from optlearn.common.garbage_collection import collect_garbage_less_often
 from optlearn.common.processes import ONE_THREAD
+from optlearn.pipeline import workers
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",
@@ -107,10 +109,17 @@ def run(
     extra = _with_study(context.args, _study_file(study))
     os.environ.update(ONE_THREAD)  # this process only plans, and idle threads would spin
     _find_a_cache_folder()
+    if not profile:
+        workers.start_early()
     from snakemake.cli import main as run_snakemake
 
     sys.argv = ["snakemake", *flags, *extra]
-    run_snakemake()
+    try:
+        run_snakemake()
+    finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # Snakemake's scheduler leaves some, which delay the exit
+                thread.cancel()
 
 
 def _find_a_cache_folder() -> None:

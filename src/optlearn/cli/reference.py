@@ -28,6 +28,7 @@ from optlearn.policies.stopping.base import StoppingRule
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.study.config import Config, Study
+from optlearn.study.figure_style import FigureStyle
 
 describe_all_fields()
 
@@ -67,7 +68,7 @@ def keys(cls: type[Spec], base: type[Spec] = Spec) -> list[Key]:
 def _yaml(value: object) -> str:
     if isinstance(value, Spec):
         given = {name: getattr(value, name) for name in sorted(value.model_fields_set)}
-        return _yaml({"type": value.kind} | given) if given else value.kind
+        return _yaml({"type": value.kind} | given) if given else value.kind or "{}"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_yaml(item)}" for key, item in value.items()) + "}"
     return "none" if value is None else json.dumps(value).replace('"', "")
@@ -93,6 +94,7 @@ def markdown() -> str:
         "",
         *("## Top level", "", *_table([Key("include", "[]", "Files to merge in first."), *keys(Config)])),
         *("## A study", "", *_table(keys(Study))),
+        *("### figure_style", "", *_table(keys(FigureStyle))),
     ]
     for title, (registry, base) in SECTIONS.items():
         lines += [f"## {title}", ""]

@@ -43,7 +43,7 @@ def select(
     as_json: Annotated[bool, typer.Option("--json", help="Print the choice and every design as JSON.")] = False,
 ) -> None:
     """Find the best design of your own simulator, with a guarantee or within a budget of calls."""
-    from optlearn.cli.answers import show_selection
+    from optlearn.cli.display import show
     from optlearn.data.documents import parse_yaml
     from optlearn.selection import select as selecting
     from optlearn.selection.simulators import CommandSimulator
@@ -76,7 +76,7 @@ def select(
     if as_json:
         print(json.dumps(chosen.to_dict(), indent=2, allow_nan=False))
     else:
-        show_selection(chosen)
+        show(chosen._in_words())
     if figure:
         chosen.save_figure(figure)
 

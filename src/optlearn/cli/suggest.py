@@ -74,8 +74,12 @@ def suggest(
     ] = None,
 ) -> None:
     """Say what to measure next, which alternative looks best, and how sure that is."""
+    from optlearn.advice.warm_up import warm_up
+
+    warm_up(coordinates, features, space)  # before the slow imports
     from optlearn.advice.advise import advice_for
-    from optlearn.cli.answers import show_suggestion
+    from optlearn.advice.wording import in_words
+    from optlearn.cli.display import show
     from optlearn.data.writing import require_output
 
     inputs = [path for path in (table, prior, candidates, space) if path]
@@ -106,7 +110,7 @@ def suggest(
         for note in result.notes:
             print(note, file=sys.stderr)
     else:
-        show_suggestion(found)
+        show(in_words(found))
 
 
 def _objectives(given: Names) -> dict[str, str] | None:

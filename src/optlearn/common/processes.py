@@ -28,16 +28,31 @@ class Worker:
     def __init__(self, environment: Mapping[str, str]) -> None:
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        self._unread = 0
+
+    def begin(self, function: Callable[..., Any], *arguments: object) -> None:
+        """Without waiting for its end. Calls that follow do wait for it."""
+        assert self._process.stdin
+        with suppress(OSError):  # reading the reply will tell
+            self._process.stdin.write(pickle.dumps((function, arguments)))
+            self._process.stdin.flush()
+        self._unread += 1
+
+    def finish_with(self, function: Callable[..., Any], *arguments: object) -> None:
+        """The process ends by itself after that."""
+        threading.Thread(
+            target=self._process.communicate, args=[pickle.dumps((function, arguments))], daemon=True
+        ).start()
 
     def call(self, function: Callable[..., Any], *arguments: object, listener: Callable[[], None] | None = None) -> Any:
         """The function must not raise. The `listener` is called whenever it calls `notify`."""
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
+        assert self._process.stdout
+        self.begin(function, *arguments)
         try:
-            requests.write(pickle.dumps((function, arguments)))
-            requests.flush()
-            while not (reply := pickle.load(replies)):
-                if listener:
+            while self._unread:
+                if reply := pickle.load(self._process.stdout):
+                    self._unread -= 1
+                elif listener:
                     listener()
         except (EOFError, OSError, pickle.UnpicklingError):
             raise WorkerEnded(self._process.wait()) from None
@@ -53,6 +68,9 @@ class Worker:
             _kill_with_children(self._process.pid)
 
     def close(self) -> None:
+        """What it has only begun is cut short."""
+        if self._unread:
+            self.kill()
         with suppress(OSError, ValueError):
             self._process.communicate()
 

@@ -40,6 +40,17 @@ def in_prose(value: float, low: float, high: float) -> str:
     return re.sub(r"\[(\S+), (\S+)\]", r"(between \1 and \2)", with_ends(value, low, high))
 
 
+def drawn_chance(chance: float, error: float) -> str:
+    """A probability that comes from random draws, with its standard error."""
+    return "above 99.9%" if chance - 2 * error > 0.999 else f"{chance:.1%} ± {196 * error:.1f}"
+
+
+def drawn_share(chance: float) -> str:
+    """The same for a table. Draws cannot show that anything is certain or impossible."""
+    rounded = round(chance, 3)
+    return f"≈{rounded:g}" if rounded in (0, 1) else number(rounded)
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         value, unit = seconds, "s"

@@ -194,13 +194,15 @@ class Registry(Generic[S]):
         self.classes |= {cls.kind: cls for cls in classes}
 
     def parse(self, given: object) -> S:
-        """Accept an instance, a mapping with a `type`, or the bare name of a type."""
+        """Accept an instance, a mapping with a `type`, the bare name of a type, or a user's function."""
         if isinstance(given, tuple(self.classes.values())):
             return cast(S, given)
         if isinstance(given, str):
             given = {"type": given}
         if callable(given) and "custom" in self.classes:
-            raise InputError("save the function in a file, and give {type: custom, file: ..., function: ...}")
+            given = {"function": given}
+        if isinstance(given, Mapping) and "function" in given and "custom" in self.classes:
+            given = {"type": "custom", **given}
         if not isinstance(given, Mapping) or "type" not in given:
             example = next(iter(self.classes))
             raise InputError(f"a {self.noun} is a mapping with a type, such as {{type: {example}}}")

@@ -6,7 +6,7 @@ A `kernel` is an entry point: Python calls it, or a Struct holds it as a method.
 Indices are not checked, unless NUMBA_BOUNDSCHECK=1 is set. A bad one then raises IndexError.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast, get_type_hints
 
@@ -40,13 +40,15 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         update_wrapper(self, function)
+        self._address = 0
+        self._entry: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
+        if self._entry is None:
+            methods = [kernel for one in arguments if hasattr(one, "unlinked") for kernel in one.unlinked()]
+            compile_together([self, *methods])
+            self._entry = python_entry(self.address, self.signature)
         return self._entry(*arguments)
-
-    @cached_property
-    def _entry(self) -> Callable[..., Any]:
-        return python_entry(self.address, self.signature)
 
     @cached_property
     def signature(self) -> Function:
@@ -54,11 +56,18 @@ class Kernel:
         returned = hints.pop("return")
         return function_kind([*hints.values()], returned)
 
-    @cached_property
+    @property
     def address(self) -> int:
         """Where the machine code is."""
-        is_ours = self.function.__module__.startswith("optlearn.")
-        return load(cache.fetch(self.function, self._compile) if is_ours else self._compile())
+        self.prepare(wait=True)
+        return self._address
+
+    def prepare(self, wait: bool) -> None:
+        """Load or compile it. Unless it is to `wait`, this does nothing while another process is compiling it."""
+        if not self._address:
+            is_ours = self.function.__module__.startswith("optlearn.")
+            code = cache.fetch(self.function, self._compile, wait) if is_ours else self._compile()
+            self._address = load(code) if code else 0
 
     def _compile(self) -> bytes:
         announce()
@@ -66,3 +75,10 @@ class Kernel:
             from optlearn.compiler._backend.machine_code import object_code
 
             return object_code(self.function, self.signature)
+
+
+def compile_together(kernels: Sequence[Kernel]) -> None:
+    """Processes that need the same kernels share the work: each passes over those that another is busy with."""
+    for wait in (False, True):
+        for one in kernels:
+            one.prepare(wait)

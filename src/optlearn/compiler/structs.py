@@ -5,7 +5,7 @@ about as much as a virtual call in C++. That lets one compiled loop serve every 
 problem. Machine code trusts whatever it is handed, so everything is checked here, as a Struct is made.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from struct import Struct as Packing
@@ -27,6 +27,8 @@ from optlearn.compiler._backend.layout import (
 from optlearn.compiler.arrays import Indices, address_of
 from optlearn.compiler.callbacks import ForeignFunction
 from optlearn.compiler.kernels import Kernel
+
+_NUMBERS = {float: Packing("d"), int: Packing("q"), bool: Packing("q")}
 
 
 class Struct:
@@ -107,8 +109,7 @@ class Struct:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}")
         if not isinstance(field.kind, Number):  # arrays, Structs and foreign functions are plain attributes
             return self._method(name)
-        word = self._words[field.offset]
-        return field.kind.cls(word.view(np.float64) if field.kind.cls is float else word)
+        return field.kind.cls(_NUMBERS[field.kind.cls].unpack_from(self._words.data, 8 * field.offset)[0])
 
     def _set(self, name: str, value: Any) -> None:
         if name.startswith("_"):
@@ -117,7 +118,7 @@ class Struct:
         field = fields_of(type(self)).get(name)
         if field is None or not isinstance(field.kind, Number):
             raise AttributeError(f"{type(self).__name__} has no number {name!r}, and only numbers can change")
-        self._words[field.offset] = _as_word(field.kind, value)
+        _NUMBERS[field.kind.cls].pack_into(self._words.data, 8 * field.offset, field.kind.cls(value))
 
     if not TYPE_CHECKING:  # type checkers should still catch misspelt fields
         __getattr__ = _get
@@ -126,6 +127,16 @@ class Struct:
     def nbytes(self) -> int:
         """The size of the arrays held directly."""
         return sum(value.nbytes for value in self.__dict__.values() if isinstance(value, np.ndarray))
+
+    def unlinked(self) -> Iterator[Kernel]:
+        """The kernels that `link` will need."""
+        for name, field in [] if self._linked else _links(type(self)):
+            if isinstance(field.kind, Record):
+                yield from getattr(self, name).unlinked()
+            elif is_method(field.kind):
+                method = self._method(name)
+                yield method.kernel
+                yield from [] if method.struct is self else method.struct.unlinked()
 
     def link(self) -> int:
         """Compile the methods, here and in every Struct that this one reaches. Returns its address, ready for use."""
@@ -174,10 +185,6 @@ def _mismatch(given: set[str], wanted: set[str]) -> str:
     if given - wanted:
         return f"has no field {', '.join(sorted(given - wanted))}"
     return f"needs a value for {', '.join(sorted(wanted - given))}"
-
-
-def _as_word(kind: Number, number: float) -> int:
-    return int(np.float64(number).view(np.int64)) if kind.cls is float else int(number)
 
 
 @_per_class

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, cast
 
 import numba
@@ -16,12 +16,12 @@ from optlearn.compiler.kernels import Kernel
 
 
 class UsersKernel(Kernel):
-    @cached_property
-    def address(self) -> int:
-        options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-        self._dispatcher = numba.njit(numba_signature(self.signature), **options)(self.function)
-        (result,) = self._dispatcher.overloads.values()
-        return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    def prepare(self, wait: bool) -> None:
+        if not self._address:
+            options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+            self._dispatcher = numba.njit(numba_signature(self.signature), **options)(self.function)
+            (result,) = self._dispatcher.overloads.values()
+            self._address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
 
 _SIMPLE = (types.Number, types.Boolean, types.NoneType, types.Omitted, int, float, type(None))

@@ -1,15 +1,17 @@
-"""Functions in users' Python files. A function asks for what it needs by the names of its arguments."""
+"""Users' functions, from files or from Python. A function asks for what it needs by the names of its arguments."""
 
 import math
 import random
+import secrets
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import numpy as np
-from pydantic import BeforeValidator, field_validator
+from pydantic import BeforeValidator, PlainValidator, field_validator
 
 from optlearn.common.errors import InputError, listed, unknown
 from optlearn.common.spec import Spec
@@ -43,11 +45,33 @@ def _number_or_text(given: object) -> Real | str:
     return given
 
 
+@dataclass(frozen=True)
+class GivenFunction:
+    """A function that was passed from Python. What it reads cannot be known, so each passing counts as new code."""
+
+    function: Callable[..., object]
+    token: str = field(default_factory=secrets.token_hex)
+
+    @property
+    def name(self) -> str:
+        return getattr(self.function, "__name__", type(self.function).__name__)
+
+
+def _name_or_function(given: object) -> str | GivenFunction:
+    if not (callable(given) or isinstance(given, str | GivenFunction)):
+        raise InputError(f"should be the name of a function in the file; got {given!r:.60}")
+    return GivenFunction(given) if callable(given) else given
+
+
+FunctionOrName = Annotated[str | GivenFunction, PlainValidator(_name_or_function, json_schema_input_type=str)]
+
+
 class UserCode(FromFile):
-    file: str
+    file: str | None = None
     """A Python file, from the folder of the study that names it. Loading the study runs it."""
-    function: str
-    """The name of a function in it: plain Python, or compiled with `numba.njit`."""
+    function: FunctionOrName
+    """The name of a function in it: plain Python, or compiled with `numba.njit`. From Python, give the function
+    itself, and no file."""
     parameters: dict[str, Annotated[int | float | str, BeforeValidator(_number_or_text)]] = {}
     """Numbers or texts to pass to it by name."""
     reads: list[str] = []
@@ -62,33 +86,46 @@ class UserCode(FromFile):
         return names
 
     def settings(self) -> dict[str, Any]:
-        return super().settings() | {"reads": [data_hash(Path(name)) for name in self.reads]}
+        settings = super().settings() | {"reads": [data_hash(Path(name)) for name in self.reads]}
+        return {key: value.token if isinstance(value, GivenFunction) else value for key, value in settings.items()}
 
     def _hash_of(self, file: Path) -> str:
-        return code_hash(self.plugin.path)  # once it has run, since it may add to sys.path
+        _ = self.plugin  # it may add to sys.path as it runs
+        return code_hash(file.absolute())
 
     @cached_property
     def plugin(self) -> "Plugin":
         return self.plugin_for(self.function, self.parameters)
 
-    def plugin_for(self, function: str, parameters: Mapping[str, float | str]) -> "Plugin":
-        return Plugin(Path(self.file).absolute(), function, parameters, [*map(Path, self.reads)])
+    def plugin_for(self, function: str | GivenFunction, parameters: Mapping[str, float | str]) -> "Plugin":
+        if isinstance(function, GivenFunction):
+            return Plugin(UsersFunction(function.function), function.name, None, parameters)
+        if self.file is None:
+            raise InputError("this key is required", "file")
+        path = Path(self.file).absolute()
+        return Plugin(UsersFunction.load(path, function, [*map(Path, self.reads)]), function, path, parameters)
 
 
 class Plugin:
-    def __init__(self, path: Path, name: str, parameters: Mapping[str, float | str], reads: Sequence[Path]) -> None:
+    def __init__(
+        self, loaded: UsersFunction, name: str, path: Path | None, parameters: Mapping[str, float | str]
+    ) -> None:
         self.path = path
         self.name = name
         self.parameters = parameters
-        self._loaded = UsersFunction.load(path, name, reads)
-        self.function = self._loaded.function
+        self._loaded = loaded
+        self.function = loaded.function
         self.compiled = is_compiled(self.function)
-        self.arguments = self._loaded.arguments
+        self.arguments = loaded.arguments
         self.values = np.array([0 if isinstance(value, str) else value for value in parameters.values()], dtype=float)
-        self._failure = _NOT_FINITE
+        self._failure: str | KeyboardInterrupt = _NOT_FINITE
 
     def __str__(self) -> str:
-        return f"{self.name} in {self.path}"
+        return f"{self.name} in {self.path}" if self.path else f"the function {self.name}"
+
+    def _describe(self, error: BaseException) -> str:
+        code = getattr(getattr(self.function, "py_func", self.function), "__code__", None)
+        return describe(error, self.path or Path(code.co_filename if code else self.name))
 
     def wanted(self, offered: Sequence[str]) -> list[str]:
         """The offered names that the function takes. Raises InputError if it needs anything else."""
@@ -117,12 +154,14 @@ class Plugin:
                 expected = f"a list of 1 to {most} indices"
             self._failure = f"it returned {result!r:.60} in place of {expected}"
         except BaseException as error:  # nothing may be raised through a callback
-            self._failure = describe(error, self.path)
+            self._failure = error if isinstance(error, KeyboardInterrupt) else self._describe(error)
         return [math.nan]
 
     def explain(self, error: Exception) -> str:
         """Why the last call failed, given the exception that came out of the compiled loop."""
-        return self._failure if isinstance(error, UnusableAnswer) else describe(error, self.path)
+        if isinstance(self._failure, KeyboardInterrupt):
+            raise self._failure from None
+        return self._failure if isinstance(error, UnusableAnswer) else self._describe(error)
 
     def kernel(self, holder: type, expressions: Mapping[str, str], seed: str | None = None) -> Kernel:
         """The call as a method of `holder`, whose field `values` has the parameters.
@@ -139,7 +178,7 @@ class Plugin:
         except Exception as error:
             methods = listed([method.__name__ for method in generator.METHODS], 20)
             hint = f" Here `rng` has only {methods}." if "Stream" in str(error) else ""
-            raise InputError(f"{self} does not compile.{hint} {describe(error, self.path)}") from None
+            raise InputError(f"{self} does not compile.{hint} {self._describe(error)}") from None
         return call
 
 

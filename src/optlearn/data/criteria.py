@@ -1,7 +1,7 @@
 """What is wanted of one measured value."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -66,6 +66,10 @@ class Criterion:
         return (self.limits[0] <= values) & (values <= self.limits[1])
 
 
-def is_plain(criteria: tuple[Criterion, ...]) -> bool:
+def has_several_objectives(criteria: Sequence[Criterion]) -> bool:
+    return sum(one.is_objective for one in criteria) > 1
+
+
+def is_plain(criteria: Sequence[Criterion]) -> bool:
     """Whether there is one objective, and no limit."""
     return len(criteria) == 1 and not criteria[0].is_limited

@@ -5,14 +5,15 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import cast
+from typing import Any
 
 import pandas as pd
 
 from optlearn.common.errors import InputError
 from optlearn.common.files import decode, encoding_of, read_bytes
-from optlearn.data.cells import Cell, Row
+from optlearn.data.cells import Row
 from optlearn.data.numerals import is_numeral
 from optlearn.data.workbooks import sheets_of
 
@@ -51,7 +52,7 @@ def readings(path: Path) -> list[Parsing] | pd.DataFrame:
     text = decode(data, path).rstrip("\x1a")
     declared = re.match(r'"?sep=([^"\r\n])"?[\r\n]', text)
     newline = "\r\n" if "\r\n" in text else "\n"
-    lines = io.StringIO(text, newline=None).readlines()
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8").readlines()  # StringIO takes four bytes a letter
     encoding = encoding_of(data)
     return [
         Parsing(_splitter(lines, mark, path), Dialect(mark, encoding, newline))
@@ -61,18 +62,19 @@ def readings(path: Path) -> list[Parsing] | pd.DataFrame:
 
 def _splitter(lines: list[str], delimiter: str, path: Path) -> Callable[[], Iterator[Row]]:
     def rows() -> Iterator[Row]:
-        reader = csv.reader([*lines, _END], delimiter=delimiter, skipinitialspace=delimiter != " ")
+        reader: Any = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=delimiter != " ")
         last = 0
         try:
             for cells in reader:
-                if reader.line_num > len(lines):
+                reached = reader.line_num
+                if reached > len(lines):
                     if last < len(lines):
                         raise csv.Error(_OPEN_QUOTE)
                     return
-                if reader.line_num > last + 1 and _swallows_rows(lines[last : reader.line_num], cells, delimiter):
+                if reached > last + 1 and _swallows_rows(lines[last:reached], cells, delimiter):
                     raise csv.Error(_OPEN_QUOTE)
-                yield last + 1, cast(list[Cell], cells)
-                last = reader.line_num
+                yield last + 1, cells
+                last = reached
         except csv.Error as error:
             raise InputError(f"{path}, row {last + 1}: {_OPEN_QUOTE if 'limit' in str(error) else error}") from None
 

@@ -139,7 +139,9 @@ def prices_in(column: str, listing: Listing, tables: Sequence[Table]) -> Vector:
 
 
 def _among(words: np.ndarray, wanted: Collection[str]) -> np.ndarray:
-    return pd.Series(words, dtype=object).isin(wanted).to_numpy()
+    found = words != None  # noqa: E711  (most cells are numbers)
+    found[found] = pd.Series(words[found], dtype=object).isin(wanted)
+    return found
 
 
 def _results_in(layout: TableLayout, place: int) -> Numbers:

@@ -42,7 +42,12 @@ class UsersFunction:
 
     @property
     def arguments(self) -> dict[str, inspect.Parameter]:
-        return dict(inspect.signature(getattr(self.function, "py_func", self.function)).parameters)
+        """Those that can be given by name."""
+        try:
+            parameters = inspect.signature(getattr(self.function, "py_func", self.function)).parameters
+        except ValueError:
+            raise InputError("its arguments have no names; wrap it in a function of your own", "function") from None
+        return {name: one for name, one in parameters.items() if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)}
 
     def call(self, arguments: dict[str, object], home: str) -> object:
         """The working folder is `home` afterwards, wherever the function went."""
@@ -63,7 +68,7 @@ def describe(error: BaseException, path: Path) -> str:
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
     line = error.lineno if isinstance(error, SyntaxError) else next(reversed(lines), None)
     text = error.msg if isinstance(error, SyntaxError) else " ".join(_BOILERPLATE.sub("", str(error)).split())[:300]
-    if isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").is_file():
+    if isinstance(error, ModuleNotFoundError) and (path.parent / f"{error.name}.py").is_file():
         text += "; import a module beside the file at its top, not inside a function"
     place = f"{path}, line {line}" if line else path
     return f"{place}: {type(error).__name__}: {text}"

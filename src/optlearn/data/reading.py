@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice, zip_longest
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -44,40 +44,46 @@ def read_table(
     header = [as_text(cell) for cell in header_cells]
     while not header[-1]:
         header.pop()
-    rows = _body(name, reading, start, header)
-    numbers = np.array([number for number, _ in rows], dtype=np.int64)
-    columns = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))[: len(header)]
-    columns += [("",) * len(rows)] * (len(header) - len(columns))
+    numbers, columns = _body(name, reading, start, header)
     notes = []
-    if hidden := sorted(reading.hidden().intersection(numbers.tolist())):
+    if hidden := numbers[np.isin(numbers, list(reading.hidden()))].tolist():
         which = f"{'row' if len(hidden) == 1 else 'rows'} {listed([str(number) for number in hidden])}"
         notes.append(f"{name} hides {which}. Hidden rows are used like the others; delete any that should not be.")
-    if reading.style.encoding == "cp1252" and any(_GARBLED.search(str(cell)) for _, cells in rows for cell in cells):
+    if reading.style.encoding == "cp1252" and any(_GARBLED.search(str(cell)) for cells in columns for cell in cells):
         notes.append(f"{name} is not UTF-8, and was read as Windows-1252. If names look garbled, save it as UTF-8.")
-    arrays = [np.array(cells, dtype=object) for cells in columns]
-    return Table(name, header, arrays, numbers, decimal, reading.style, notes=tuple(notes))
+    return Table(name, header, columns, numbers, decimal, reading.style, notes=tuple(notes))
 
 
-def _body(name: str, reading: Parsing, start: int, header: list[str]) -> list[Row]:
+def _body(name: str, reading: Parsing, start: int, header: list[str]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The numbers of the rows below the header, and their cells by column."""
+    width = len(header)
+    doubtful = (header[-1], "", _FENCE)
+    numbers = []
+    all_cells: list[Cell] = []
+    for number, cells in reading.rows():
+        if number <= start:
+            continue
+        is_usual = len(cells) == width and type(cells[-1]) is str and cells[-1].strip() not in doubtful
+        if is_usual or _is_data(f"{name}, row {number}", reading, cells, header):
+            numbers.append(number)
+            all_cells += cells if is_usual else [*cells, *[""] * width][:width]
+    table = np.fromiter(all_cells, object, len(all_cells)).reshape(-1, width)
+    return np.array(numbers, dtype=np.int64), list(table.T)
+
+
+def _is_data(place: str, reading: Parsing, cells: list[Cell], header: list[str]) -> bool:
     """A header that recurs, as where one file was appended to another, is no row."""
     width = len(header)
-    rows = []
-    for number, cells in reading.rows():
-        if number <= start or is_blank(cells) or (cells[0] == _FENCE and is_blank(cells[1:])):
-            continue
-        if len(cells) > width and not is_blank(cells[width:]):
-            remedy = "give its column a name" if reading.sheet else "is a comma or a quotation mark astray?"
-            raise InputError(f"{name}, row {number}: has more cells than the header; {remedy}")
-        if (
-            len(cells) == 1 < width
-            and reading.style.delimiter
-            and as_text(cells[0]).count(reading.style.delimiter) >= width - 1
-        ):
-            raise InputError(f"{name}, row {number}: the whole row is in quotation marks; remove them")
-        is_header = cells[width - 1 : width] == header[-1:] and list(map(as_text, cells[:width])) == header
-        if not is_header or all(map(is_numeral, header)):
-            rows.append((number, cells))
-    return rows
+    if is_blank(cells) or (cells[0] == _FENCE and is_blank(cells[1:])):
+        return False
+    if len(cells) > width and not is_blank(cells[width:]):
+        remedy = "give its column a name" if reading.sheet else "is a comma or a quotation mark astray?"
+        raise InputError(f"{place}: has more cells than the header; {remedy}")
+    delimiter = reading.style.delimiter
+    if len(cells) == 1 < width and delimiter and as_text(cells[0]).count(delimiter) >= width - 1:
+        raise InputError(f"{place}: the whole row is in quotation marks; remove them")
+    is_header = cells[width - 1 : width] == header[-1:] and list(map(as_text, cells[:width])) == header
+    return not is_header or all(map(is_numeral, header))
 
 
 def from_frame(name: str, frame: pd.DataFrame, decimal: DecimalMark | None = None) -> Table:

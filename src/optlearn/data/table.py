@@ -89,7 +89,8 @@ class Table:
         return np.array([as_text(cell) for cell in cells], dtype=object)[codes]
 
     def has_percent_signs(self, column: Key) -> bool:
-        return any(isinstance(cell, str) and cell.rstrip().endswith("%") for cell in self.columns[self.place(column)])
+        cells = self.columns[self.place(column)].tolist()
+        return any(cell.rstrip().endswith("%") for cell in cells if isinstance(cell, str) and "%" in cell)
 
     def numbers(self, column: Key, required: bool = False) -> Vector:
         """NaN where a cell is empty or says NA."""
@@ -98,8 +99,9 @@ class Table:
     def parsed(self, column: Key, words: Collection[str], repeat_merged: bool = False) -> Numbers:
         """Any text that is neither a number nor one of `words` is an error."""
         typed = self.columns[self.place(column)]
-        if typed.dtype.kind in "fiu":
-            numbers = Numbers(typed.astype(float), np.where(np.isnan(typed), "", np.array(None)))
+        plain = typed.astype(float) if typed.dtype.kind in "fiu" else self._plain_numbers(typed.tolist())
+        if plain is not None:
+            numbers = Numbers(plain, np.where(np.isnan(plain), "", np.array(None)))
             codes = np.arange(len(typed))
             cells = typed.tolist()
         else:
@@ -139,9 +141,12 @@ class Table:
                 words[place] = "" if word in MISSING else word
         return Numbers(values, words)
 
-    def _from_texts(self, texts: list[str]) -> Vector:
+    def _plain_numbers(self, cells: list[Any]) -> Vector | None:
         could_be_european = self.decimal == "," or (self.decimal is None and self._may_have_decimal_commas)
-        if not could_be_european and (values := numerals.plain_numbers(texts)) is not None:
+        return None if could_be_european or set(map(type, cells)) - {str} else numerals.plain_numbers(cells)
+
+    def _from_texts(self, texts: list[str]) -> Vector:
+        if (values := self._plain_numbers(texts)) is not None:
             return values
         bare = [numerals.bare(text) for text in texts]
         mark = self.decimal or numerals.decimal_mark(bare, lambda sign: self._groups_thousands(bare, sign))

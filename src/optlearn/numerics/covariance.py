@@ -8,11 +8,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, copy_of, zeros
+from optlearn.compiler.arrays import Matrix, ReadOnly, Vector, copy_of, unset
 from optlearn.compiler.kernels import compiled, inlined, kernel
 from optlearn.compiler.simd import Lanes, load, maximum, minimum, sqrt, store, where
 from optlearn.compiler.structs import Struct
-from optlearn.numerics.dense import add_multiple
 from optlearn.numerics.elementary import exp, log
 from optlearn.numerics.scans import fill, groups
 
@@ -91,15 +90,17 @@ def covariance_row(covariance: Covariance, x: int, row: Vector) -> None:
     covariances_from(covariance, covariance.axes[:, x], 0, 0.0, row)
 
 
-def add_covariances(covariance: Covariance, points: Matrix, first: int, constant: float, block: Matrix) -> None:
-    """Add `covariances_from` each point to its row of the block."""
-    _add_covariances(covariance, points, first, constant, block, zeros(block.shape[1]))
-
-
 @kernel
-def _add_covariances(
-    covariance: ReadOnly[Covariance], points: Matrix, first: int, constant: float, block: Matrix, row: Vector
+def write_covariances(
+    covariance: ReadOnly[Covariance], points: Matrix, first: int, constant: float, block: Matrix
 ) -> None:
+    """`covariances_from` each point, as its row of the block."""
     for place in range(len(points)):
-        covariances_from(covariance, points[place], first, constant, row)
-        add_multiple(block[place], 1.0, row)
+        covariances_from(covariance, points[place], first, constant, block[place])
+
+
+def covariances(covariance: Covariance, points: Matrix, constant: float) -> Matrix:
+    """A row for each point, and a column for each of the covariance's own alternatives."""
+    block = unset(len(points), covariance.axes.shape[1])
+    write_covariances(covariance, points, 0, constant, block)
+    return block

@@ -18,7 +18,7 @@ from optlearn.common.garbage_collection import collect_garbage_less_often
 from optlearn.pipeline.host import Host
 from optlearn.pipeline.needs import JobNeeds, signed
 from optlearn.pipeline.staleness import Survey, announcement
-from optlearn.report.site import FIGURE_FORMATS, Site
+from optlearn.report.site import Site
 from optlearn.study import jobs
 from optlearn.study.config import Config
 from optlearn.study.layout import SUMMARIES, ResultPaths
@@ -94,14 +94,12 @@ class Plan:
         """With `block_paths`, every stored file is named, so that a deleted one is made again."""
         site = self.site
         figures = [
-            site.figure(study, name, kind)
-            for study in self.studies
-            for name in site.figures[study]
-            for kind in FIGURE_FORMATS
+            path for study in self.studies for name in site.figures[study] for path in site.figure_files(study, name)
         ]
         tables = [path for study in self.studies for path in site.tables(study).values()]
         records = [self.logs / study / "retired.txt" for study in self.studies]
         stored = [path for study in self.studies for path in self.paths(study, *EVIDENCE)]
+        stored += [str(files.layout.description) for files in self.studies.values()]
         return [*map(str, [site.page, *map(site.study_page, self.studies), *figures, *tables, *records]), *stored]
 
     def paths(self, study: str, *tables: str) -> list[str]:
@@ -123,8 +121,7 @@ class Plan:
             return []
         files = self.studies[job.study]
         policies = [] if kind == "tune" else [job.policy] if kind == "simulate" else files.study.policies
-        tunings = [files.tuning(job.problem, name) for name in policies if files.study.policies[name].tune]
-        return tunings + files.truths(job.problem)
+        return files.prerequisites(job.problem, *policies)
 
     def figure_tables(self, job: Wildcards) -> tuple[str, ...]:
         return self.site.figures[job.study][job.figure].tables

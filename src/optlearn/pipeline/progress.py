@@ -4,15 +4,13 @@ The events come from our logger plug-in. Snakemake's log file still gets them al
 """
 
 import logging
-import time
-from collections.abc import Callable
 from contextlib import suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from optlearn.common.rounding import duration
+from optlearn.common.progress import Meter
 from optlearn.compiler.notice import NOTICE, on_first_compilation
 from optlearn.pipeline.needs import USUAL_SECONDS
 from optlearn.pipeline.plan import Plan
@@ -20,36 +18,10 @@ from optlearn.report.cards import Card
 from optlearn.report.closing import closing_lines
 from snakemake_logger_plugin_optlearn import LogHandler
 
-_SURE_AFTER = 0.03  # of the work; before that, compiling would swamp an estimate
-
 
 def _usual_seconds(rule: str) -> float:
     """Of a job, beside what the plan estimates for it."""
     return USUAL_SECONDS.get(rule.partition("_")[0], 0.05)
-
-
-class Meter:
-    """The share of the estimated work that is done, and the time left at the pace so far.
-
-    Jobs differ a thousandfold in cost, so they are weighed by their estimated seconds.
-    """
-
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self.jobs = self.finished_jobs = 0
-        self.seconds = self.finished_seconds = 0.0
-        self._clock = clock
-        self._started = clock()
-
-    @property
-    def share(self) -> float:
-        return min(self.finished_seconds / self.seconds, 1.0) if self.seconds else 0.0
-
-    def __str__(self) -> str:
-        text = f"{self.share:4.0%}  {self.finished_jobs:,} of {self.jobs:,} jobs"
-        elapsed = self._clock() - self._started
-        if not _SURE_AFTER < self.share < 1 or elapsed < 2:
-            return text
-        return f"{text}, about {duration(elapsed * (1 - self.share) / self.share)} left"
 
 
 class Display:

@@ -11,8 +11,8 @@ from snakemake_interface_common.exceptions import WorkflowError
 
 from optlearn.common.files import write_text
 from optlearn.pipeline import resources, workers
-from optlearn.pipeline.needs import USUAL_SECONDS
 from optlearn.pipeline.plan import Plan
+from optlearn.study.description import describe
 from optlearn.study.layout import SUMMARIES
 from optlearn.study.storage import Stored
 
@@ -23,11 +23,6 @@ if TYPE_CHECKING:
 class Tasks:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-
-    def start(self) -> None:
-        figures = sum(map(len, self.plan.site.figures.values()))
-        checks = sum(len(files.check_jobs) for files in self.plan.studies.values())
-        workers.expect(self.plan.seconds + USUAL_SECONDS["figure"] * figures + USUAL_SECONDS["check"] * checks)
 
     def truth(self, job: Wildcards, input: InputFiles, output: OutputFiles, log: Log) -> None:
         truth = self.plan.studies[job.study].truth_jobs[job.problem]
@@ -77,7 +72,7 @@ class Tasks:
         files = self.plan.studies[job.study].among(
             _places(self.plan.paths(job.study, *self.plan.figure_tables(job)), input.tables)
         )
-        paths = map(Path, (output.png, output.pdf, output.csv))
+        paths = map(Path, (output.png, *output.further, output.csv))
         _run("report.figures:write_figure", log, files, site.figures[job.study][job.figure], site.styles, *paths)
         write_text(Path(output.stamp), site.fingerprint(job.study, job.figure))
 
@@ -89,6 +84,7 @@ class Tasks:
         paths = dict(zip(site.tables(study), map(Path, output.tables), strict=True))
         paths |= {"page": Path(output.page), "card": Path(output.card)}
         _run("report.page:write_study", log, study, plan.studies[study].among(places), pictures, paths, site.command)
+        write_text(Path(output.description), describe(plan.studies[study].study))
         site.remove_leftovers(study)
         write_text(Path(output.stamp), site.fingerprint(study))
 

@@ -2,11 +2,10 @@
 
 Starting Python and importing the numerical libraries takes longer than most jobs. So a rule hands
 its task to an idle worker, and a new one starts only when all are busy. Snakemake's scheduler
-bounds their number. A short run does with one, since a second would cost more than it saves.
+bounds their number.
 """
 
 import atexit
-import itertools
 import os
 import pickle
 import queue
@@ -24,31 +23,36 @@ from optlearn.common.processes import ONE_THREAD, Worker, WorkerEnded, notify
 from optlearn.compiler import notice
 from optlearn.pipeline.resources import machine_mb
 
-_SHORT = 15.0  # estimated seconds of work, below which a run does with one worker
-_PATIENCE = 40.0  # seconds until such a run gets more after all. The estimate leaves out compiling
-
 
 class _Pool:
     def __init__(self) -> None:
         self.idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        self.one_until = 0.0
         self.whole_mb = self.free_mb = machine_mb()
         self.memory_freed = threading.Condition()
-        self._requests = itertools.count()
 
     def take(self) -> Worker:
-        if next(self._requests) > 0:  # the first has no worker to wait for
-            with suppress(queue.Empty):
-                return self.idle.get(timeout=max(self.one_until - time.monotonic(), 0))
+        with suppress(queue.Empty):
+            return self.idle.get_nowait()
         return Worker(os.environ | ONE_THREAD)
 
 
 _pool = _Pool()
 
 
-def expect(seconds: float) -> None:
-    """The estimated work of the run that is starting."""
-    _pool.one_until = time.monotonic() + _PATIENCE if seconds < _SHORT else 0.0
+def start_early() -> None:
+    """One worker gets ready to simulate while Snakemake plans the run."""
+    worker = _pool.take()
+    worker.begin(_get_ready)
+    _pool.idle.put(worker)
+
+
+def _get_ready() -> None:
+    collect_garbage_less_often()
+    notice.on_first_compilation(notify)
+    with suppress(Exception):  # the first job meets the same error, and reports it
+        import_module("optlearn.simulation.loop").replicate.prepare(wait=False)
+        import_module("optlearn.study.jobs")
+        import_module("optlearn.study.producing")
 
 
 @contextmanager

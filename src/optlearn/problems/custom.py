@@ -1,4 +1,4 @@
-"""A simulator in the user's own file."""
+"""A simulator of the user's own."""
 
 import json
 from functools import cached_property

@@ -1,5 +1,6 @@
 """Which figures a study has. This follows from its config alone, so the workflow knows it in advance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optlearn.common import limits
@@ -38,8 +39,8 @@ def _pages(stem: str, names: list[str], size: int) -> dict[str, tuple[str, ...]]
     return {stem + (f"--{start // size + 1}" if start else ""): tuple(names[start : start + size]) for start in starts}
 
 
-def figure_plans(study: Study) -> dict[str, FigurePlan]:
-    """By file name."""
+def figure_plans(study: Study, kinds: Sequence[str] | None = None) -> dict[str, FigurePlan]:
+    """By file name. The `kinds` replace the study's own `figures`."""
     plans = {}
     labels = study.labels
     problems = list(study.problems)
@@ -60,7 +61,7 @@ def figure_plans(study: Study) -> dict[str, FigurePlan]:
     for name, group in varied(study.problems).items():
         title = f"How the {loss} depends on {group.parameter}"
         plans[f"vary-{name}"] = FigurePlan("vary", title, tuple(group.values), policies, group.parameter)
-    for kind in study.figures if policies else []:
+    for kind in (kinds or study.figures) if policies else []:
         if kind == "histograms":
             for problem in problems:
                 title = f"The lead of {reference} over each rival on {labels['problems'][problem]}"

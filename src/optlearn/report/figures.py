@@ -1,35 +1,41 @@
 """From a study's tables to charts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from optlearn.analysis.results import advantage_in, level_in
+from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.common.rounding import with_ends
 from optlearn.numerics.intervals import Mean
 from optlearn.report.catalogue import FigurePlan
-from optlearn.report.charts import AXES, Subject
-from optlearn.report.drawing import Chart, save
+from optlearn.report.chart import Chart
+from optlearn.report.drawing import save
 from optlearn.report.layouts import LAYOUTS
 from optlearn.report.one_run import one_run
 from optlearn.report.palette import Style
 from optlearn.report.spreads import profiles, quantiles
+from optlearn.report.subject import AXES, Subject
 from optlearn.report.text import write_csv
-from optlearn.simulation.experiment import Experiment
 from optlearn.study.results import StudyFiles
 
 _CHOSEN = Style("#000000", "X", "-")
 
 
-def write_figure(
-    files: StudyFiles, plan: FigurePlan, styles: Mapping[str, Style], png: Path, pdf: Path, csv: Path
-) -> None:
-    chart = _Maker(files, files.results(), plan).chart()
+def chart_of(files: StudyFiles, results: Results, plan: FigurePlan, styles: Mapping[str, Style]) -> Chart:
+    chart = _Maker(files, results, plan).chart()
     labels = files.study.labels["policies"]
-    chart.styles = {labels[name]: styles[name] for name in plan.policies} | dict(chart.styles)
-    save(chart, png, pdf)
+    own = {labels[name]: styles[name] for name in plan.policies}
+    return replace(chart, styles=own | dict(chart.styles), mathematics=True)
+
+
+def write_figure(files: StudyFiles, plan: FigurePlan, styles: Mapping[str, Style], *paths: Path) -> None:
+    """The last path is for the CSV."""
+    *images, csv = paths
+    chart = chart_of(files, files.results(), plan, styles)
+    save(chart, *images, style=files.study.figure_style)
     data = chart.data.drop(columns="mark", errors="ignore")
     write_csv(csv, data.assign(panel=data.panel.str.replace("\n", ": ")))
 
@@ -68,11 +74,7 @@ class _Maker(Subject):
 
     def _first_informed_point(self, name: str) -> int:
         """Until then no policy has had a say, and the loss is so large that it would squash the rest."""
-        problem = self.study.problems[name]
-        experiments = [Experiment(problem, self.study.policies[policy]) for policy in self.plan.policies]
-        length = min(
-            len(one.context(one.problem.instances[0]).belief.initial_design.first_stage) for one in experiments
-        )
+        length = self.study.first_stage(name)
         return length if 1 < length <= self.results.rows("summary", problem=name).measurements.min() / 2 else 0
 
     def _vary(self) -> Chart:

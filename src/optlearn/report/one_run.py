@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from optlearn.report.charts import Subject
-from optlearn.report.drawing import Chart
+from optlearn.report.chart import Chart
 from optlearn.report.palette import Style, style
+from optlearn.report.subject import Subject
 from optlearn.simulation.experiment import Experiment
 from optlearn.simulation.replay import follow
 from optlearn.study.producing import tuned_policy

@@ -69,7 +69,9 @@ def write_study(
         "answer": told,
         "findings": derived["findings"],
         "tally": tally(derived["findings"].to_dict("records")),
-        "figures": [{"name": stem, "plan": plan} | _size(pictures[stem]) for stem, plan in figure_plans(study).items()],
+        "figures": [
+            {"name": stem, "plan": plan} | _about(pictures[stem]) for stem, plan in figure_plans(study).items()
+        ],
         "checks": [_check(check, study, results) for check in study.checks],
         "files": tables.table_names(study),
         "provenance": files.provenance(),
@@ -96,9 +98,10 @@ def _policy_tables(study: Study, results: Results, derived: Mapping[str, pd.Data
     }
 
 
-def _size(picture: Path) -> dict[str, int]:
+def _about(picture: Path) -> dict[str, object]:
     with Image.open(picture) as image:
-        return {"width": round(_SCALE * image.width), "height": round(_SCALE * image.height)}
+        size = {"width": round(_SCALE * image.width), "height": round(_SCALE * image.height)}
+        return size | {"caption": image.info.get("Description", "")}
 
 
 def _thumbnail(picture: Path) -> str:

@@ -1,8 +1,9 @@
 """One colour per policy throughout a report."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
-from optlearn.study.config import Config
+from optlearn.study.config import Study
 
 # Okabe and Ito's colours and Paul Tol's muted ones. Those that resemble an earlier one come last.
 COLOURS = (
@@ -28,18 +29,18 @@ def style(number: int) -> Style:
     return Style(COLOURS[place], MARKERS[(place + turn) % len(MARKERS)], _DASHES[turn % len(_DASHES)])
 
 
-def policy_styles(config: Config) -> dict[str, Style]:
+def policy_styles(studies: Collection[Study]) -> dict[str, Style]:
     """By policy name. Names that share a study never share a style.
 
     The classic policies keep their colours in every report, so that figures from different runs agree.
     """
-    kinds = {name: policy.kind for study in config.studies.values() for name, policy in study.policies.items()}
+    kinds = {name: policy.kind for study in studies for name, policy in study.policies.items()}
     first_of_kind = {kind: name for name, kind in reversed(kinds.items())} | {kind: kind for kind in kinds}
     numbers = {first_of_kind[kind]: _USUAL.index(kind) for kind in _USUAL if kind in first_of_kind}
     for name in kinds:
         taken = set()
         clashes = [0.0] * len(COLOURS)
-        for study in (study for study in config.studies.values() if name in study.policies):
+        for study in (study for study in studies if name in study.policies):
             for peer in study.policies.keys() & numbers.keys():
                 taken.add(numbers[peer])
                 clashes[numbers[peer] % len(COLOURS)] += len(study.policies) ** -2  # worst in a figure with few
@@ -47,4 +48,9 @@ def policy_styles(config: Config) -> dict[str, Style]:
             clashes[alike] += clashes[original] / 2
         free = set(range(len(taken) + len(COLOURS))) - taken
         numbers.setdefault(name, min(free, key=lambda number: (round(clashes[number % len(COLOURS)], 9), number)))
-    return {name: style(number) for name, number in numbers.items()}
+    return {name: _with_own_dashes(number) for name, number in numbers.items()}
+
+
+def _with_own_dashes(number: int) -> Style:
+    """So that lines can be told apart in grey too."""
+    return replace(style(number), dashes=_DASHES[sum(divmod(number, len(COLOURS))) % len(_DASHES)])

@@ -8,7 +8,7 @@ from optlearn.report.cards import Card
 from optlearn.report.figures import write_figure
 from optlearn.report.index import write_index
 from optlearn.report.page import write_study
-from optlearn.report.site import FIGURE_FORMATS, Site
+from optlearn.report.site import Site
 from optlearn.study.archive import Archive
 from optlearn.study.config import Config
 from optlearn.study.layout import ResultPaths
@@ -30,7 +30,7 @@ def redraw(config: Config, command: str = "optlearn report") -> list[str]:
         for name, files in studies.items():
             for figure, plan in site.figures[name].items():
                 write_text(site.stamp(name, figure), _STAMP)
-                write_figure(files, plan, site.styles, *(site.figure(name, figure, kind) for kind in FIGURE_FORMATS))
+                write_figure(files, plan, site.styles, *site.figure_files(name, figure))
             write_text(site.stamp(name), _STAMP)
             card = site.cards()[name]
             paths = site.tables(name) | {"page": site.study_page(name), "card": card}

@@ -16,12 +16,11 @@ from optlearn.common.errors import InputError
 from optlearn.common.files import replacing
 
 _SETTINGS: Any = {
-    "text.parse_math": False,  # labels are users' text
+    "text.parse_math": True,  # `labels` escapes what is no formula
     "text.usetex": False,
     "figure.dpi": 170,
     "savefig.dpi": "figure",
-    "font.size": 8.5,
-    "axes.titlesize": 9,
+    "axes.grid": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -34,6 +33,7 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "lines.markersize": 3.5,
+    "svg.hashsalt": "optlearn",  # or each file would differ
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
 _EAST_ASIAN_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic")
@@ -44,18 +44,20 @@ def require_figure_name(path: Path) -> None:
         raise InputError(f"{path}: a figure's name should end in .png, .pdf or .svg")
 
 
-def write_files(draw: Callable[[], Figure], paths: tuple[Path, ...]) -> None:
+def write_files(draw: Callable[[], Figure], paths: tuple[Path, ...], font_size: float, caption: str = "") -> None:
     """Each in the format of its suffix."""
     installed = fontManager.get_font_names()
     fonts = {"font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]}
-    with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings():
+    sizes = {"font.size": font_size, "axes.titlesize": font_size + 0.5}
+    metadata: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {"Description": caption or None}}
+    with mpl.rc_context(_SETTINGS | fonts | sizes), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = draw()
         _settle(figure)
         for path in paths:
             kind = path.suffix[1:].lower()
             with replacing(path) as draft, _plain_fonts():
-                figure.savefig(draft, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+                figure.savefig(draft, format=kind, metadata=metadata[kind])
 
 
 def _settle(figure: Figure) -> None:

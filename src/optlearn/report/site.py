@@ -16,7 +16,7 @@ from optlearn.study.config import Config
 from optlearn.study.jobs import digest
 from optlearn.study.results import StudyFiles
 
-FIGURE_FORMATS = ("png", "pdf", "csv")
+_SUFFIXES = ("png", "pdf", "svg", "csv")
 
 
 class Site:
@@ -35,7 +35,7 @@ class Site:
 
     @cached_property
     def styles(self) -> dict[str, Style]:
-        return policy_styles(self.config)
+        return policy_styles(self.config.studies.values())
 
     @cached_property
     def others(self) -> dict[str, Card]:
@@ -43,6 +43,18 @@ class Site:
 
     def figure(self, study: str, name: str, kind: str) -> Path:
         return self.folder / study / f"{name}.{kind}"
+
+    def suffixes(self, study: str) -> tuple[str, ...]:
+        return self.config.studies[study].figure_style.files
+
+    def studies_by_suffixes(self) -> dict[tuple[str, ...], list[str]]:
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for study in self.studies:
+            groups.setdefault(self.suffixes(study), []).append(study)
+        return groups
+
+    def figure_files(self, study: str, name: str) -> list[Path]:
+        return [self.figure(study, name, suffix) for suffix in self.suffixes(study)]
 
     def pictures(self, study: str) -> dict[str, Path]:
         return {name: self.figure(study, name, "png") for name in self.figures[study]}
@@ -68,8 +80,9 @@ class Site:
         names = [name for name in OPTIONAL_TABLES if name not in self.tables(study)]
         for stamp in folder.glob(".made/figure-*"):
             figure = stamp.name.removeprefix("figure-")
-            if figure not in self.figures[study]:
-                names += [f".made/{stamp.name}", *(f"{figure}.{kind}" for kind in FIGURE_FORMATS)]
+            kept = self.suffixes(study) if figure in self.figures[study] else ()
+            names += [f"{figure}.{suffix}" for suffix in _SUFFIXES if suffix not in kept]
+            names += [] if kept else [f".made/{stamp.name}"]
         for name in names:
             (folder / name).unlink(missing_ok=True)
 
@@ -86,7 +99,7 @@ class Site:
         figure = self.figures[name][figure_name]
         styles = [(study.labels["policies"][policy], asdict(self.styles[policy])) for policy in figure.policies]
         labels = [study.labels["problems"], study.labels["policies"].get(study.reference or "")]
-        looks = [asdict(figure), styles, labels, study.log_scale, study.confidence]
+        looks = [asdict(figure), styles, labels, study.log_scale, study.confidence, study.figure_style.settings()]
         tables = [
             table for table in figure.tables if table not in ("outcomes", "sums")
         ]  # the summaries speak for those

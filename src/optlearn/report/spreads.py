@@ -5,8 +5,8 @@ import pandas as pd
 
 from optlearn.analysis.distribution import Distribution
 from optlearn.numerics.intervals import Mean, weighted_sum
-from optlearn.report.charts import AXES, Subject
-from optlearn.report.drawing import Chart
+from optlearn.report.chart import Chart
+from optlearn.report.subject import AXES, Subject
 
 _ONE_IN = np.outer(10 ** np.arange(9), [2, 5, 10]).ravel()
 _FEWEST_WORSE = 10

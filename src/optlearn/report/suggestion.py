@@ -8,7 +8,8 @@ import pandas as pd
 from optlearn.advice.answer import Advice
 from optlearn.advice.profiles import Profile, profiles
 from optlearn.advice.result import Suggestion
-from optlearn.report.drawing import Chart, save_together
+from optlearn.report.chart import Chart
+from optlearn.report.drawing import save_together
 from optlearn.report.palette import Style, style
 from optlearn.report.trade_offs import draw_trade_offs
 
@@ -24,7 +25,7 @@ _STYLES = {_MODEL: style(0), _SEEN: Style("#aaaaaa", ".", "-"), _BEST: Style("#0
 
 def draw_suggestion(found: Advice, path: Path) -> None:
     suggestion = found.suggestion
-    if "p_feasible" in suggestion.alternatives and suggestion.alternatives.p_feasible.notna().any():
+    if found.has_trade_offs:
         draw_trade_offs(found, path)
         return
     if suggestion.best is None:

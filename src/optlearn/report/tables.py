@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,8 @@ from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.common.files import write_text
 from optlearn.common.rounding import number, with_ends, with_interval
 from optlearn.report.effort import stops_by_itself
-from optlearn.report.text import latex, span, write_csv
+from optlearn.report.latex_table import latex_table
+from optlearn.report.text import span, write_csv
 from optlearn.study.config import Study
 from optlearn.study.sizing import needed_for, widest
 
@@ -40,7 +41,7 @@ def write_tables(
     for name, path in paths.items():
         stem = name.removesuffix(".csv")
         if name == "summary.tex":
-            write_text(path, _latex_table(study, results))
+            write_text(path, _latex_summary(study, results))
         elif stem in derived:
             write_csv(path, derived[stem])
         else:
@@ -119,7 +120,7 @@ def readable_targets(study: Study, results: Results) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def readable_summary(study: Study, results: Results) -> pd.DataFrame:
+def readable_summary(study: Study, results: Results, share: Callable[..., str] = with_interval) -> pd.DataFrame:
     """The summary as text, without the columns that say nothing in this study."""
     summary = results.table("summary")
     labels = results.labels
@@ -130,7 +131,7 @@ def readable_summary(study: Study, results: Results) -> pd.DataFrame:
         return [with_ends(*row) for row in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
 
     def shares(name: str) -> list[str]:
-        return [with_interval(*row) for row in summary[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
+        return [share(*row) for row in summary[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
 
     leads = (
         results.rows("differences", policy=study.baseline).drop(columns="policy").rename(columns={"rival": "policy"})
@@ -169,14 +170,18 @@ def readable_timing(results: Results) -> pd.DataFrame:
     return pd.DataFrame({"Policy": totals.index.map(results.labels["policies"])} | seconds)
 
 
-def _latex_table(study: Study, results: Results) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(latex(cell) for cell in cells) + r" \\"
+def summary_for_print(study: Study, results: Results) -> pd.DataFrame:
+    """With estimates alone after the two names, and those as short as they can be."""
+    table = readable_summary(study, results, with_ends).drop(columns="Estimator", errors="ignore")
+    if "Tuned" in table:
+        table["Policy"] += table.pop("Tuned").map(lambda values: values and f" ({values})")
+    return table
 
-    table = readable_summary(study, results)
-    size = span(results.table("summary").replications)
-    head = f"% {size} replications; {100 * study.confidence:g}% intervals. Needs the booktabs package."
-    lines = [head, rf"\begin{{tabular}}{{ll{'r' * (table.shape[1] - 2)}}}", r"\toprule", line(table.columns)]
-    for _, rows in table.groupby("Problem", sort=False):
-        lines += [r"\midrule", *map(line, rows.itertuples(index=False))]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+def _latex_summary(study: Study, results: Results) -> str:
+    summary = results.table("summary")
+    estimators = " and ".join(summary.estimator.unique())
+    remark = (
+        f"{span(summary.replications)} replications, {100 * study.confidence:g}% intervals, {estimators} estimator."
+    )
+    return latex_table(summary_for_print(study, results), remark, study.figure_style.width)

@@ -6,31 +6,10 @@ import pandas as pd
 
 from optlearn.common.files import as_csv_text, write_text
 
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-    "±": r"$\pm$",
-    "δ": r"$\delta$",
-    "θ": r"$\theta$",
-    "α": r"$\alpha$",
-    "–": "--",
-} | {symbol: f"\\{symbol}" for symbol in "&%$#_{}"}
-
 
 def span(counts: pd.Series) -> str:
     """One count, or the smallest and the largest."""
     return f"{counts.min():,}" if counts.min() == counts.max() else f"{counts.min():,} to {counts.max():,}"
-
-
-def latex(text: str) -> str:
-    return "".join(_LATEX.get(symbol, symbol) for symbol in text)
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from optlearn.advice.answer import Advice
-from optlearn.data.criteria import Criterion
-from optlearn.report.drawing import Chart, save
+from optlearn.data.criteria import Criterion, has_several_objectives
+from optlearn.report.chart import Chart
+from optlearn.report.drawing import save
 from optlearn.report.palette import Style, style
 
 _MOST_POINTS = 500
@@ -19,7 +20,7 @@ _LIMIT = "limit"
 
 def draw_trade_offs(found: Advice, path: Path) -> None:
     criteria = found.criteria
-    best = "the front" if sum(one.is_objective for one in criteria) > 1 else "looks best"
+    best = "the front" if has_several_objectives(criteria) else "looks best"
     rows = found.suggestion.alternatives
     groups = {
         _MEASURED: rows[rows["count"] > 0].iloc[-_MOST_POINTS:],

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from optlearn.report.drawing import Chart, save_together
+from optlearn.report.chart import Chart
+from optlearn.report.drawing import save_together
 from optlearn.report.palette import Style, style
 from optlearn.report.saving import require_figure_name
 

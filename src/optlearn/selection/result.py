@@ -13,7 +13,8 @@ import pandas as pd
 from optlearn.advice.result import json_rows
 from optlearn.common import limits
 from optlearn.common.errors import counted, listed
-from optlearn.common.rounding import in_prose, number
+from optlearn.common.paragraphs import Paragraphs, TextTable, as_html
+from optlearn.common.rounding import drawn_chance, drawn_share, in_prose, number, with_interval
 from optlearn.data.designs import Designs
 from optlearn.policies.base import Procedure
 from optlearn.policies.indifference import IndifferenceZone, KimNelson
@@ -51,6 +52,16 @@ class Selection:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes])
+
+    def _repr_html_(self) -> str:
+        return as_html(self._in_words())
+
+    def _in_words(self) -> Paragraphs:
+        rows = [
+            (name, f"{count + failed:,}", with_interval(mean, low, high), drawn_share(chance))
+            for count, failed, mean, low, high, chance, name in self.leaders(5).itertuples(index=False)
+        ]
+        return [self.summary, "", TextTable(["", "calls", "mean [95% interval]", "P(best)"], rows), *self.notes]
 
     def leaders(self, size: int = 10) -> pd.DataFrame:
         """The choice and then the best of the others, each with its description under `name`."""
@@ -120,7 +131,7 @@ def _about_the_certainty(planner: CallPlanner, estimates: DesignEstimates, best:
         promise = f"With probability {100 * (1 - policy.alpha):.6g}% or more, it is within {policy.delta:g}"
         return f"{promise} of the best of {among}. That took {calls}."
     row = estimates.table.iloc[best]
-    chance = "above 99.9%" if row.p_best > 0.999 else f"{row.p_best:.1%} ± {196 * row.p_best_se:.1f}"
+    chance = drawn_chance(row.p_best, row.p_best_se)
     if (known := estimates.table["mean"].count()) < len(planner.kept):
         among = f"the {counted(known, 'design')} with a result"
     belief = f"After {calls}, the probability that it is the best of {among} is {chance}."

@@ -8,7 +8,7 @@ import numpy as np
 from optlearn.beliefs.fantasies.base import Fantasy
 from optlearn.beliefs.history import History, start
 from optlearn.beliefs.posterior import Posterior, receive
-from optlearn.compiler.arrays import Indices, Vector, indices
+from optlearn.compiler.arrays import Indices, Vector
 from optlearn.compiler.kernels import kernel
 from optlearn.numerics.streams import DESIGN, new_stream, restart
 from optlearn.numerics.tallies import occurrences
@@ -26,11 +26,24 @@ class AskTell:
     """
 
     def __init__(self, policy: Policy, context: PolicyContext, seed: int | None) -> None:
+        self.policy = policy
         self.context = context
         self.fantasy, ahead = context.with_fantasy()
         self.chooser = policy.prepare(ahead)
-        self.chooser.random.seed = secrets.randbits(63) if seed is None else seed
         self._rule = policy.stop.rule(context, 1) if policy.stop.sweep() else None
+        self._reseed(seed)
+
+    @property
+    def has_stopping_rule(self) -> bool:
+        return self._rule is not None
+
+    def start_over(self, seed: int | None) -> None:
+        """The policy forgets its earlier decisions, and each measurement in the history has cost 1."""
+        self.context.budget.spent = self.context.history.step
+        self._reseed(seed)
+
+    def _reseed(self, seed: int | None) -> None:
+        self.chooser.random.seed = secrets.randbits(63) if seed is None else seed
         self._is_new = True
 
     def reset_belief(self) -> None:
@@ -66,7 +79,7 @@ class AskTell:
             return []
         context = self.context
         context.budget.parallel = size + len(pending)
-        picks = np.r_[np.array(pending, dtype=np.int64), indices(size)]
+        picks = np.array([*pending, *[0] * size], dtype=np.int64)
         with explained(self.chooser):
             end = _fill(self.chooser, self.fantasy, context.history, context.budget, picks, len(pending), self._is_new)
         self._is_new = False

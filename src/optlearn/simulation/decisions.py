@@ -1,13 +1,15 @@
-"""One decision at a time, on a belief of the library, by the simulator's own kernels."""
+"""Single decisions and batches on a belief of the library, by the simulator's own kernels."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from optlearn.beliefs.base import Belief, checked
+from optlearn.beliefs.workspace import Workspace
 from optlearn.common import limits
 from optlearn.common.errors import InputError
 from optlearn.common.spec import Count, Seed, Spec
@@ -20,6 +22,9 @@ from optlearn.policies.context import PolicyContext
 from optlearn.simulation.asking import AskTell
 from optlearn.simulation.pairing import require_fit, require_single_decision
 
+_PLAIN = {str, int, float, type(None)}
+_BEST = Best()
+
 
 class Decision(Spec):
     policy: Annotated[Policy, POLICIES]
@@ -30,7 +35,7 @@ class Decision(Spec):
 
 def next_measurement(
     belief: Belief,
-    policy: Mapping[str, Any] | Policy | str = "kg",
+    policy: Mapping[str, Any] | Policy | str | Callable[..., Any] = "kg",
     *,
     pending: Sequence[int] = (),
     remaining: int | None = None,
@@ -43,8 +48,9 @@ def next_measurement(
     ----------
     belief : Belief
         What is known so far. Policies that count observations see those made through ``belief.update``.
-    policy : str or mapping, default "kg"
-        A policy's type, or its settings as in a study file. ``optlearn list policies`` shows them all.
+    policy : str, mapping or function, default "kg"
+        A policy's type, its settings as in a study file, or a function of your own as in `compare`.
+        ``optlearn list policies`` shows them all.
         Those that follow a plan over a whole run, such as "successive_rejects", need a `Learner`.
     pending : list of int, optional
         Measurements that have been started, and whose results are not in yet. An alternative may recur.
@@ -71,13 +77,41 @@ def next_measurement(
     >>> ol.next_measurement(belief, pending=[2, 2])
     0
     """
-    given = Decision.parse({"policy": policy, "remaining": remaining, "discount": discount, "seed": seed})
-    try:
-        require_single_decision(given.policy)
-    except InputError as error:
-        raise error.within("policy") from None
+    given = _decision(policy, remaining, discount, seed)
     picks = next_batch(belief, 1, given, pending)
     return picks[0] if picks else int(np.argmax(belief.mean))  # nothing is left to learn
+
+
+def _decision(policy: object, *options: object) -> Decision:
+    """Checking settings takes longer than deciding, so plain ones are remembered. A user's file may have changed."""
+    settings: Any = {"type": policy} if isinstance(policy, str) else policy
+    is_plain = type(settings) is dict and _PLAIN.issuperset(map(type, (*settings.values(), *options)))
+    if is_plain and "file" not in settings and {str}.issuperset(map(type, settings)):
+        return _remembered_decision(*options, **settings)
+    return _with_options(_single_policy(policy), *options)
+
+
+@lru_cache(maxsize=32, typed=True)
+def _remembered_decision(*options: object, **settings: object) -> Decision:
+    return _with_options(_remembered_policy(**settings), *options)
+
+
+@lru_cache(maxsize=32, typed=True)
+def _remembered_policy(**settings: object) -> Policy:
+    return _single_policy(settings)
+
+
+def _single_policy(given: object) -> Policy:
+    policy = Decision.parse({"policy": given}).policy
+    try:
+        require_single_decision(policy)
+    except InputError as error:
+        raise error.within("policy") from None
+    return policy
+
+
+def _with_options(policy: Policy, *options: object) -> Decision:
+    return Decision.parse({"policy": policy} | dict(zip(("remaining", "discount", "seed"), options, strict=True)))
 
 
 def next_batch(
@@ -85,21 +119,23 @@ def next_batch(
 ) -> list[int]:
     """`size` picks, each made with those before it pending; fewer if the policy finds no more worth making."""
     started = _checked_pending(checked(belief), pending)
-    if given.policy.aim(Best()) != Best():
+    if not isinstance(given.policy.aim(_BEST), Best):
         belief = belief._for_any_goal()
-    context = _context(belief, given, len(started), size)
-    if prices is not None:
-        context.budget.cost[:] = prices
-    picks = belief._first_picks(context.belief.initial_design, started, size)
-    if len(picks) == size:
-        return picks
-    return picks + ask_tell(given, context).ask(size - len(picks), started + picks)
+    workspace = belief._take_workspace(len(started) + size)
+    picks = belief._first_picks(workspace.mutable.initial_design, started, size)
+    if len(picks) < size:
+        asked = _policy_in(workspace, belief, given, len(started), size)
+        asked.context.budget.cost[:] = 1.0 if prices is None else prices
+        picks += asked.ask(size - len(picks), started + picks)
+    belief._keep_workspace(workspace)
+    return picks
 
 
 def is_stopped(belief: Belief, given: Decision) -> bool:
     """Whether the policy's stopping rule ends the run here."""
-    context = _context(belief, given, 0, 1)
-    return not belief._first_picks(context.belief.initial_design, [], 1) and ask_tell(given, context).is_stopped()
+    workspace = belief._take_workspace(1)
+    is_in_first_stage = belief._first_picks(workspace.mutable.initial_design, [], 1)
+    return not is_in_first_stage and _policy_in(workspace, belief, given, 0, 1).is_stopped()
 
 
 def ask_tell(given: Decision, context: PolicyContext) -> AskTell:
@@ -111,6 +147,8 @@ def ask_tell(given: Decision, context: PolicyContext) -> AskTell:
 
 
 def _checked_pending(belief: Belief, pending: object) -> list[int]:
+    if type(pending) is tuple and not pending:
+        return []
     if isinstance(pending, str | Mapping) or not isinstance(pending, Iterable):
         raise InputError(f"should be a list of alternatives; got {pending!r:.60}", "pending")
     started = [belief._checked_alternative(x, "pending", place) for place, x in enumerate(pending)]
@@ -119,9 +157,16 @@ def _checked_pending(belief: Belief, pending: object) -> list[int]:
     return started
 
 
-def _context(belief: Belief, given: Decision, pending: int, size: int) -> PolicyContext:
-    mutable = belief._resumed()
-    history = belief._observations(room=pending + size)
+def _policy_in(workspace: Workspace, belief: Belief, given: Decision, pending: int, size: int) -> AskTell:
+    """The one from the last decision serves again, unless its settings differ or it has a stopping rule to follow."""
+    mutable, history = workspace.mutable, workspace.history
     total = math.inf if given.remaining is None else history.step + pending + given.remaining
+    key = (id(given.policy), total, given.discount, pending + size)
+    kept: AskTell | None = workspace.policy.get(key)
+    if kept and not kept.has_stopping_rule:
+        kept.start_over(given.seed)
+        return kept
     budget = new_budget(np.ones(len(belief)), total, given.discount, parallel=pending + size, spent=history.step)
-    return PolicyContext(mutable, history, budget, mutable.capabilities.choices, belief._space())
+    asked = ask_tell(given, PolicyContext(mutable, history, budget, mutable.capabilities.choices, belief._space()))
+    workspace.policy = {key: asked}
+    return asked

@@ -1,7 +1,7 @@
 """Simulating from Python, without the workflow."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
@@ -30,7 +30,7 @@ class _Simulation(Spec):
 
 def simulate(
     problem: Mapping[str, Any] | Problem,
-    policy: Mapping[str, Any] | Policy | str,
+    policy: Mapping[str, Any] | Policy | str | Callable[..., Any],
     replications: int = 1000,
     seed: int = 1,
     *,
@@ -45,8 +45,9 @@ def simulate(
     ----------
     problem : mapping
         Its settings, as in a study file. ``optlearn list problems`` shows them all.
-    policy : str or mapping
-        Its type, or its settings as in a study file. Parameters under ``tune`` are tuned first.
+    policy : str, mapping or function
+        Its type, its settings as in a study file, or a function of your own as in `compare`.
+        Parameters under ``tune`` are tuned first.
     replications : int, default 1000
         The number of runs, for each instance if the problem is a family.
     seed : int, default 1

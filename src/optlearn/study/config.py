@@ -23,6 +23,7 @@ from optlearn.problems.base import Problem
 from optlearn.simulation.experiment import Experiment, RunCost
 from optlearn.simulation.pairing import warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
+from optlearn.study.figure_style import FigureStyle
 from optlearn.study.varying import spread_out
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
@@ -92,6 +93,8 @@ class Study(Spec):
     """The policy that histograms compare with the others; by default the first."""
     figures: list[FigureKind] = ["curves", "histograms", "bars"]
     """Which figures to draw. Tuning, `vary` and checks always get theirs. `run` needs `traces`."""
+    figure_style: FigureStyle = FigureStyle()
+    """The size, font size and formats of the figures."""
     log_scale: bool = False
     """Whether curves have a logarithmic vertical axis."""
     problems: Annotated[dict[str, Annotated[Problem, PROBLEMS]], Named] = {}
@@ -159,6 +162,20 @@ class Study(Spec):
                     raise InputError(f"on problem {problem!r}: {error}", "policies", policy) from None
         return needs
 
+    def warnings(self) -> list[str]:
+        found = {
+            f"problem {name!r}: {warning}": None
+            for name, problem in self.problems.items()
+            for policy in self.policies.values()
+            for warning in warnings_for(problem, policy)
+        }
+        return [*found, *(f"claim {one.says!r}: {text}" for one in self.claims if (text := one.warning(self.loss)))]
+
+    def first_stage(self, problem: str) -> int:
+        """The measurements that pass before any of the policies has a say."""
+        experiments = [Experiment(self.problems[problem], policy) for policy in self.policies.values()]
+        return min(len(one.context(one.problem.instances[0]).belief.initial_design.first_stage) for one in experiments)
+
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if bool(self.problems) != bool(self.policies) or not (self.problems or self.checks):
@@ -212,20 +229,7 @@ class Config(Spec):
 
     def warnings(self) -> list[str]:
         """What is allowed, but is probably not what the user meant."""
-        found = {
-            f"Warning: study {name!r}, problem {key!r}: {warning}": None
-            for name, study in self.studies.items()
-            for key, problem in study.problems.items()
-            for policy in study.policies.values()
-            for warning in warnings_for(problem, policy)
-        }
-        claims = [
-            f"Warning: study {name!r}, claim {claim.says!r}: {warning}"
-            for name, study in self.studies.items()
-            for claim in study.claims
-            if (warning := claim.warning(study.loss))
-        ]
-        return [*found, *claims]
+        return [f"Warning: study {name!r}, {text}" for name, study in self.studies.items() for text in study.warnings()]
 
     @model_validator(mode="after")
     def _avoids_reserved_names(self) -> Self:

@@ -173,7 +173,13 @@ def truth_jobs(study: Study) -> dict[str, TruthJob]:
 
 def likely_seconds(study: Study) -> float:
     """Of all but its checks, with users' simulators timed by a few real calls."""
-    study = study.replace(problems={name: problem.timed() for name, problem in study.problems.items()})
+    return estimated_seconds(
+        study.replace(problems={name: problem.timed() for name, problem in study.problems.items()})
+    )
+
+
+def estimated_seconds(study: Study) -> float:
+    """The same without calling any simulator."""
     runs = (study.most_replications * seconds_per_replication(study, *key) for key in study.needs)
     truths = {job.name: job.seconds() for job in truth_jobs(study).values()}
     return sum(runs) + sum(tuning_seconds(study, *key) for key in study.needs) + sum(truths.values())

@@ -13,24 +13,32 @@ SUMMARIES = ("summary", "differences", "instances", "histograms", "curves", "lea
 class ResultPaths:
     folder: Path
 
+    def name(self, name: str) -> str:
+        """As a part of a path."""
+        return name
+
     def block(self, table: str, problem: str, policy: str, number: int | str) -> Path:
         """`outcomes` or `sums` of one simulation job."""
         name = f"{number:06}" if isinstance(number, int) else number
-        return self.folder / table / problem / policy / f"{name}.parquet"
+        return self.folder / table / self.name(problem) / self.name(policy) / f"{name}.parquet"
 
     def tuning(self, problem: str, policy: str) -> Path:
-        return self.folder / "tuning" / problem / f"{policy}.parquet"
+        return self.folder / "tuning" / self.name(problem) / f"{self.name(policy)}.parquet"
 
     def truths(self, problem: str) -> Path:
-        return self.folder / "truths" / f"{problem}.parquet"
+        return self.folder / "truths" / f"{self.name(problem)}.parquet"
 
     @property
     def shared_calls(self) -> Path:
         """Where the jobs of one run leave their calls of a user's simulator for each other."""
         return self.folder / ".calls"
 
+    @property
+    def description(self) -> Path:
+        return self.folder / "study.json"
+
     def size(self, problem: str) -> Path:
-        return self.folder / "sizes" / f"{problem}.parquet"
+        return self.folder / "sizes" / f"{self.name(problem)}.parquet"
 
     def check(self, table: str, check: str) -> Path:
         """`checks` or `points` of one check."""

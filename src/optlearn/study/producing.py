@@ -1,6 +1,8 @@
 """Running one simulation, tuning or check job, and storing what it gives."""
 
 import time
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +13,7 @@ from optlearn.common.errors import InputError
 from optlearn.policies.base import Policy
 from optlearn.problems.custom import CustomProblem
 from optlearn.simulation import outcomes, tuning
-from optlearn.simulation.experiment import Experiment
+from optlearn.simulation.experiment import Chunk, Experiment
 from optlearn.simulation.sums import SUMS
 from optlearn.study.simulator_jobs import chunks_sharing_calls, use_true_values
 from optlearn.study.storage import Stored
@@ -19,6 +21,7 @@ from optlearn.study.storage import Stored
 if TYPE_CHECKING:
     from optlearn.study.jobs import Block, Cell, CheckJob
 
+_REPORTS = 20  # of progress in a block
 _TEXT = pa.string()
 _FLOAT = pa.float64()
 _TRIALS = pa.schema(
@@ -69,10 +72,26 @@ def tuned_policy(cell: "Cell", tuning_file: Stored | None) -> Policy:
     return cell.policy.with_values(tuning.chosen_values(tuning_file.read().to_pylist()))
 
 
+def _chunks(
+    experiment: Experiment, block: "Block", shared_calls: Path | None, progress: Callable[[float], None] | None
+) -> Iterator[Chunk]:
+    edges = np.unique(np.linspace(block.first, block.stop, 1 + (_REPORTS if progress else 1)).astype(int)).tolist()
+    for first, stop in pairwise(edges):
+        yield from chunks_sharing_calls(experiment, first, stop, shared_calls)
+        if progress:
+            progress((stop - block.first) / (block.stop - block.first))
+
+
 def run_block(
-    block: "Block", outcome_file: Stored, sum_file: Stored, *inputs: Stored, shared_calls: Path | None = None
+    block: "Block",
+    outcome_file: Stored,
+    sum_file: Stored,
+    *inputs: Stored,
+    shared_calls: Path | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> None:
-    """The `inputs` are the tuning and the true values, as far as it has them, in that order."""
+    """The `inputs` are the tuning and the true values, as far as it has them, in that order. `progress` is told the
+    share that is done."""
     cell = block.cell
     _require_as_planned(cell)
     use_true_values(cell.problem, *inputs)
@@ -83,7 +102,7 @@ def run_block(
     span = {"first": block.first, "stop": block.stop} | options
     details: dict[str, object] = {"settings": cell.settings | {"policy": policy.settings()} | span, "code": cell.code}
 
-    chunks = chunks_sharing_calls(experiment, block.first, block.stop, shared_calls)
+    chunks = _chunks(experiment, block, shared_calls, progress)
     pieces = (_named(outcomes.outcome_table(experiment, chunk), **names) for chunk in chunks)
     outcome_file.write(pieces, _named(outcomes.SCHEMA.empty_table(), **names).schema, **details)
 

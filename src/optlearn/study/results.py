@@ -55,6 +55,12 @@ class StudyFiles:
         job = self.truth_jobs.get(problem)
         return [self._stored(self.layout.truths(job.name), "truths", job.fingerprint)] if job else []
 
+    def prerequisites(self, problem: str, *policies: str) -> list[Stored]:
+        """What a job on these policies needs: their tunings, and then the true values."""
+        return [self.tuning(problem, name) for name in policies if self.study.policies[name].tune] + self.truths(
+            problem
+        )
+
     def replications(self, problem: str) -> int:
         """With a precision, this and all that follows from it are known only once the problem's pilot has run."""
         if problem in self.pilots:

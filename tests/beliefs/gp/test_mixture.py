@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
+import optlearn as ol
 from optlearn.beliefs.gp import component, draws, mixture, regression
 from optlearn.beliefs.gp.axes import Axes
 from optlearn.beliefs.gp.draws import chances_of_being_best
@@ -64,3 +66,25 @@ def test_the_error_of_a_chance_takes_in_the_chains_luck(monkeypatch):
     from_values_alone = np.sqrt(0.25 / draws._MOST_DRAWS / 32)
     assert chances[:, best].std() > 1.5 * from_values_alone
     assert 0.65 < chances[:, best].std(ddof=1) / np.sqrt(np.mean(errors[:, best] ** 2)) < 1.4
+
+
+def test_many_sites_and_candidates_give_the_posterior_of_the_plain_formulas(monkeypatch):
+    """The whitener is multiplied in bands, and stretches of candidates go to threads."""
+    monkeypatch.setattr(component, "_KEPT", 0)
+    monkeypatch.setattr(regression, "_STRETCH", 1)
+    generator = np.random.default_rng(0)
+    points = generator.random((4500, 2))
+    belief = ol.GaussianProcess(points)
+    for x in range(230):
+        belief = belief.update(x, np.sin(3 * points[x]).sum() + 0.1 * generator.normal())
+    with threadpool_limits(2):
+        one = belief._mixture.components[0]
+        rows = np.zeros((3, len(points)))
+        one.add_rows(np.array([0, 300, 4499]), rows)
+    sites = belief._mixture.sites
+    prior = one._prior(np.r_[sites.alternatives, 0, 300, 4499], slice(0, len(points)))
+    errors = np.diag(one.noise * one.noise_scale * sites.gain)
+    weights = np.linalg.solve(prior[:230, sites.alternatives] + errors, prior[:230])
+    np.testing.assert_allclose(one.mean, sites.value @ weights, atol=1e-8)
+    np.testing.assert_allclose(rows, prior[230:] - prior[230:, sites.alternatives] @ weights, atol=1e-9)
+    np.testing.assert_allclose(one.variance[[0, 300, 4499]], rows[[0, 1, 2], [0, 300, 4499]], atol=1e-9)

@@ -9,7 +9,7 @@ from optlearn.beliefs.gp.chain import CHANCES, JITTER, LEVEL, NOISE, OWN, SCALES
 from optlearn.beliefs.gp.regression import Regression
 from optlearn.beliefs.gp.sites import Sites
 from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.numerics.covariance import add_covariances
+from optlearn.numerics.covariance import covariances
 
 _KEPT = 2**21  # if those between sites and alternatives are no more than this, they are kept
 _GLITCH = 16  # a larger scale of the noise at one site does not raise what is expected elsewhere
@@ -46,17 +46,19 @@ class Component(Regression):
 
     def add_rows(self, alternatives: Indices, rows: Matrix) -> None:
         """Add those rows of the posterior covariance matrix to `rows`."""
-        self._add_prior(alternatives, 0, rows)
         if self._kept is not None:
+            rows += self._prior(alternatives, slice(0, len(self._places)))
             rows -= self._kept[:, alternatives].T @ self._kept
             return
-        with_sites = np.zeros((len(alternatives), len(self._sites)))
-        add_covariances(self._among_sites, self._places[alternatives], 0, LEVEL, with_sites)
+        with_sites = covariances(self._among_sites, self._places[alternatives], LEVEL)
         is_the_site = alternatives[:, None] == self._sites.alternatives
         with_sites += is_the_site * self._own_variance[alternatives, None]
         weights = (with_sites @ self.whitener.T) @ self.whitener
-        for stretch in self._stretches():
-            rows[:, stretch] -= weights @ self._prior_with_sites(stretch)
+
+        def add(stretch: slice) -> None:
+            rows[:, stretch] += self._prior(alternatives, stretch) - weights @ self._prior(self._measured, stretch)
+
+        self._for_each_stretch(add)
 
     def _own_term_of_a_new_one(self) -> tuple[Vector, Vector]:
         """Its possible variances, and their chances. Where some sites stand far out, others may do so too."""
@@ -71,15 +73,18 @@ class Component(Regression):
         mean = np.empty(len(self._places))
         variance = self.signal + LEVEL + self._own_variance
         surprises = self.whitener @ self._sites.value
-        for stretch in self._stretches():
+
+        def explain(stretch: slice) -> None:
             explained = self._explained(stretch) if self._kept is None else self._kept[:, stretch]
             mean[stretch] = surprises @ explained
             variance[stretch] -= np.einsum("ij,ij->j", explained, explained)
+
+        self._for_each_stretch(explain)
         # The same at the sites, in a form that stays exact as the noise goes to 0.
         mean[self._sites.alternatives] = self._sites.value - errors @ self.weights
-        variance[self._sites.alternatives] = errors.diagonal() - ((self.whitener @ errors) ** 2).sum(axis=0)
+        variance[self._sites.alternatives] = errors.diagonal() - (self.whitened(errors) ** 2).sum(axis=0)
         return mean, np.maximum(variance, 0)
 
     def _explained(self, stretch: slice) -> Matrix:
         """The products of its columns are what the data take away from the prior covariances."""
-        return self.whitener @ self._prior_with_sites(stretch)
+        return self.whitened(self._prior(self._measured, stretch))

@@ -11,10 +11,12 @@ import numpy as np
 
 from optlearn.beliefs.gp.axes import Axes
 from optlearn.beliefs.gp.chain import smooth_covariance
-from optlearn.compiler.arrays import Indices, Matrix, Vector
-from optlearn.numerics.covariance import add_covariances
+from optlearn.compiler.arrays import Indices, Matrix, Vector, unset
+from optlearn.numerics.covariance import covariances, write_covariances
+from optlearn.numerics.threads import for_each
 
-_STRETCH = 2**19  # covariances worked out at a time
+_STRETCH = 2**18  # covariances worked out at a time
+_BAND = 100  # rows of the whitener that are multiplied at a time
 _MOST_SMOOTHED = 2000
 
 
@@ -35,36 +37,36 @@ class Regression:
         """`errors` are the covariances of what the values hold beside the level and the smooth term."""
         self._measured = measured
         self._among_sites = smooth_covariance(self._places[measured], self._numbers, self.signal, self.lengths)
-        among_sites = errors.copy()
-        add_covariances(self._among_sites, self._places[measured], 0, self._level, among_sites)
+        among_sites = errors + covariances(self._among_sites, self._places[measured], self._level)
         self.whitener = np.linalg.inv(np.linalg.cholesky(among_sites))
         self.weights = self.whitener.T @ (self.whitener @ values)
 
     def predicted_at(self, places: Matrix) -> Vector:
         """The posterior mean of the level and the smooth term."""
         step = max(_STRETCH // len(self._measured), 1)
-        means = []
-        for some in np.split(places, range(step, len(places), step)):
-            with_sites = np.zeros((len(some), len(self._measured)))
-            add_covariances(self._among_sites, some, 0, self._level, with_sites)
-            means.append(with_sites @ self.weights)
-        return np.concatenate(means)
+        pieces = np.split(places, range(step, len(places), step))
+        return np.concatenate([covariances(self._among_sites, some, self._level) @ self.weights for some in pieces])
 
-    def _stretches(self) -> list[slice]:
+    def whitened(self, block: Matrix) -> Matrix:
+        """The whitener times the block. It is lower triangular, so bands of its rows need about half the work."""
+        product = unset(*block.shape)
+        for first in range(0, len(block), _BAND):
+            stop = first + _BAND
+            np.matmul(self.whitener[first:stop, :stop], block[:stop], out=product[first:stop])
+        return product
+
+    def _for_each_stretch(self, work: Callable[[slice], None]) -> None:
         size = len(self._places)
         width = max(_STRETCH // len(self._measured), 256)
-        return [slice(first, min(first + width, size)) for first in range(0, size, width)]
+        for_each(work, [slice(first, min(first + width, size)) for first in range(0, size, width)])
 
-    def _prior_with_sites(self, stretch: slice) -> Matrix:
-        block = np.zeros((len(self._measured), stretch.stop - stretch.start))
-        self._add_prior(self._measured, stretch.start, block)
+    def _prior(self, alternatives: Indices, stretch: slice) -> Matrix:
+        """The covariances between these alternatives and those in the stretch."""
+        block = unset(len(alternatives), stretch.stop - stretch.start)
+        write_covariances(self._covariance, self._places[alternatives], stretch.start, self._level, block)
+        rows = np.flatnonzero((stretch.start <= alternatives) & (alternatives < stretch.stop))
+        block[rows, alternatives[rows] - stretch.start] += self._own_variance[alternatives[rows]]
         return block
-
-    def _add_prior(self, alternatives: Indices, first: int, block: Matrix) -> None:
-        """Between these alternatives and those from `first` on."""
-        add_covariances(self._covariance, self._places[alternatives], first, self._level, block)
-        rows = np.flatnonzero((first <= alternatives) & (alternatives < first + block.shape[1]))
-        block[rows, alternatives[rows] - first] += self._own_variance[alternatives[rows]]
 
 
 def smoother(axes: Axes, sites: Indices, values: Vector, errors: Vector, reach: float) -> Callable[[Matrix], Vector]:

@@ -56,6 +56,8 @@ class BetaBernoulli(Belief):
     array([0.4, 0.5])
     """
 
+    _keeps_its_workspace = True
+
     def __init__(self, successes: ArrayLike, failures: ArrayLike, prior: tuple[float, float] = (1.0, 1.0)) -> None:
         wins = as_vector("successes", successes, low=0)
         losses = as_vector("failures", failures, len(wins), low=0)
@@ -96,7 +98,7 @@ class BetaBernoulli(Belief):
 
     def _adopt(self, posterior: Posterior) -> None:
         assert isinstance(posterior, _BetaPosterior)
-        self._set(posterior.alpha, posterior.beta)
+        self._set(posterior.alpha.copy(), posterior.beta.copy())
 
 
 def _as_shape(name: str, values: Vector) -> Vector:

@@ -58,6 +58,8 @@ class IndependentNormal(NormalBelief):
     array([0. , 0.2, 0.9])
     """
 
+    _keeps_its_workspace = True
+
     def __init__(self, mean: ArrayLike, variance: ArrayLike, noise_variance: ArrayLike) -> None:
         self.mean = as_vector("mean", mean)
         self.variance = as_vector("variance", variance, len(self), low=0, infinite=True)

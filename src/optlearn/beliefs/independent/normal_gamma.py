@@ -66,6 +66,8 @@ class NormalGamma(Belief):
     array([1., 4.])
     """
 
+    _keeps_its_workspace = True
+
     def __init__(self, mean: ArrayLike, weight: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> None:
         mean = as_vector("mean", mean)
         weight = as_vector("weight", weight, len(mean), low=0)
@@ -143,7 +145,7 @@ class NormalGamma(Belief):
 
     def _adopt(self, posterior: Posterior) -> None:
         assert isinstance(posterior, StudentPosterior)
-        self._set(posterior.mean, posterior.weight, posterior.freedom / 2, posterior.rate)
+        self._set(posterior.mean.copy(), posterior.weight.copy(), posterior.freedom / 2, posterior.rate.copy())
 
 
 class StudentPosterior(Posterior):

@@ -3,7 +3,6 @@
 numba's own would miss an edit to a step in another file, and trusts whatever it finds.
 """
 
-import fcntl
 import hashlib
 import os
 import re
@@ -26,17 +25,32 @@ from optlearn.compiler._backend import processor
 KEPT_DAYS = 30
 _FOLDER = re.compile(r"[^/]+-[0-9a-f]{12}/[0-9a-f]{16}")
 _CHECKSUM_BYTES = 32
+_PATIENCE = 60  # seconds, in case the other process is suspended
 
 
-def fetch(function: Callable[..., Any], make: Callable[[], bytes]) -> bytes:
-    """A kernel's machine code. If there is nowhere to write, each process makes it for itself."""
-    path = cache_folder(function.__module__) / f"{function.__module__}.{function.__qualname__}"
+def path_of(module: str, kernel: str) -> Path:
+    return cache_folder(module) / f"{module}.{kernel}"
+
+
+def fetch(function: Callable[..., Any], make: Callable[[], bytes], wait: bool) -> bytes | None:
+    """A kernel's machine code; or None if another process is making it, unless this one is to `wait` for that.
+
+    If there is nowhere to write, each process makes it for itself.
+    """
+    path = path_of(function.__module__, function.__qualname__)
     _keep(path.parent)
     if code := _read(path):
         return code
-    with ExitStack() as turn:  # wait for any other process that is compiling it, so that it is compiled once
-        with suppress(OSError):  # some file systems have no locks
-            fcntl.flock(turn.enter_context(path.with_name(f"{path.name}.lock").open("a")), fcntl.LOCK_EX)
+    from filelock import FileLock, Timeout  # slow to import
+
+    with ExitStack() as turn:
+        try:
+            turn.enter_context(FileLock(f"{path}.lock").acquire(_PATIENCE if wait else 0, poll_interval=0.01))
+        except Timeout:
+            if not wait:
+                return None
+        except (OSError, NotImplementedError):  # some file systems have no locks
+            pass
         if code := _read(path):
             return code
         code = make()

@@ -9,8 +9,9 @@ import itertools
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from struct import Struct
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -50,18 +51,22 @@ def python_entry(address: int, signature: Function) -> Callable[..., Any]:
     """It checks its arguments, since machine code trusts them, and lets other threads run meanwhile."""
     c_types = [c_type for kind in signature.arguments for c_type in _c_types(kind)]
     code = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *c_types)(address)
+    converters = [_converter(kind) for kind in signature.arguments]
+    read = _reader(signature.returned)
 
     def call(*arguments: Any) -> Any:
         result = _RESULT()
-        raised = ctypes.POINTER(_Raised)()
-        words = [word for pair in zip(arguments, signature.arguments, strict=True) for word in _words(*pair)]
+        raised = _RAISED_POINTER()
+        words: list[Any] = []
+        for convert, argument in zip(converters, arguments, strict=True):
+            words += convert(argument)
         try:
             status = code(result, ctypes.byref(raised), *words)
         except SystemError as error:  # a user's compiled function went back to Python, which raised
             raise error.__cause__ or error from None
         if status >= _RAISED:
             raise raised.contents.exception()
-        return _value(result, signature.returned)
+        return read(result)
 
     return call
 
@@ -72,15 +77,24 @@ def _c_types(kind: Kind) -> list[Any]:
     return [_NUMBERS[kind.cls] if isinstance(kind, Number) else _WORD]
 
 
-def _words(value: Any, kind: Kind) -> tuple[Any, ...]:
-    if isinstance(kind, Number):
-        return (kind.cls(value),)
-    if isinstance(kind, Record) and isinstance(value, kind.cls):
-        return (value.link(),)  # type: ignore[attr-defined]
-    if isinstance(kind, Array) and _is_array(value, kind):
+def _converter(kind: Any) -> Callable[[Any], tuple[Any, ...]]:
+    """From an argument to its words."""
+
+    def of_struct(value: Any) -> tuple[int]:
+        return (value.link(),) if isinstance(value, kind.cls) else refuse(value)
+
+    def of_array(value: Any) -> tuple[int, ...]:
+        if not _is_array(value, kind):
+            refuse(value)
         strides = (8 * value.shape[1], 8) if kind.axes == 2 else (8,)
         return (0, 0, value.size, 8, address_of(value), *value.shape, *strides)
-    raise TypeError(f"a kernel takes a {kind}; got {value!r:.60}")
+
+    def refuse(value: object) -> NoReturn:
+        raise TypeError(f"a kernel takes a {kind}; got {value!r:.60}")
+
+    if isinstance(kind, Number):
+        return lambda value: (kind.cls(value),)
+    return of_struct if isinstance(kind, Record) else of_array
 
 
 def _is_array(value: object, kind: Array) -> bool:
@@ -89,14 +103,18 @@ def _is_array(value: object, kind: Array) -> bool:
     return value.flags.c_contiguous and (value.flags.writeable or not kind.writable)
 
 
-def _value(result: ctypes.Array[_WORD], kind: Kind | None) -> Any:
+def _reader(kind: Kind | None) -> Callable[[ctypes.Array[_WORD]], Any]:
+    """From the words of a result to its value."""
     if isinstance(kind, Number):
-        return kind.cls(_NUMBERS[kind.cls].from_buffer(result).value)
-    if isinstance(kind, Array):
-        size, item_size, address = result[2:_ARRAY_HEAD]
-        items = np.frombuffer(bytearray(ctypes.string_at(address, size * item_size)), kind.element)
-        return items.reshape(result[_ARRAY_HEAD : _ARRAY_HEAD + kind.axes])
-    return None
+        number = Struct({int: "q", float: "d", bool: "?"}[kind.cls])
+        return lambda result: number.unpack_from(result)[0]
+    return partial(_array, kind) if isinstance(kind, Array) else lambda result: None
+
+
+def _array(kind: Array, result: ctypes.Array[_WORD]) -> np.ndarray:
+    size, item_size, address = result[2:_ARRAY_HEAD]
+    items = np.frombuffer(bytearray(ctypes.string_at(address, size * item_size)), kind.element)
+    return items.reshape(result[_ARRAY_HEAD : _ARRAY_HEAD + kind.axes])
 
 
 class _Raised(ctypes.Structure):
@@ -123,6 +141,9 @@ class _Raised(ctypes.Structure):
             return CheckedCallback.take_failure()
         error = cls(*arguments) if cls else RuntimeError("No active exception to reraise")
         return _raised_at(error, *place) if place else error
+
+
+_RAISED_POINTER = ctypes.POINTER(_Raised)
 
 
 def _raised_at(error: BaseException, function: str, file: str, line: int) -> BaseException:

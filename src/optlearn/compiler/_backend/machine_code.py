@@ -32,7 +32,7 @@ def object_code(function: Callable[..., Any], kind: Function) -> bytes:
 def _optimised(module: Any) -> bytes:
     machine = target_machine(_EFFORT)
     options = llvm().create_pipeline_tuning_options(speed_level=_EFFORT)
-    options.slp_vectorization = False
+    options.slp_vectorization = options.loop_interleaving = False
     builder = llvm().create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     return machine.emit_object(module)

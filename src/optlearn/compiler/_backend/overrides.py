@@ -5,11 +5,12 @@ Here a step is only translated, and the kernel that it ends up in is optimised o
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, get_type_hints
 
-from numba.core import compiler, typed_passes, types
+from numba.core import compiler, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
@@ -41,11 +42,25 @@ class _InferTypes(FunctionPass):
         return True
 
 
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    _InferTypes,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+"""numba's other passes serve array expressions, closures and counted references, which kernels do not have."""
+
+
 class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[PassManager]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        usual = typed_passes.NopythonTypeInference
-        passes.passes = [(_InferTypes if one is usual else one, purpose) for one, purpose in passes.passes]
+        passes = PassManager("optlearn")
+        for one in _PASSES:
+            passes.add_pass(one)
         passes.finalize()
         return [passes]
 
@@ -89,9 +104,33 @@ def translate(
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     context = cpu_target.target_context
     library = _Translation(context.codegen(), function.__qualname__)
-    return compiler.compile_extra(
-        cpu_target.typing_context, context, function, arguments, returned, flags, {}, library, _Pipeline
-    )
+    with _signatures_remembered():
+        return compiler.compile_extra(
+            cpu_target.typing_context, context, function, arguments, returned, flags, {}, library, _Pipeline
+        )
+
+
+_signature_of = types.BaseFunction.get_call_type
+_signatures: dict[object, Signature] = {}
+
+
+@contextmanager
+def _signatures_remembered() -> Iterator[None]:
+    """For each `+` and each index, numba tries all the operator's definitions, and does so several times over."""
+
+    def remembered(function: Any, context: Context, arguments: Any, keywords: Any) -> Signature:
+        if keywords or getattr(function.typing_key, "__module__", "") != "_operator":
+            return _signature_of(function, context, arguments, keywords)
+        if (key := (function, *arguments)) not in _signatures:
+            _signatures[key] = _signature_of(function, context, arguments, keywords)
+        return _signatures[key]
+
+    before = types.BaseFunction.get_call_type
+    types.BaseFunction.get_call_type = remembered
+    try:
+        yield
+    finally:
+        types.BaseFunction.get_call_type = before
 
 
 def implements(declaration: Callable[..., object]) -> Callable[[Callable[..., Any]], None]:

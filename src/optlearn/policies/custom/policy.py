@@ -8,7 +8,7 @@ from pydantic import model_validator
 from optlearn.beliefs.capabilities import ONE_BEST_ALTERNATIVE, Need
 from optlearn.common.errors import InputError
 from optlearn.common.spec import Positive
-from optlearn.data.code import Plugin, UserCode
+from optlearn.data.code import FunctionOrName, Plugin, UserCode
 from optlearn.goals.base import Goal
 from optlearn.policies.base import AnyChoicePolicy
 from optlearn.policies.chooser import Chooser
@@ -26,7 +26,7 @@ class CustomPolicy(UserCode, AnyChoicePolicy):
 
     kind = "custom"
     breaks_ties = False
-    recommend: str | None = None
+    recommend: FunctionOrName | None = None
     """Another function in the file, which returns the final choice. By default that is the highest posterior mean."""
     seconds: Positive | None = None
     """Roughly what one call takes, if it is slow. It sizes the jobs."""
