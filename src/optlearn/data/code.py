@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from inspect import Parameter
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -22,6 +23,7 @@ from optlearn.data.modules import UsersFunction, describe, is_compiled
 from optlearn.numerics.streams import Stream
 
 _NOT_FINITE = "it did not return a finite number"
+_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
 class UnusableAnswer(Exception):
@@ -116,7 +118,7 @@ class Plugin:
         self._loaded = loaded
         self.function = loaded.function
         self.compiled = is_compiled(self.function)
-        self.arguments = loaded.arguments
+        self.arguments = {name: one for name, one in loaded.arguments.items() if one.kind not in _VARIADIC}
         self.values = np.array([0 if isinstance(value, str) else value for value in parameters.values()], dtype=float)
         self._failure: str | KeyboardInterrupt = _NOT_FINITE
 

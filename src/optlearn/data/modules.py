@@ -42,12 +42,10 @@ class UsersFunction:
 
     @property
     def arguments(self) -> dict[str, inspect.Parameter]:
-        """Those that can be given by name."""
         try:
-            parameters = inspect.signature(getattr(self.function, "py_func", self.function)).parameters
+            return dict(inspect.signature(getattr(self.function, "py_func", self.function)).parameters)
         except ValueError:
             raise InputError("its arguments have no names; wrap it in a function of your own", "function") from None
-        return {name: one for name, one in parameters.items() if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)}
 
     def call(self, arguments: dict[str, object], home: str) -> object:
         """The working folder is `home` afterwards, wherever the function went."""
