@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+NEWEST := $(CURDIR)/.venv/newest
 
-.PHONY: run paper publish real-data botorch test test-bounds test-cluster test-lowest lint format docs benchmark
+.PHONY: run paper publish real-data botorch test test-bounds test-cluster test-newest test-lowest lint format docs benchmark
 
 run: $(READY)  ## the core of the papers; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
@@ -40,6 +41,12 @@ test-bounds: $(READY)  ## every policy, belief and problem again, compiled with 
 test-cluster: $(READY)  ## needs root, and Debian's iproute2, munge, slurm-wlm, gridengine-master and gridengine-exec
 	tests/cluster/with_slurm.sh $(BIN)/pytest --numprocesses 4 tests/cluster/test_slurm.py $(ARGS)
 	tests/cluster/with_grid_engine.sh $(BIN)/pytest tests/cluster/test_grid_engine.py $(ARGS)
+
+test-newest:  ## the short list of tests on the newest Python that the dependencies support; needs micromamba
+	micromamba create --quiet --yes --prefix $(NEWEST) --channel conda-forge python=3.15 pip
+	$(NEWEST)/bin/pip install --quiet --requirement requirements.lock
+	$(NEWEST)/bin/pip install --quiet --no-deps --editable .
+	$(NEWEST)/bin/pytest --numprocesses 2 @tests/short.txt $(ARGS)
 
 test-lowest:  ## a small study and the command line, at the lowest declared version of each dependency
 	tests/lowest.sh $(PYTHON)

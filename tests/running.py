@@ -1,7 +1,7 @@
 """Running the workflow and the command as a user would."""
 
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +10,7 @@ import yaml
 import optlearn as ol
 from optlearn.compiler.notice import NOTICE
 
-BIN = Path(sys.executable).parent
+BIN = Path(sysconfig.get_path("scripts"))
 SMALL = {"type": "normal", "mean": [0, 0.2, -0.1], "sd": [1, 1, 2], "noise_sd": 1.5, "budget": 12}
 
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from optlearn.common import bundle
-from tests.running import assert_same_results, outcomes, snakemake, write_study
+from tests.running import BIN, assert_same_results, outcomes, run, snakemake, write_study
 
 DOOMED = """
 import os, pathlib, subprocess, time
@@ -83,3 +83,16 @@ def test_jobs_killed_for_memory_or_time_or_cancelled_are_retried_with_more_on_bo
     assert {node for _, _, node in jobs} == {"first", "second"}
     assert len(outcomes(tmp_path)) == 3 * 200
     assert not re.search("latency|MissingOutput", printed)
+
+
+@pytest.mark.parametrize("profile", QUICK_POLLING)
+def test_the_command_submits_a_study_whose_path_has_quotes(tmp_path, profile):
+    folder = tmp_path / 'Ann\'s "$new" study'
+    write_study(folder)
+    command = [BIN / "optlearn", "run", folder / "study.yaml", "results/demo/sums/small/kg/000000.parquet"]
+    run(
+        [*command, "--profile", profile, *QUICK_POLLING[profile]],
+        cwd=tmp_path,
+        env=os.environ | {"OPTLEARN_SCHEDULER": "slurm"},
+    )
+    assert len(outcomes(tmp_path)) == 200

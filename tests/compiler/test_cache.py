@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 import time
 
 from filelock import FileLock
@@ -8,7 +9,7 @@ import optlearn as ol
 from optlearn.compiler._backend import cache
 from optlearn.compiler.notice import NOTICE
 from optlearn.numerics.gittins_approximations import approximate_index
-from tests.running import BIN, run
+from tests.running import run
 
 
 def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
@@ -24,7 +25,7 @@ def test_kernels_need_no_writable_cache_and_other_cpus_get_their_own(tmp_path):
         "NUMBA_CPU_NAME": "generic",
         "NUMBA_CPU_FEATURES": "",
     }
-    folder, total = run([BIN / "python", "-c", code], env=os.environ | foreign).split()
+    folder, total = run([sys.executable, "-c", code], env=os.environ | foreign).split()
     assert folder != cache.cache_folder("optlearn.policies.kg").parent.name
     assert total == ol.simulate({"type": "frazier_random", "count": 3}, "kg", 20).opportunity_cost.sum().hex()
 
@@ -38,7 +39,7 @@ def test_a_damaged_kernel_is_compiled_again_and_unused_folders_go(tmp_path):
     def compiles():
         """It says so, and otherwise does not even load the compiler."""
         environment = os.environ | {"OPTLEARN_CACHE": str(tmp_path)}
-        done = subprocess.run([BIN / "python", "-c", code], env=environment, capture_output=True, text=True, check=True)
+        done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
         assert (done.stdout, done.stderr) in [("True\n", f"{NOTICE}\n"), ("False\n", "")]
         return bool(done.stderr)
 
@@ -72,4 +73,4 @@ from optlearn.advice.warm_up import AFTER_THE_FIT
 ol.suggest(pd.DataFrame({"x": range(8), "y": [1, 3, 4, 7, 6, 5, 2, 0]}), value="y", coordinates=["x"])
 print([name for name in AFTER_THE_FIT if not pkgutil.resolve_name(name)._address])
 """
-    assert run([BIN / "python", "-c", code]).endswith("[]\n")
+    assert run([sys.executable, "-c", code]).endswith("[]\n")

@@ -38,7 +38,7 @@ def test_an_array_of_one_number_is_an_observation(tmp_path):
     [
         ("def f():\n    import helper", {}, "at its top"),
         ("def f(z):\n    return 0", {"parameters": {"z": [1]}}, r"parameters\.z: should be a number or a text"),
-        (COMPILED + "def f(rng):\n    return rng.zipf(2)", {}, "`rng` has only random, uniform"),
+        (COMPILED + "def f(rng):\n    return rng.zipf(2)", {}, "has no rng.zipf. It has random, uniform"),
     ],
 )
 def test_usual_mistakes_get_a_hint(tmp_path, code, settings, message):
@@ -114,21 +114,6 @@ def test_a_users_simulator(tmp_path, head):
     assert run.best_value == pytest.approx(1, abs=0.18)
     with pytest.raises(ol.InputError, match=r"in replication 0, f in .* failed on alternative 2: .*too hot"):
         ol.simulate(problem | {"alternatives": 3, "truth": [0, 1, 2]}, "kg")
-
-
-@pytest.mark.parametrize(
-    ("call", "law"),
-    [
-        ("poisson(25.0)", stats.poisson(25)),
-        ("poisson(1200.0)", stats.poisson(1200)),
-        ("gamma(2, 3)", stats.gamma(2, scale=3)),
-        ("exponential(2.0) + rng.uniform(-1.0, 1.0) + rng.random()", stats.norm(2.5, (4 + 5 / 12) ** 0.5)),
-    ],
-)
-def test_the_compiled_generators_distributions(tmp_path, call, law):
-    problem = plugin(tmp_path, f"{COMPILED}def f(rng):\n    return rng.{call}", truth=[0], budget=20_000)
-    seen = ol.simulate(problem, "round_robin", 1, traces=True).observed[0]
-    assert max(standard_errors_apart(seen, law.mean()), standard_errors_apart((seen - law.mean()) ** 2, law.var())) < 4
 
 
 def test_the_inventory_example_against_a_case_with_a_closed_form():

@@ -4,10 +4,13 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import optlearn as ol
+from optlearn.cli.main import app
 from optlearn.data.columns import Columns
-from tests.data.saving import LONG, as_frame, as_ods, as_xls, as_xlsx, measurements, read
+from optlearn.data.reading import read_table
+from tests.data.saving import LONG, as_csv, as_frame, as_ods, as_parquet, as_xls, as_xlsx, measurements, read
 
 HEADER = ["name", "value"]
 WORKBOOKS = pytest.mark.parametrize("save", [as_xlsx, as_xls, as_ods])
@@ -94,4 +97,58 @@ def test_an_error_cell_of_an_ods_file(tmp_path):
     mark = b' xmlns:c="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0" c:value-type="error"'
     path = edited(as_ods(tmp_path, [HEADER, ["a", "Err:502"]]), b"><text:p>Err", mark + b"><text:p>Err")
     with pytest.raises(ol.InputError, match="row 2, column 'value': the cell shows an error"):
+        read(path)
+
+
+def test_strict_open_xml(tmp_path):
+    path = as_xlsx(tmp_path, [HEADER, ["a", 1], [None, 2], ["b", 3]], merged=[(1, 0, 2, 0)], hidden=[3])
+    edited(path, b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main")
+    edited(path, b"schemas.openxmlformats.org/officeDocument/2006/rel", b"purl.oclc.org/ooxml/officeDocument/rel")
+    assert read(path) == [("a", 1), ("a", 2), ("b", 3)]
+    assert "hides row 4." in ol.suggest(path, "name", "value").notes[0]
+
+
+def test_an_escaped_line_break_is_a_space_and_styles_do_not_matter(tmp_path):
+    path = as_xlsx(tmp_path, [HEADER, ["dose_x000D_\nhigh", 1], ["dose high", 2]])
+    assert read(edited(path, b"<fill><patternFill /></fill>", b"<fill/>")) == [("dose high", 1), ("dose high", 2)]
+
+
+@pytest.mark.parametrize("shown", ["#DIV/0!", "#WERT!", "Err:502", "#N/A"])
+def test_an_ods_cell_that_shows_an_error_is_no_measurement_of_0_however_often_it_repeats(tmp_path, shown):
+    path = as_ods(tmp_path, [["name", "note", "value"], ["a", "#1", 1], ["b", 0, None]])
+    edited(path, b'value="0"><text:p>0', f'value="0" table:number-columns-repeated="2"><text:p>{shown}'.encode())
+    if shown == "#N/A":
+        assert read(path) == [("a", 1)]
+    else:
+        with pytest.raises(ol.InputError, match=r"row 3, column 'value': .*error"):
+            read(path)
+
+
+@pytest.mark.parametrize("save", [as_csv, as_ods, as_parquet])
+def test_long_identifiers_and_texts_like_escapes_survive_a_round_trip_through_a_workbook(tmp_path, save):
+    for names in ([10**16 + 1, 10**16 + 2, 10**16 + 3], ["a_x0041_", "aA", "007"]):
+        (tmp_path / "next.xlsx").unlink(missing_ok=True)
+        path = save(tmp_path, [HEADER, [names[0], 1], [names[1], 1], [names[2], 1]])
+        words = [
+            "suggest",
+            str(path),
+            "--alternative=name",
+            "--value=value",
+            "--batch=3",
+            "--noise-sd=1",
+            f"--output={tmp_path}/next.xlsx",
+        ]
+        assert CliRunner().invoke(app, words).exit_code == 0
+        assert sorted(read_table(tmp_path / "next.xlsx").texts("name")) == sorted(map(str, names))
+
+
+def test_a_long_whole_number_of_a_workbook_keeps_its_digits(tmp_path):
+    path = edited(as_xlsx(tmp_path, [HEADER, [77, 1]]), b"<v>77</v>", b"<v>10000000000000001</v>")
+    assert read(path) == [("10000000000000001", 1)]
+
+
+def test_a_stray_cell_far_away_is_named_before_it_fills_the_memory(tmp_path):
+    path = as_xlsx(tmp_path, [HEADER, ["a", 1], ["x"]])
+    edited(edited(path, b'<c r="A3"', b'<c r="XFD1000000"'), b'<row r="3"', b'<row r="1000000"')
+    with pytest.raises(ol.InputError, match="reaches over 1,000,000 rows and 16,384 columns"):
         read(path)

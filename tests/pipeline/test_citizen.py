@@ -92,3 +92,10 @@ def test_the_schema_takes_every_shipped_file_and_refuses_mistakes():
     validator.validate(yaml.safe_load("studies: {old: null, demo: {policies: {ie: null, kg: {label: null}}}}"))
     for wrong in ("{policies: {a: kgg}}", "{replications: many}", "{sed: 1}", "{policies: {a: {type: kgg}}}"):
         assert not validator.is_valid({"studies": {"demo": yaml.safe_load(wrong)}}), wrong
+
+
+@pytest.mark.parametrize("flags", ["--config results=A --config reports=B", "--config=results=A -C reports=B"])
+def test_no_flag_displaces_the_study_or_another_flag(tmp_path, flags):
+    write_study(tmp_path)
+    printed = run([BIN / "optlearn", "run", "study.yaml", *flags.split(), "--dry-run"], cwd=tmp_path)
+    assert "A/demo/summary.parquet" in printed and "B/index.html" in printed and "frazier" not in printed

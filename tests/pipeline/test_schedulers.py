@@ -5,7 +5,9 @@ import subprocess
 from types import SimpleNamespace
 
 import pytest
+import snakemake.cli
 
+from optlearn.common import bundle
 from optlearn.pipeline import schedulers
 from optlearn.pipeline.scheduler_commands import SCHEDULERS
 
@@ -131,3 +133,31 @@ def test_a_scheduler_that_keeps_failing_is_named_and_finished_jobs_still_count(s
 
 def test_jobs_that_are_listed_after_they_ended_do_not_count():
     assert SCHEDULERS["torque"].states(f"{PBS.format(job=4, state='C')}\n{PBS.format(job=5, state='R')}") == {"5": "R"}
+
+
+@pytest.mark.parametrize("site", ["slurm"], indirect=True)
+def test_a_job_on_another_slurm_cluster_is_followed_and_cancelled_there(site, monkeypatch):
+    site.submit("77")
+    site.install("submit", "77;other")
+    job = schedulers.submit(site.scheduler, "1", "1", "a script.sh")
+    (site.folder / "squeue").write_text(
+        '#!/bin/sh\ncase "$*" in *--clusters=other) printf "CLUSTER: other\\n77,RUNNING,None\\n";; esac'
+    )
+    (site.folder / "squeue").chmod(0o755)
+    assert site.ask(job, "77") + site.ask(job, "77", after=60) == ["running", "running", "running", "failed"]
+    monkeypatch.setenv("OPTLEARN_SCHEDULER", "slurm")
+    subprocess.run([schedulers.cancel_program(), job, "5", "6"], check=True)
+    assert site.calls("cancel") == ["77", "--clusters=other 77", "5 6"]
+
+
+@pytest.mark.parametrize("site", ["slurm"], indirect=True)
+@pytest.mark.parametrize(("status", "command"), [(0, "sacct"), (1, "squeue")])
+def test_the_slurm_profile_asks_the_database_if_there_is_one_and_else_lists_hidden_partitions(
+    site, monkeypatch, status, command
+):
+    monkeypatch.setattr(os, "environ", os.environ | {"SQUEUE_PARTITION": "mine"})
+    (site.folder / "sacct").write_text(f"#!/bin/sh\nexit {status}")
+    (site.folder / "sacct").chmod(0o755)
+    _, arguments = snakemake.cli.parse_args(["--profile", str(bundle.profiles()["slurm"])])
+    assert arguments.slurm_status_command == command
+    assert [name for name in os.environ if name.startswith("SQUEUE_")] == ["SQUEUE_ALL"]

@@ -1,8 +1,6 @@
 """The commands and their options."""
 
-import json
 import os
-import shlex
 import shutil
 import sys
 import threading
@@ -16,10 +14,11 @@ import optlearn
 from optlearn.cli.select import select
 from optlearn.cli.suggest import suggest
 from optlearn.common import bundle
+from optlearn.common.console import command_line, spell_out_what_cannot_be_printed
 from optlearn.common.errors import InputError, unknown
 from optlearn.common.garbage_collection import collect_garbage_less_often
 from optlearn.common.processes import ONE_THREAD
-from optlearn.pipeline import workers
+from optlearn.pipeline import launch, workers
 
 app = typer.Typer(
     help="Optimal learning: with few, noisy, costly measurements, what should you measure next?",
@@ -33,8 +32,7 @@ Study = Annotated[str, typer.Argument(help="A YAML file, or a bundled study (see
 
 def main() -> None:
     collect_garbage_less_often()
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    spell_out_what_cannot_be_printed()
     try:
         app()
     except InputError as error:
@@ -61,7 +59,7 @@ def _study_file(study: str) -> Path:
         return Path(study)
     if study in bundle.studies():
         return bundle.studies()[study]
-    if Path(study).suffix in (".yaml", ".yml") or os.sep in study:
+    if Path(study).suffix in (".yaml", ".yml") or Path(study).name != study:
         raise InputError(f"{study}: there is no such file")
     raise InputError(unknown("study", study, [*map(str, Path().glob("*.y*ml")), *bundle.studies()]))
 
@@ -84,15 +82,6 @@ def init(
     print(f"Next: optlearn run {folder / 'study.yaml'} --cores 2")
 
 
-def _with_study(flags: list[str], study: Path) -> list[str]:
-    """Snakemake heeds only the last --config, so the study joins the user's own if there is one."""
-    setting = f"study_file={json.dumps(str(study.absolute()), ensure_ascii=False)}"
-    for place, flag in enumerate(flags):
-        if flag in ("--config", "-C"):
-            return [*flags[: place + 1], setting, *flags[place + 1 :]]
-    return [*flags, "--config", setting]
-
-
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def run(
     context: typer.Context,
@@ -106,14 +95,14 @@ def run(
         flags += ["--profile", str(bundle.profiles().get(profile, profile))]
     if cores or not profile:
         flags += ["--cores", cores or "all"]
-    extra = _with_study(context.args, _study_file(study))
+    launch.pass_on(launch.STUDY, _study_file(study))
     os.environ.update(ONE_THREAD)  # this process only plans, and idle threads would spin
     _find_a_cache_folder()
     if not profile:
         workers.start_early()
     from snakemake.cli import main as run_snakemake
 
-    sys.argv = ["snakemake", *flags, *extra]
+    sys.argv = ["snakemake", *flags, *launch.with_repeats_joined(context.args)]
     try:
         run_snakemake()
     finally:
@@ -144,7 +133,7 @@ def report(
     from optlearn.study.loading import load_config
 
     folders = {key: folder for key, folder in {"results": results, "reports": reports}.items() if folder is not None}
-    command = shlex.join(["optlearn", "report", study, *(f"--{key}={folder}" for key, folder in folders.items())])
+    command = command_line(["optlearn", "report", study, *(f"--{key}={folder}" for key, folder in folders.items())])
     for line in redraw(load_config([_study_file(study)], folders), command):
         say(line)
 
@@ -155,7 +144,13 @@ def check(study: Study) -> None:
     from optlearn.cli.display import show_estimate
     from optlearn.study.loading import load_config
 
-    show_estimate(load_config([_study_file(study)]))
+    config = load_config([_study_file(study)])
+    for name, parsed in config.studies.items():
+        try:
+            parsed.compile_users_code()
+        except InputError as error:
+            raise InputError(f"{study}: {error.within('studies', name)}") from None
+    show_estimate(config)
 
 
 @app.command("list")

@@ -1,16 +1,19 @@
 """Reading text as people save it, and writing files that appear whole or not at all."""
 
 import codecs
+import errno
 import glob
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from optlearn.common.errors import InputError
 
+_PAUSES = (0.05, 0.2, 0.5, 0)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -67,15 +70,33 @@ def replacing(path: Path) -> Iterator[Path]:
     """Give a hidden file to write, and put it in place of `path` only if that succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
     for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.part"):  # of a process that was killed
-        leftover.unlink(missing_ok=True)
+        with suppress(OSError):
+            leftover.unlink()
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    cause = "cannot be replaced; if another program such as Excel has it open, close it there"
+    raise PermissionError(errno.EACCES, cause, str(path))
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Also under a name that differs by case, where the file system ignores that."""
+    alike = (other for other in others if str(other).casefold() == str(path).casefold())
+    return any(other == path or (other.exists() and other.samefile(path)) for other in alike)
 
 
 def write_text(path: Path, text: str) -> None:

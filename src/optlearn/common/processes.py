@@ -11,6 +11,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO, Any
 
+import psutil
+
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 _replies: list[IO[bytes]] = []
@@ -26,7 +28,7 @@ class Worker:
     """It never imports the parent's main script, so that needs no guard. What it prints goes to standard error."""
 
     def __init__(self, environment: Mapping[str, str]) -> None:
-        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
         self._unread = 0
 
@@ -86,8 +88,6 @@ def _send(reply: tuple[object, ...]) -> None:
 
 
 def _kill_with_children(pid: int) -> None:
-    import psutil
-
     with suppress(psutil.Error):
         process = psutil.Process(pid)
         children = process.children(recursive=True)
@@ -96,15 +96,19 @@ def _kill_with_children(pid: int) -> None:
                 member.kill()
 
 
-def _exit_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
+def _exit_with(parent: psutil.Process) -> None:
+    with suppress(psutil.Error):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     _kill_with_children(os.getpid())
 
 
-def serve() -> None:
+def serve(parent: int) -> None:
+    """On Windows a launcher may stand between the two, so the parent says who it is."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must end a compiled loop too
-    threading.Thread(target=_exit_with_parent, args=[os.getppid()], daemon=True).start()
+    if not psutil.pid_exists(parent):
+        return
+    threading.Thread(target=_exit_with, args=[psutil.Process(parent)], daemon=True).start()
     with suppress(BrokenPipeError), os.fdopen(os.dup(0), "rb") as requests, os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # users' code may read and print
         os.dup2(2, 1)

@@ -5,6 +5,7 @@ about as much as a virtual call in C++. That lets one compiled loop serve every 
 problem. Machine code trusts whatever it is handed, so everything is checked here, as a Struct is made.
 """
 
+import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -49,7 +50,7 @@ class Struct:
     _linked: bool
 
     def __init_subclass__(cls) -> None:
-        stated = [name for name in vars(cls).get("__annotations__", {}) if name in vars(cls)]
+        stated = [name for name in inspect.get_annotations(cls) if name in vars(cls)]
         defaults = {name: vars(cls)[name] for name in stated if not name.startswith("_")}
         cls._defaults = cls._defaults | defaults
         for name in defaults:

@@ -24,15 +24,16 @@ class UsersKernel(Kernel):
             self._address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
 
-_SIMPLE = (types.Number, types.Boolean, types.NoneType, types.Omitted, int, float, type(None))
+_NOTHING = (types.NoneType, types.Omitted, type(None))
+_SIMPLE = (types.Number, types.Boolean, int, float, *_NOTHING)
 
 _ONE = """
-def method(rng, {signature}size=None):
+def method(rng, {signature}):
     return draw(rng, {arguments})
 """
 
 _MANY = """
-def method(rng, {signature}size=None):
+def method(rng, {signature}):
     draws = np.empty({shape}, kind)
     {flattening}
     flat = draws.reshape(-1)
@@ -54,7 +55,8 @@ def _broadcasting(function: Callable[..., Any]) -> Callable[..., Any]:
     """numba wants the exact signature, twice, so both functions are written out."""
     _, *parameters = (one.replace(annotation=one.empty) for one in inspect.signature(function).parameters.values())
     names = [parameter.name for parameter in parameters]
-    signature = "".join(f"{parameter}, " for parameter in parameters)
+    flags = [str(one) for one in parameters if isinstance(one.default, bool)]
+    signature = ", ".join([*(str(one) for one in parameters if str(one) not in flags), "size=None", *flags])
     draw = register_jitable(function)
     kind = np.int64 if function.__annotations__["return"] is int else np.float64
 
@@ -66,7 +68,9 @@ def _broadcasting(function: Callable[..., Any]) -> Callable[..., Any]:
     def implement(size: object, *given: object) -> Callable[..., Any]:
         arrays = [name for name, one in zip(names, given, strict=True) if not isinstance(one, _SIMPLE)]
         arguments = ", ".join(f"all_{name}[place]" if name in arrays else name for name in names)
-        has_size = not isinstance(size, types.NoneType | types.Omitted | None)
+        has_size = not isinstance(size, _NOTHING)
+        if has_size and names[:1] == ["low"] and parameters[0].default is None and isinstance(given[0], _NOTHING):
+            return written(_ONE, arguments="size")  # `integers(size=n)` has always drawn one number below n
         if not (arrays or has_size):
             return written(_ONE, arguments=arguments)
         shapes = ", ".join(f"np.asarray({name}).shape" for name in arrays)
@@ -76,6 +80,4 @@ def _broadcasting(function: Callable[..., Any]) -> Callable[..., Any]:
         shape = "size" if has_size else f"np.broadcast_shapes({shapes})"
         return written(_MANY, shape=shape, flattening=flattening, arguments=arguments)
 
-    return written(
-        "def method(rng, {signature}size=None):\n    return implement(size, {names})", names=", ".join(names)
-    )
+    return written("def method(rng, {signature}):\n    return implement(size, {names})", names=", ".join(names))

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from typing import Annotated, Any, cast
 import numpy as np
 from pydantic import BeforeValidator, PlainValidator, field_validator
 
-from optlearn.common.errors import InputError, listed, unknown
+from optlearn.common.errors import InputError, unknown
 from optlearn.common.spec import Spec
 from optlearn.compiler.kernels import Kernel
 from optlearn.data import generator
@@ -178,9 +179,10 @@ class Plugin:
         try:
             _ = call.address
         except Exception as error:
-            methods = listed([method.__name__ for method in generator.METHODS], 20)
-            hint = f" Here `rng` has only {methods}." if "Stream" in str(error) else ""
-            raise InputError(f"{self} does not compile.{hint} {self._describe(error)}") from None
+            if misuse := generator.misuse(str(error)):
+                line = re.search(r"line (\d+)", str(error))
+                raise InputError(f"{self} does not compile{f' at line {line[1]}' if line else ''}. {misuse}") from None
+            raise InputError(f"{self} does not compile. {self._describe(error)}") from None
         return call
 
 

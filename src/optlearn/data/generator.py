@@ -4,14 +4,18 @@ Plain Python gets a NumPy Generator. Compiled code gets a Stream with the common
 arguments. The functions here draw one number each; `compiler/users.py` repeats them for arrays and for `size`.
 """
 
+import inspect
 import math
+import re
 
 import numpy as np
 
+from optlearn.common.errors import listed
 from optlearn.data.seeding import philox_generator
 from optlearn.numerics import streams
 from optlearn.numerics.streams import Stream
 
+_WIDE = 2**48
 _LONG_WAIT = 1e6  # a Poisson mean past which counting up would take milliseconds
 
 
@@ -30,12 +34,24 @@ def uniform(rng: Stream, low: float = 0.0, high: float = 1.0) -> float:
     return low + (high - low) * streams.uniform(rng)
 
 
-def integers(rng: Stream, low: int, high: int | None = None) -> int:
+def integers(rng: Stream, low: int | None = None, high: int | None = None, endpoint: bool = False) -> int:
+    """Wide ranges are filled from two draws, since one has 52 bits."""
+    if low is None:
+        raise TypeError("rng.integers needs a bound")
     first = 0 if high is None else low
     stop = low if high is None else high
-    if first >= stop:
+    if not (first <= stop if endpoint else first < stop):
         raise ValueError("rng.integers needs low below high")
-    return int(first) + streams.integer(rng, stop - first)
+    if not -(2.0**63) <= first <= stop <= 2.0**63:
+        raise ValueError("rng.integers needs bounds that fit 64 bits")
+    last = np.uint64(np.int64(stop)) - np.uint64(np.int64(first)) - np.uint64(not endpoint)
+    if last < _WIDE:
+        return int(np.int64(first) + streams.integer(rng, int(np.int64(last)) + 1))
+    while True:
+        upper = np.uint64(streams.integer(rng, int(np.int64(last >> np.uint64(32))) + 1))
+        offset = (upper << np.uint64(32)) + np.uint64(streams.integer(rng, 2**32))
+        if offset <= last:
+            return int(np.int64(first) + np.int64(offset))
 
 
 def normal(rng: Stream, loc: float = 0.0, scale: float = 1.0) -> float:
@@ -86,3 +102,15 @@ def poisson(rng: Stream, lam: float = 1.0) -> int:
 
 
 METHODS = (random, uniform, integers, normal, standard_normal, exponential, gamma, poisson)
+
+
+def misuse(error: str) -> str | None:
+    """In plain words, if numba's message is about a method of `rng`."""
+    if found := re.search(r"Unknown attribute '(\w+)' of type \S*\.Stream", error):
+        names = listed([method.__name__ for method in METHODS], len(METHODS))
+        return f"Compiled code has no rng.{found[1]}. It has {names}; plain Python has all of NumPy's methods"
+    if found := re.search(r"BoundFunction\(.*Stream.*?, '(\w+)'\)", error):
+        _, *own = inspect.signature(globals()[found[1]]).parameters
+        arguments = listed(sorted([*own, "size"], key=lambda name: name == "endpoint"))
+        return f"In compiled code, rng.{found[1]} takes only {arguments}, as numbers or arrays"
+    return None

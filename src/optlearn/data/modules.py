@@ -74,7 +74,7 @@ def describe(error: BaseException, path: Path) -> str:
 
 @cache
 def _scratch() -> TemporaryDirectory[str]:
-    return TemporaryDirectory(prefix="optlearn-")
+    return TemporaryDirectory(prefix="optlearn-", ignore_cleanup_errors=True)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -152,8 +153,11 @@ def _write_workbook(path: Path, rows: list[list[Cell]]) -> None:
     book = openpyxl.Workbook()
     for number, row in enumerate(rows, 1):
         for place, value in enumerate(row, 1):
+            if isinstance(value, int) and abs(value) >= 10**15:  # a spreadsheet keeps 15 digits of a number
+                value = str(value)
             if not isinstance(value, str):
                 book.active.cell(number, place, value)
             elif value:
-                book.active.cell(number, place, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"  # no formula
+                text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", ILLEGAL_CHARACTERS_RE.sub("", value))  # no escape
+                book.active.cell(number, place, text).data_type = "s"  # no formula
     book.save(path)

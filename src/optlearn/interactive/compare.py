@@ -82,7 +82,7 @@ def compare(
     parsed = _StudyInPython.parse(given if replications is None else given | {"replications": replications})
     for warning in parsed.warnings():
         warnings.warn(warning, stacklevel=2)
-    folder = TemporaryDirectory(prefix="optlearn-")
+    folder = TemporaryDirectory(prefix="optlearn-", ignore_cleanup_errors=True)
     files = StudyFiles(parsed, _HashedPaths(Path(folder.name)))
     with ProgressBar() as bar:
         run_all(files, bar.show)

@@ -38,7 +38,7 @@ def load(folder: str | PathLike[str], study: str | PathLike[str] | None = None) 
     """
     layout = ResultPaths(Path(folder))
     parsed = rebuild_study(layout) if study is None else _named_study(Path(study), layout.folder.resolve().name)
-    scratch = TemporaryDirectory(prefix="optlearn-")
+    scratch = TemporaryDirectory(prefix="optlearn-", ignore_cleanup_errors=True)
     return StudyResults(Archive(parsed, ResultPaths(layout.folder.absolute()), Path(scratch.name)), scratch)
 
 

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import os
 import secrets
-import shlex
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from optlearn.common import bundle
+from optlearn.common.console import command_line
 from optlearn.data.documents import parse_yaml
+from optlearn.pipeline import launch
 from optlearn.study.config import Config
 from optlearn.study.loading import load_config, merged
 from snakemake_logger_plugin_optlearn import LAUNCHED_IN
 
 if TYPE_CHECKING:  # Snakemake moves these between its versions
     from snakemake.workflow import Workflow
-
-_LAUNCHED_IN = "OPTLEARN_LAUNCHED_IN"
 
 
 class Host:
@@ -31,7 +31,9 @@ class Host:
         """That would make this run again, once the config is loaded."""
         self._modifier = workflow.modifier.path_modifier
         if self.is_main_process:
-            os.environ[_LAUNCHED_IN] = str(LAUNCHED_IN)  # for jobs on other machines
+            launch.pass_on(launch.FOLDER, LAUNCHED_IN)
+        for name in launch.FOR_JOBS:
+            os.environ.setdefault(name, "")  # the Snakefile declares them
 
     def load_config(self, config: dict[str, Any], default: Path) -> Config:
         """From the files given with `--configfile`, or else the default configuration.
@@ -40,23 +42,22 @@ class Host:
         and take `no` for false and `null` for text. In a module, only the `config` passed in counts.
         """
         beside_files = [Path(file).parent for file in self.workflow.configfiles]
-        folders = [Path(), Path(os.environ.get(_LAUNCHED_IN, "")), *beside_files]
+        folders = [Path(), launch.passed(launch.FOLDER) or Path(), *beside_files]
         if self.is_module:
             return load_config([], config, folders)
         overrides = self._overrides()
-        first = [overrides.pop("study_file")] if "study_file" in overrides else []  # from `optlearn run`
-        files = [*first, *(self.workflow.overwrite_configfiles or [])]
+        files = [*filter(None, [launch.passed(launch.STUDY)]), *(self.workflow.overwrite_configfiles or [])]
         if not files and "include" not in overrides:
             files = [default]
         self.command = self._command(files)
         return load_config(files, overrides, folders)
 
     def _command(self, files: list[Any]) -> str:
-        given = [word for word in self.workflow.config_settings.config_args or [] if not word.startswith("study_file=")]
+        given = self.workflow.config_settings.config_args
         words = ["optlearn", "run", bundle.name_for(Path(files[0]))] if files else ["snakemake", "--cores", "2"]
         if files[1:]:
             words += ["--configfile", *(bundle.shortened(Path(file)) for file in files[1:])]
-        return shlex.join([*words, "--config", *given] if given else words)
+        return command_line([*words, "--config", *given] if given else words)
 
     def _overrides(self) -> dict[str, Any]:
         settings = self.workflow.config_settings
@@ -68,7 +69,7 @@ class Host:
 
     def _declared(self, path: Path | str) -> tuple[Path, Any]:
         """The path under a module's prefix, and its object if it is in a storage plug-in."""
-        declared = self._modifier.modify(path if isinstance(path, str) else str(path))
+        declared = self._modifier.modify(path if isinstance(path, str) else path.as_posix())
         return Path(declared), getattr(declared, "flags", {}).get("storage_object")
 
     def local(self, path: Path | str) -> Path | None:
@@ -79,7 +80,9 @@ class Host:
     def name_of(self, path: Path) -> str:
         """For a user who has typed the command, perhaps in another folder."""
         declared, remote = self._declared(path)
-        return remote.print_query if remote else os.path.relpath(declared, os.environ.get(_LAUNCHED_IN))
+        with suppress(ValueError):  # on Windows, it may be on another drive
+            return remote.print_query if remote else os.path.relpath(declared, launch.passed(launch.FOLDER))
+        return str(declared.absolute())
 
     def find(self, path: Path) -> Path:
         """Where it can be read, if it exists. A file in remote storage is fetched."""
@@ -95,7 +98,7 @@ class Host:
 
     @cached_property
     def _fetched(self) -> TemporaryDirectory[str]:
-        return TemporaryDirectory(prefix="optlearn-")
+        return TemporaryDirectory(prefix="optlearn-", ignore_cleanup_errors=True)
 
     @property
     def is_silent(self) -> bool:

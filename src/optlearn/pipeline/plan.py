@@ -1,4 +1,7 @@
-"""The files that the rules read and write, and which of them must be made again."""
+"""The files that the rules read and write, and which of them must be made again.
+
+Snakemake matches paths as text, with forward slashes on every system.
+"""
 
 from __future__ import annotations
 
@@ -99,11 +102,14 @@ class Plan:
         tables = [path for study in self.studies for path in site.tables(study).values()]
         records = [self.logs / study / "retired.txt" for study in self.studies]
         stored = [path for study in self.studies for path in self.paths(study, *EVIDENCE)]
-        stored += [str(files.layout.description) for files in self.studies.values()]
-        return [*map(str, [site.page, *map(site.study_page, self.studies), *figures, *tables, *records]), *stored]
+        stored += [files.layout.description.as_posix() for files in self.studies.values()]
+        return [
+            *map(Path.as_posix, [site.page, *map(site.study_page, self.studies), *figures, *tables, *records]),
+            *stored,
+        ]
 
     def paths(self, study: str, *tables: str) -> list[str]:
-        return [str(file.path) for table in tables for file in self.studies[study].files(table)]
+        return [file.path.as_posix() for table in tables for file in self.studies[study].files(table)]
 
     def evidence(self, *studies: str) -> list[str]:
         return [path for study in studies for path in self.paths(study, *EVIDENCE)]
@@ -157,7 +163,7 @@ class Plan:
         """
 
         def inputs(job: Wildcards) -> list[str]:
-            paths = [*(str(file.path) for file in self.prerequisites(kind, job)), local(_START_MARK)]
+            paths = [*(file.path.as_posix() for file in self.prerequisites(kind, job)), local(_START_MARK)]
             try:
                 if self._is_current(kind, job):
                     return list(map(ancient, paths))

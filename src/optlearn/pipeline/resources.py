@@ -1,9 +1,10 @@
 """What to ask for, of a cluster or of this machine. Each retry doubles the request."""
 
 import math
-import os
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 SHORT_SECONDS = 10
 """Jobs expected to be quicker than this are submitted in groups."""
@@ -24,14 +25,15 @@ def memory_mb(extra_bytes: float, attempt: int) -> int:
 
 def machine_mb(root: Path = Path("/")) -> int:
     """The memory for local jobs to share. A container or an allocation may have less than the machine."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    limits = [psutil.virtual_memory().total]
     groups = []
     with suppress(OSError):
         groups = [
-            Path(line.split(":", 2)[2].lstrip("/")) for line in (root / "proc/self/cgroup").read_text().splitlines()
+            Path(line.split(":", 2)[2].lstrip("/"))
+            for line in (root / "proc/self/cgroup").read_text("utf-8").splitlines()
         ]
     for group in {folder for own in groups for folder in (own, *own.parents)}:
         for file in (group / "memory.max", Path("memory", group, "memory.limit_in_bytes")):
             with suppress(OSError, ValueError):  # "max" means none
-                limits.append(int((root / "sys/fs/cgroup" / file).read_text()))
+                limits.append(int((root / "sys/fs/cgroup" / file).read_bytes()))
     return int(_USABLE * min(limits) / 1e6)

@@ -12,8 +12,10 @@ import os
 import re
 import secrets
 import shlex
+import shutil
 import subprocess
 import sys
+import sysconfig
 import time
 from pathlib import Path
 from typing import Any, Literal
@@ -23,6 +25,7 @@ from optlearn.pipeline.scheduler_commands import SCHEDULERS, Scheduler
 
 Status = Literal["running", "success", "failed"]
 
+COMMAND = f"{shlex.quote(sys.executable)} -P -m optlearn.pipeline.schedulers"
 PATIENCE_SECONDS = 600
 """With a job that is held, or a scheduler that does not answer."""
 MARKER_SECONDS = 10
@@ -30,7 +33,6 @@ MARKER_SECONDS = 10
 _COMMAND_SECONDS = 60
 _LOGS = Path("logs", "cluster")
 _STATE = _LOGS / "state"
-_QUEUE = _STATE / "queue.json"
 _WRAPPER = """#!/bin/sh
 (
 {script}
@@ -55,7 +57,7 @@ def _run(template: str, *more: str, **values: object) -> subprocess.CompletedPro
 
 
 def _read(path: Path) -> dict[str, Any]:
-    return json.loads(path.read_text()) if path.exists() else {}
+    return json.loads(path.read_bytes()) if path.exists() else {}
 
 
 def _say(text: str) -> None:
@@ -73,12 +75,44 @@ def submit(scheduler: Scheduler, megabytes: str, runtime: str, script: str) -> s
     options = shlex.split(os.environ.get("OPTLEARN_SUBMIT_OPTIONS", ""))
     sizes = {"mb": mb, "virtual": mb + 5000, "minutes": minutes, "clock": f"{minutes // 60:02}:{minutes % 60:02}:00"}
     answer = _run(scheduler.submit, *options, str(wrapper), logs=_LOGS, **sizes)
-    number = re.search(r"^(?:Job <)?(\d+)", answer.stdout, re.MULTILINE)
+    number = re.search(r"^(?:Job <)?(\d+)(?:;([\w.-]+))?", answer.stdout, re.MULTILINE)
     if answer.returncode or not number:
         wrapper.unlink()
         sys.exit(f"Error: the job was refused: {(answer.stderr or answer.stdout).strip()}")
-    write_text(_STATE / f"{number[1]}.json", json.dumps({"name": wrapper.stem, "asked": time.time()}))
-    return number[1]
+    job = "@".join(filter(None, number.groups()))
+    write_text(_STATE / f"{job}.json", json.dumps({"name": wrapper.stem, "asked": time.time()}))
+    return job
+
+
+def _parts(job: str) -> tuple[str, list[str]]:
+    """Its number, and the options that name its cluster if Slurm has sent it to one of several."""
+    number, _, cluster = job.partition("@")
+    return number, [f"--clusters={cluster}"] if cluster else []
+
+
+def cancel(scheduler: Scheduler, *jobs: str) -> None:
+    by_cluster: dict[tuple[str, ...], list[str]] = {}
+    for number, options in map(_parts, jobs):
+        by_cluster.setdefault(tuple(options), []).append(number)
+    for cluster, numbers in by_cluster.items():
+        _run(scheduler.cancel, *cluster, *numbers)
+
+
+def cancel_program() -> str:
+    """Snakemake takes a program to cancel with, but no arguments for it. So this one is installed as a script."""
+    beside = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    return shutil.which("optlearn-cancel-jobs", path=beside) or "optlearn-cancel-jobs"
+
+
+def slurm_status_command() -> str:
+    """For Snakemake's Slurm plug-in, which takes `sacct` wherever it is installed, even without a database to ask.
+
+    Only `sacct` sees other clusters. `squeue` sees hidden partitions if told to, and obeys the user's own filters.
+    """
+    for name in [name for name in os.environ if name.startswith("SQUEUE_")]:
+        del os.environ[name]
+    os.environ["SQUEUE_ALL"] = "1"
+    return "sacct" if shutil.which("sacct") and _run("sacct -n -X -S now").returncode == 0 else "squeue"
 
 
 def status(scheduler: Scheduler, job: str) -> Status:
@@ -100,16 +134,17 @@ def _from_marker(job: str, record: dict[str, Any]) -> Status | None:
     marker = _STATE / f"{record['name']}.exit"
     if marker not in _STATE.iterdir():  # listing the folder makes NFS look again
         return None
-    code = marker.read_text().strip()
+    code = marker.read_text("utf-8").strip()
     if code != "0":
         _say(f"Job {job} ended with status {code}; its log is in {_LOGS}.")
     return "success" if code == "0" else "failed"
 
 
 def _from_queue(scheduler: Scheduler, job: str, record: dict[str, Any]) -> Status:
-    queue = _queue(scheduler, since=record["asked"])
+    number, cluster = _parts(job)
+    queue = _queue(scheduler, cluster, since=record["asked"])
     record["asked"] = time.time()
-    state = queue["states"].get(job)
+    state = queue["states"].get(number)
     patience = float(os.environ.get("OPTLEARN_PATIENCE", PATIENCE_SECONDS))
     if queue["error"]:
         trouble, limit = "could not be followed, as the scheduler does not answer", patience
@@ -128,24 +163,25 @@ def _from_queue(scheduler: Scheduler, job: str, record: dict[str, Any]) -> Statu
         _say(f"Job {job} {trouble}. It will be given up in {limit:g} s unless that changes.")
     if record["asked"] - troubles.setdefault(trouble, record["asked"]) < limit:
         return "running"
-    _run(scheduler.cancel, job)  # even one that is not listed, in case the listing hides it
+    cancel(scheduler, job)  # even one that is not listed, in case the listing hides it
     _say(f"Job {job} {trouble}. It counts as failed; any log is in {_LOGS}.")
     return "failed"
 
 
-def _queue(scheduler: Scheduler, since: float) -> dict[str, Any]:
+def _queue(scheduler: Scheduler, cluster: list[str], since: float) -> dict[str, Any]:
     """A listing from after that time. One serves a whole round of Snakemake's questions."""
-    last = _read(_QUEUE)
+    file = _STATE / f"queue{''.join(cluster)}.json"
+    last = _read(file)
     if since < last.get("time", 0) <= time.time():
         return last
     asked = time.time()
-    answer = _run(scheduler.listing, user=getpass.getuser())
+    answer = _run(scheduler.listing, *cluster, user=getpass.getuser())
     has_failed = answer.returncode != 0 and "No unfinished job" not in answer.stderr
     error = " ".join((answer.stderr or f"status {answer.returncode}").split())[:200] if has_failed else ""
     if error and not last.get("error"):
         _say(f"{answer.args[0]} failed: {error}. Jobs that finish still count; the others are given up if it stays so.")
     queue = {"time": asked, "error": error, "states": {} if error else scheduler.states(answer.stdout)}
-    write_text(_QUEUE, json.dumps(queue))
+    write_text(file, json.dumps(queue))
     return queue
 
 
@@ -157,8 +193,14 @@ def main(action: str, *arguments: str) -> None:
         sys.exit("Error: OPTLEARN_PATIENCE should be a number of seconds")
     if action == "submit":
         print(submit(SCHEDULERS[name], *arguments))
+    elif action == "cancel":
+        cancel(SCHEDULERS[name], *arguments)
     else:
         print(status(SCHEDULERS[name], *arguments))
+
+
+def cancel_jobs() -> None:
+    main("cancel", *sys.argv[1:])
 
 
 if __name__ == "__main__":

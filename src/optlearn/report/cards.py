@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from optlearn.common.files import write_text
+from optlearn.common.files import is_among, write_text
 from optlearn.study.config import NAME
 
 CARD = Path(".made", "card.json")
@@ -49,7 +49,7 @@ def other_cards(folder: Path, known: set[str]) -> dict[str, Card]:
     cards = {}
     for study in sorted(folder.glob("*/findings.csv")):
         name = study.parent.name
-        if name in known or not re.fullmatch(NAME, name):
+        if is_among(study.parent, [folder / one for one in known]) or not re.fullmatch(NAME, name):
             continue
         try:
             cards[name] = Card.read(study.parent / CARD)

@@ -7,6 +7,7 @@ from pathlib import Path
 import optlearn
 from optlearn.analysis import CLAIMS
 from optlearn.common.code_hashes import source_hash
+from optlearn.common.files import is_among
 from optlearn.data.imports import data_hash
 from optlearn.report.cards import CARD, Card, other_cards
 from optlearn.report.catalogue import figure_plans
@@ -78,9 +79,10 @@ class Site:
             return
         folder = self.on_disk / study
         names = [name for name in OPTIONAL_TABLES if name not in self.tables(study)]
+        stamps = [folder / ".made" / self.stamp(study, figure).name for figure in self.figures[study]]
         for stamp in folder.glob(".made/figure-*"):
             figure = stamp.name.removeprefix("figure-")
-            kept = self.suffixes(study) if figure in self.figures[study] else ()
+            kept = self.suffixes(study) if is_among(stamp, stamps) else ()
             names += [f"{figure}.{suffix}" for suffix in _SUFFIXES if suffix not in kept]
             names += [] if kept else [f".made/{stamp.name}"]
         for name in names:

@@ -1,6 +1,7 @@
 """The configuration's models. Everything is validated here, before any job starts."""
 
 import re
+import sys
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self, cast
@@ -18,8 +19,10 @@ from optlearn.common.errors import InputError, unknown
 from optlearn.common.spec import Count, NonNegative, Positive, Seed, Spec
 from optlearn.policies import POLICIES
 from optlearn.policies.base import Policy
+from optlearn.policies.custom.policy import CustomPolicy
 from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
+from optlearn.problems.custom import CustomProblem
 from optlearn.simulation.experiment import Experiment, RunCost
 from optlearn.simulation.pairing import warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
@@ -28,6 +31,7 @@ from optlearn.study.varying import spread_out
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}"
 _MOST_BY_DEFAULT = 1_000_000
+_NOT_ON_WINDOWS = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\."
 _RESERVED = ("index.html", "findings.csv", "published", "readme.md")
 Replications = Annotated[int, Field(ge=2, le=limits.REPLICATIONS)]
 FigureKind = Literal[
@@ -42,6 +46,8 @@ def _safe_names(entries: dict[str, Spec]) -> dict[str, Spec]:
         if not re.fullmatch(NAME, name):
             cause = "a name is up to 64 letters, digits, _, . or -, starting with a letter or digit"
             raise InputError(f"{cause}; other text belongs in its label or title", name)
+        if sys.platform == "win32" and re.fullmatch(_NOT_ON_WINDOWS, name):
+            raise InputError("Windows allows no folder of this name; choose another, and keep this as the label", name)
         if seen.setdefault(name.lower(), name) != name:
             raise InputError(f"differs from {seen[name.lower()]!r} only by case", name)
     return entries
@@ -170,6 +176,21 @@ class Study(Spec):
             for warning in warnings_for(problem, policy)
         }
         return [*found, *(f"claim {one.says!r}: {text}" for one in self.claims if (text := one.warning(self.loss)))]
+
+    def compile_users_code(self) -> None:
+        """Raise InputError if any of it does not compile."""
+        first_problem = next(iter(self.problems.values()), None)
+        for group, name, spec in (
+            (key, *item) for key in ("problems", "policies") for item in getattr(self, key).items()
+        ):
+            try:
+                if isinstance(spec, CustomProblem):
+                    spec.simulator.world()
+                elif isinstance(spec, CustomPolicy) and first_problem:
+                    experiment = Experiment(first_problem, spec.variants()[0])
+                    experiment.policy.prepare(experiment.context(experiment.problem.instances[0]))
+            except InputError as error:
+                raise error.within(group, name) from None
 
     def first_stage(self, problem: str) -> int:
         """The measurements that pass before any of the policies has a say."""

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from optlearn.common.files import write_text
+from optlearn.common.files import is_among, write_text
 from optlearn.study.layout import JOB_TABLES, ResultPaths
 from optlearn.study.results import StudyFiles
 
@@ -23,7 +23,7 @@ def _retire(files: StudyFiles, folder: Path) -> list[Path]:
     for table in JOB_TABLES:
         expected = {folder / file.path.relative_to(files.layout.folder) for file in files.files(table)}
         present = {path for path in (folder / table).rglob("*.parquet") if path.is_file()}
-        leftovers += sorted(present - expected)
+        leftovers += [path for path in sorted(present - expected) if not is_among(path, expected)]
     for path in leftovers:
         target = folder / "retired" / path.relative_to(folder)
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -4,15 +4,12 @@
 #   OPTLEARN_PATIENCE        seconds to wait for a held job, or for a scheduler that does not answer
 __use_yte__: true
 __definitions__:
-  - import os, shlex, sys
-  - from optlearn.pipeline.schedulers import SCHEDULERS
-  - scheduler = SCHEDULERS.get(os.environ.get("OPTLEARN_SCHEDULER", "").lower(), SCHEDULERS["pbs"])
-  - command = shlex.quote(sys.executable) + " -P -m optlearn.pipeline.schedulers"
+  - from optlearn.pipeline.schedulers import COMMAND, cancel_program
 
 executor: cluster-generic
-cluster-generic-submit-cmd: ?command + " submit {resources.mem_mb} {resources.runtime}"
-cluster-generic-status-cmd: ?command + " status"
-cluster-generic-cancel-cmd: ?scheduler.cancel
+cluster-generic-submit-cmd: ?COMMAND + " submit {resources.mem_mb} {resources.runtime}"
+cluster-generic-status-cmd: ?COMMAND + " status"
+cluster-generic-cancel-cmd: ?cancel_program()
 jobs: 200
 retries: 2  # each with twice the memory and time
 latency-wait: 60

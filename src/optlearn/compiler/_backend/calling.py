@@ -5,11 +5,10 @@ result and its exception.
 """
 
 import ctypes
-import itertools
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from struct import Struct
 from typing import Any, NoReturn
 
@@ -29,22 +28,19 @@ _ARRAY_HEAD = 5  # words before the shape and the strides: two owners, the size,
 _RESULT = _WORD * (_ARRAY_HEAD + 4)
 _RAISED = 1  # and any higher status
 
-_libraries: list[object] = []
+_engines: list[object] = []
 """Their code lasts as long as they do."""
-_library_numbers = itertools.count()
-
-
-@cache
-def _linker() -> Any:
-    return llvm().create_lljit_compiler(target_machine(0))
 
 
 def load(code: bytes) -> int:
-    """Returns the address of its entry."""
-    builder = llvm().JITLibraryBuilder().add_object_img(code).add_current_process().export_symbol(ENTRY)
-    library = builder.link(_linker(), f"kernel {next(_library_numbers)}")
-    _libraries.append(library)
-    return library[ENTRY]
+    """Returns the address of its entry. It is loaded as numba's code is: by MCJIT, for which llvmlite chooses a memory
+    manager that keeps the sections of an object within reach of each other on arm64."""
+    module = llvm().parse_assembly(f'target triple = "{llvm().get_process_triple()}"')
+    engine = llvm().create_mcjit_compiler(module, target_machine(0))
+    engine.add_object_file(llvm().ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _engines.append(engine)
+    return engine.get_function_address(ENTRY)
 
 
 def python_entry(address: int, signature: Function) -> Callable[..., Any]:

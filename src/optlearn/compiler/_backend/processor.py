@@ -1,6 +1,7 @@
 """The machine that kernels are compiled for, as numba's environment variables describe it."""
 
 import os
+from contextlib import suppress
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -20,7 +21,9 @@ def name() -> str:
 
 
 def features() -> str:
-    usual = "" if name() == "generic" else llvm().get_host_cpu_features().flatten()
+    usual = ""
+    with suppress(RuntimeError):  # LLVM cannot tell on every system
+        usual = "" if name() == "generic" else llvm().get_host_cpu_features().flatten()
     return os.environ.get("NUMBA_CPU_FEATURES", usual)
 
 
@@ -29,6 +32,9 @@ def checks_bounds() -> bool:
 
 
 def target_machine(effort: int) -> Any:
-    """`effort` is LLVM's, from 0 to 3."""
+    """With the options of numba's own. `effort` is LLVM's, from 0 to 3."""
     target = llvm().Target.from_triple(llvm().get_process_triple())
-    return target.create_target_machine(name(), features(), opt=effort, reloc="pic", codemodel="small")
+    relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
+    return target.create_target_machine(
+        name(), features(), opt=effort, reloc=relocation, codemodel="jitdefault", jit=True
+    )
