@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 NEWEST := $(CURDIR)/.venv/newest
 
-.PHONY: run paper publish real-data botorch test test-bounds test-cluster test-newest test-lowest lint format docs benchmark
+.PHONY: run paper publish real-data botorch test test-bounds test-cluster test-newest test-lowest lint format docs site benchmark
 
 run: $(READY)  ## the core of the papers; open reports/index.html afterwards
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
@@ -12,9 +12,8 @@ run: $(READY)  ## the core of the papers; open reports/index.html afterwards
 paper: $(READY)  ## every study at its published size, into results/paper and reports/paper
 	$(BIN)/snakemake --cores $(CORES) --max-jobs-per-timespan 3000/30s --configfile config/paper.yaml $(ARGS)
 
-real-data: $(READY)  ## campaigns on the public sets in data/; see docs/real-data.md
+real-data: $(READY)  ## campaigns on the public sets in data/; see docs/results/real-experiments.md
 	$(BIN)/snakemake --cores $(CORES) --configfile config/real_data.yaml $(ARGS)
-	cp reports/real_data/replayed/curves.png reports/published/real_data-curves.png
 
 botorch: $(READY)  ## the same beside BoTorch, which must be installed in .venv
 	$(BIN)/snakemake --cores $(CORES) --configfile config/botorch.yaml $(ARGS)
@@ -63,8 +62,11 @@ format: $(READY)
 	$(BIN)/ruff check --fix .
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt Snakefile workflow
 
-docs: $(READY)  ## docs/reference.md and the JSON schema
-	$(BIN)/python -m optlearn.cli.reference
+docs: $(READY)  ## the reference pages, the JSON schema, and the output of the manual's examples
+	$(BIN)/python -m tools $(ARGS)
+
+site: $(READY)  ## the manual, as site/index.html
+	$(BIN)/mkdocs build
 
 benchmark: $(READY)  ## ARGS=frazier runs one part
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,1 +1,1 @@
-"""Speed and memory beside other implementations. docs/performance.md has the results."""
+"""Speed and memory beside other implementations. docs/results/speed.md has the results."""

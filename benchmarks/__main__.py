@@ -1,4 +1,4 @@
-"""`python -m benchmarks [part ...]` prints the tables of docs/performance.md. It needs Linux."""
+"""`python -m benchmarks [part ...]` prints the tables of docs/results/speed.md. It needs Linux."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ import numpy as np  # noqa: E402
 
 from benchmarks.advice import advice  # noqa: E402
 from benchmarks.batches import batches  # noqa: E402
+from benchmarks.calls import calls  # noqa: E402
 from benchmarks.compiler import compiler  # noqa: E402
 from benchmarks.continuous import continuous  # noqa: E402
 from benchmarks.correlated import correlated, refits  # noqa: E402
@@ -23,13 +24,12 @@ from benchmarks.sampled import sampled  # noqa: E402
 from benchmarks.scale import scale  # noqa: E402
 from benchmarks.selection import guarantee, overhead, utilisation  # noqa: E402
 from benchmarks.tolerances import tolerances  # noqa: E402
-from benchmarks.waits import waits  # noqa: E402
 
 PARTS = {
     part.__name__: part
     for part in (independent, frazier, batches, estimators, correlated, refits, rivals, advice, scale)
 }
-SLOW_PARTS = {part.__name__: part for part in (waits, sampled, continuous, tolerances, compiler)}
+SLOW_PARTS = {part.__name__: part for part in (calls, sampled, continuous, tolerances, compiler)}
 SLOW_PARTS |= {part.__name__: part for part in (guarantee, overhead, utilisation, real_simulators)}
 """Run only if they are named."""
 HEADERS = {

@@ -17,6 +17,12 @@ studies:
     policies:
       botorch: {<<: *botorch, recommend: best_mean}
     claims: *claims
+  untouched:
+    replications: 10
+    block_size: 5
+    policies:
+      botorch: {<<: *botorch, recommend: best_mean}
+    claims: *claims
   two_objectives: &several
     replications: 12
     block_size: 3

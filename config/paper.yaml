@@ -1,5 +1,5 @@
 # Every study, with those of the default run at the papers' own sizes, or larger ones where those leave a claim open.
-# Run it with `make paper`; docs/reproduction.md has the results and the time that it takes.
+# Run it with `make paper`; docs/results/reproduction.md has the results and the time that it takes.
 include: all.yaml
 results: results/paper
 reports: reports/paper

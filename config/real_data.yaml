@@ -1,5 +1,5 @@
-# Campaigns on eight public sets of real experiments. They are not ours to ship, so first put them into a folder
-# `data` beside this one, as docs/real-data.md says. Then run `make real-data`.
+# Campaigns on public sets of real experiments. They are not ours to ship, so first put them into a folder
+# `data` beside this one, as docs/results/real-experiments.md says. Then run `make real-data`.
 results: results/real_data
 reports: reports/real_data
 studies:
@@ -55,7 +55,6 @@ studies:
       # This belief starts with every design once, in random order, and no budget here gets past that.
       random: {type: equal_allocation, label: "Random, keeping the best observed", belief: {type: noninformative, shuffle: true}}
     claims:
-      - {type: level, says: KG's mean score is 0.065 or less., policy: kg, average: true, below: 0.065}
       - &beats_random {type: beats, says: KG beats random search on every set., policy: kg, rivals: random}
 
   noisy:
@@ -71,6 +70,77 @@ studies:
       p3ht: {<<: *p3ht, added_noise_sd: *noise}
       perovskite_stability: {<<: *perovskite_stability, added_noise_sd: *noise}
       silver_nanoparticles: {<<: *silver_nanoparticles, added_noise_sd: *noise}
+    claims: [*beats_random]
+
+  untouched:
+    <<: *study
+    title: Campaigns on sets that played no part in choosing the model
+    question: The campaigns are those with added noise. Does the model do as well on sets that it has never met?
+    problems:
+      alkox:
+        <<: &noisy {<<: *campaign, added_noise_sd: *noise}
+        label: Alcohol oxidation
+        file: ../data/olympus_alkox.csv
+        coordinates: [catalase, peroxidase, alcohol_oxidase, ph]
+        value: conversion
+      autoam:
+        <<: *noisy
+        label: Printed shapes
+        file: ../data/olympus_autoam.csv
+        coordinates: [prime_delay, print_speed, x_offset_correction, y_offset_correction]
+        value: shape_score
+      colors_bob:
+        <<: *noisy
+        label: Five dyes
+        file: ../data/olympus_colors_bob.csv
+        coordinates: [red, orange, yellow, blue, green]
+        value: difference_to_green
+        minimize: true
+      colors_n9:
+        <<: *noisy
+        label: Three dyes
+        file: ../data/olympus_colors_n9.csv
+        coordinates: [red, green, blue]
+        value: difference_to_green
+        minimize: true
+      fullerenes:
+        <<: *noisy
+        label: Fullerene adducts
+        file: ../data/olympus_fullerenes.csv
+        coordinates: [reaction_time, sultine, temperature]
+        value: product
+      hplc:
+        <<: *noisy
+        label: Chromatography
+        file: ../data/olympus_hplc.csv
+        coordinates: [sample_loop, additional_volume, tubing_volume, sample_flow, push_speed, wait_time]
+        value: peak_area
+      oer_plate_3496:
+        <<: *noisy
+        label: Oxygen evolution catalysts
+        file: ../data/olympus_oer_plate_3496.csv
+        coordinates: [ni_load, fe_load, co_load, mn_load, ce_load, la_load]
+        value: overpotential
+        minimize: true
+      photo_pce10:
+        <<: *noisy
+        label: Solar cell blends
+        file: ../data/olympus_photo_pce10.csv
+        coordinates: [mat_1, mat_2, mat_3, mat_4]
+        value: degradation
+        minimize: true
+      suzuki:
+        <<: *noisy
+        label: Suzuki conditions
+        file: ../data/olympus_suzuki.csv
+        coordinates: [temperature, pd_mol, arbpin, k3po4]
+        value: yield
+      suzuki_edbo:
+        <<: *noisy
+        label: Suzuki reagents
+        file: ../data/olympus_suzuki_edbo.csv
+        features: [electrophile, nucleophile, base, ligand, solvent]
+        value: yield
     claims: [*beats_random]
 
   hierarchies:

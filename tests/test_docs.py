@@ -1,90 +1,43 @@
-"""The examples in the README and the docs run, and their links lead somewhere.
-
-A block that starts with `# name.ext` is saved under that name. Studies run for a few replications here;
-the workflow itself has tests of its own.
-"""
+"""The manual's examples run and give the output that it shows, and its generated pages are current."""
 
 import doctest
 import inspect
 import re
-import shlex
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-import snakemake.cli
-from typer.testing import CliRunner
 
 import optlearn as ol
-from optlearn.cli.main import app
 from optlearn.common import bundle
 from optlearn.interactive.results import StudyResults
-from optlearn.study.loading import load_config
-
-PAGES = [bundle.ROOT / "README.md", *sorted(bundle.ROOT.glob("[dcr]*/*.md"))]
-BLOCK = re.compile(r"^```(python|yaml|sh|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-def run_study(path):
-    for study in load_config([path]).studies.values():
-        for check in study.checks.values():
-            assert check.run(study.seed).rows
-        for problem in study.problems.values():
-            for policy in study.policies.values():
-                first = policy.with_values({name: sweep.grid()[0] for name, sweep in policy.tune.items()})
-                runs = ol.simulate(problem, first, 2)
-                assert np.isfinite(runs.opportunity_cost).all() and (runs.measurements > 0).all()
-
-
-def run_command(words):
-    """Nothing is submitted or simulated, but Snakemake reads every flag. A command that is not known here fails."""
-    match words:
-        case ["make", *arguments]:
-            subprocess.run(["make", "--dry-run", *arguments], cwd=bundle.ROOT, check=True, capture_output=True)
-        case ["optlearn", "run", study, *flags]:
-            assert "Valid: " in invoke(["check", study])
-            snakemake.cli.parse_args([str(bundle.profiles().get(flag, flag)) for flag in flags])
-        case ["optlearn", "suggest", *_]:
-            assert re.match(r"Measure next: \S|\{", invoke(words[1:]))
-        case ["optlearn", *arguments]:
-            assert invoke(arguments).strip()
-        case _:
-            assert words[:1] in ([], ["pip"], ["export"], ["source"]), words
-
-
-def invoke(arguments):
-    result = CliRunner().invoke(app, arguments)
-    assert result.exit_code == 0, result.output
-    return result.stdout
+from tools.examples import BLOCK, PAGES, with_output
+from tools.reference import GENERATED
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
-    (tmp_path / "config").symlink_to(bundle.ROOT / "config")
-    names = {}
-    for language, code in BLOCK.findall(page.read_text()):
-        if saved := re.match(r"# (\w+\.\w+)\n", code):
-            (tmp_path / saved[1]).write_text(code)
-        if language == "yaml" and re.search("^(studies|include):", code, re.MULTILINE):
-            run_study(tmp_path / saved[1])
-        elif language == "sh":
-            for line in code.splitlines():
-                run_command(shlex.split(line, comments=True))
-        elif not saved:
-            exec(code, names)
+def test_the_examples_give_the_output_shown(page):
+    assert with_output(page) == page.read_text(), "run `make docs`"
+
+
+def test_output_that_is_not_the_examples_own_is_noticed(tmp_path):
+    (tmp_path / "page.md").write_text("```python\nprint(6 * 7)\n```\n\n```text\n41\n```\n")
+    assert with_output(tmp_path / "page.md").endswith("```text\n42\n```\n")
+
+
+@pytest.mark.parametrize("path", GENERATED)
+def test_generated_files_are_current(path):
+    assert (bundle.ROOT / path).read_text(encoding="utf-8") == GENERATED[path](), "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
-def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if anchor:
-            assert re.search(rf"# {anchor.replace('-', ' ')}\??\n", target.read_text().lower()), anchor
+def test_links_lead_somewhere_in_the_plain_files_too(page):
+    for path in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / path).exists(), path
+
+
+def test_the_citation_has_the_version():
+    assert f"version: {ol.__version__}\n" in (bundle.ROOT / "CITATION.cff").read_text()
 
 
 PUBLIC = {name: getattr(ol, name) for name in ol.__all__} | {

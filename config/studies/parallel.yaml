@@ -7,16 +7,16 @@ studies:
     replications: 1000
     figures: [league]
     problems:
-      unrelated_1: &unrelated {type: normal, label: "Unrelated, q = 1", alternatives: 20, mean: 0, sd: 1, noise_sd: 1, budget: 48}
-      unrelated_2: {<<: *unrelated, label: "Unrelated, q = 2", parallel: 2}
-      unrelated_4: {<<: *unrelated, label: "Unrelated, q = 4", parallel: 4}
-      unrelated_8: {<<: *unrelated, label: "Unrelated, q = 8", parallel: 8}
-      unrelated_16: {<<: *unrelated, label: "Unrelated, q = 16", parallel: 16}
-      smooth_1: &smooth {type: gaussian_process, label: "Smooth, q = 1", levels: 40, length_scale: 0.1, noise_sd: 1, budget: 48}
-      smooth_2: {<<: *smooth, label: "Smooth, q = 2", parallel: 2}
-      smooth_4: {<<: *smooth, label: "Smooth, q = 4", parallel: 4}
-      smooth_8: {<<: *smooth, label: "Smooth, q = 8", parallel: 8}
-      smooth_16: {<<: *smooth, label: "Smooth, q = 16", parallel: 16}
+      unrelated_1: &unrelated {type: normal, label: "Unrelated, 1 at a time", alternatives: 20, mean: 0, sd: 1, noise_sd: 1, budget: 48}
+      unrelated_2: {<<: *unrelated, label: "Unrelated, 2 at a time", parallel: 2}
+      unrelated_4: {<<: *unrelated, label: "Unrelated, 4 at a time", parallel: 4}
+      unrelated_8: {<<: *unrelated, label: "Unrelated, 8 at a time", parallel: 8}
+      unrelated_16: {<<: *unrelated, label: "Unrelated, 16 at a time", parallel: 16}
+      smooth_1: &smooth {type: gaussian_process, label: "Smooth, 1 at a time", levels: 40, length_scale: 0.1, noise_sd: 1, budget: 48}
+      smooth_2: {<<: *smooth, label: "Smooth, 2 at a time", parallel: 2}
+      smooth_4: {<<: *smooth, label: "Smooth, 4 at a time", parallel: 4}
+      smooth_8: {<<: *smooth, label: "Smooth, 8 at a time", parallel: 8}
+      smooth_16: {<<: *smooth, label: "Smooth, 16 at a time", parallel: 16}
     policies:
       kg: {type: kg, ties: random}
       thompson: {type: thompson}

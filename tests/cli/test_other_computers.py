@@ -19,7 +19,7 @@ from tests.running import BIN, SMALL, run, write_study
 
 LIKE_WINDOWS = """
 import os, sys, warnings
-import psutil  # it has a back end for each system
+import asyncio, psutil  # they have a back end for each system
 for name in ("fcntl", "resource", "pwd", "grp", "termios"):
     sys.modules[name] = None
 for name in ("fork", "sysconf", "setsid", "killpg", "sched_getaffinity"):

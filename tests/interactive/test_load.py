@@ -53,6 +53,6 @@ def test_a_folder_without_a_description_keeps_its_reference_and_one_with_mixed_r
         (tmp_path / f"2/{table}/p/b/000001.parquet").replace(tmp_path / f"1/{table}/p/b/000001.parquet")
     with pytest.raises(ol.InputError, match="was made with seed = 2"):
         ol.load(tmp_path / "1")
-    (tmp_path / "1/study.json").write_text("{")
-    with pytest.raises(ol.InputError, match=r"study\.json: is damaged"):
+    (tmp_path / "1/study.parquet").write_text("{")
+    with pytest.raises(ol.InputError, match=r"study\.parquet: is missing, damaged"):
         ol.load(tmp_path / "1")

@@ -14,6 +14,8 @@ LONG_ODDS = 0.05
 
 @dataclass(frozen=True, repr=False)
 class Suggestion:
+    """What `suggest` returns. Printed, or shown in a notebook, it gives the advice and a table."""
+
     next: str
     """The alternative to measure next."""
     batch: list[str]
@@ -27,12 +29,15 @@ class Suggestion:
     stop: bool | None
     """Whether no run of measurements is worth its cost; None if no cost was given."""
     model: str
+    """A short name for the model, such as "gaussian_process"."""
     description: str
     """The model in words."""
     skipped: int
+    """The number of empty cells that were passed over."""
     notes: list[str]
+    """Warnings and remarks about the table."""
     alternatives: pd.DataFrame
-    """name, count, mean, sd, low and high (a 95% credible interval), p_best and knowledge_gradient."""
+    """A row for each: name, count, mean, sd, low and high (a 95% interval), p_best and knowledge_gradient."""
     designs: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The batch, in the table's own identifying columns and their types."""
     best_design: dict[str, Any] | None = None

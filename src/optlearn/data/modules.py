@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import module_from_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -100,7 +102,8 @@ def _load(path: Path, digest: str) -> tuple[types.ModuleType, str | None]:
     """Another file may have helpers of the same names. Packages stay until then, as they may import more later."""
     while _packages:
         sys.modules.pop(_packages.pop(), None)
-    module = types.ModuleType(f"optlearn_plugin_{digest}")
+    loader = SourceFileLoader(f"optlearn_plugin_{digest}", str(path))
+    module = module_from_spec(ModuleSpec(loader.name, loader))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     known = set(sys.modules)

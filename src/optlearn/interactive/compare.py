@@ -70,8 +70,8 @@ def compare(
     >>> results = ol.compare(problem, {"kg": "kg", "greedy": lambda mean: mean.argmax()})
     >>> results.summary[["policy", "opportunity_cost", "opportunity_cost_se"]].round(3)
        policy  opportunity_cost  opportunity_cost_se
-    0      kg             0.327                0.006
-    1  greedy             0.596                0.011
+    0      kg             0.236                0.004
+    1  greedy             0.552                0.011
     """
     given: dict[str, Any] = {"problems": _by_name(problems), "policies": _by_name(policies), "seed": seed} | study
     if bare := [

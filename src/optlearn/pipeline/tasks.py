@@ -12,7 +12,7 @@ from snakemake_interface_common.exceptions import WorkflowError
 from optlearn.common.files import write_text
 from optlearn.pipeline import resources, workers
 from optlearn.pipeline.plan import Plan
-from optlearn.study.description import describe
+from optlearn.study.description import write_description
 from optlearn.study.layout import SUMMARIES
 from optlearn.study.storage import Stored
 
@@ -84,7 +84,7 @@ class Tasks:
         paths = dict(zip(site.tables(study), map(Path, output.tables), strict=True))
         paths |= {"page": Path(output.page), "card": Path(output.card)}
         _run("report.page:write_study", log, study, plan.studies[study].among(places), pictures, paths, site.command)
-        write_text(Path(output.description), describe(plan.studies[study].study))
+        write_description(plan.studies[study].study, Path(output.description))
         site.remove_leftovers(study)
         write_text(Path(output.stamp), site.fingerprint(study))
 

@@ -43,7 +43,8 @@ def knowledge_gradient(belief: Belief, log: bool = False) -> Vector:
     -------
     ndarray
         E[max μ′] − max μ for each alternative, where μ′ is the posterior mean after measuring it. It is
-        exact, and ``inf`` for an alternative about which nothing is known.
+        ``inf`` for an alternative about which nothing is known. It is exact, except that a `GaussianProcess`
+        gives a lower bound for all but its 48 most promising alternatives.
 
     Notes
     -----

@@ -28,6 +28,8 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True, repr=False)
 class Selection:
+    """What `select` returns. Printed, or shown in a notebook, it names the choice and says how sure that is."""
+
     best: int
     """The index of the chosen design, from 0."""
     design: Any
@@ -39,10 +41,13 @@ class Selection:
     p_best: float
     """The posterior probability that it is the very best."""
     p_best_se: float
+    """The standard error of that probability."""
     gain: float
     """What as many calls again would be expected to improve the choice by, at least."""
     summary: str
+    """The answer in a few sentences."""
     notes: list[str]
+    """Warnings, such as about calls that failed."""
     alternatives: pd.DataFrame
     """A row per design: its columns, count, failed, mean, low and high (a 95% interval), p_best and contending."""
     measurements: pd.DataFrame

@@ -1,4 +1,4 @@
-"""Every call's result, on disk as soon as it arrives. docs/formats.md describes the folder."""
+"""Every call's result, on disk as soon as it arrives. docs/reference/formats.md describes the folder."""
 
 import csv
 import io

@@ -59,7 +59,8 @@ def simulate(
     -------
     pandas.DataFrame
         A row per replication and instance. ``opportunity_cost`` is the best true value minus that of the
-        final ``choice``; docs/formats.md explains the other columns. Tuned values are in ``attrs["tuned"]``.
+        final ``choice``; docs/reference/formats.md explains the other columns.
+        Tuned values are in ``attrs["tuned"]``.
 
     Examples
     --------

@@ -35,7 +35,7 @@ class ResultPaths:
 
     @property
     def description(self) -> Path:
-        return self.folder / "study.json"
+        return self.folder / "study.parquet"
 
     def size(self, problem: str) -> Path:
         return self.folder / "sizes" / f"{self.name(problem)}.parquet"

@@ -1,8 +1,6 @@
 """The study that made a folder of results, rebuilt from that folder alone. No file of the user's is read or run."""
 
-import json
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, NoReturn, Self
 
@@ -13,7 +11,6 @@ from optlearn.beliefs import BELIEFS
 from optlearn.checks import CHECKS
 from optlearn.checks.base import Check
 from optlearn.common.errors import InputError, listed
-from optlearn.common.files import read_bytes
 from optlearn.common.spec import Change, Registry, Spec
 from optlearn.goals import GOALS
 from optlearn.policies import POLICIES
@@ -25,6 +22,7 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Instance, Problem
 from optlearn.simulation.experiment import RunCost
 from optlearn.study.config import Study
+from optlearn.study.description import read_description
 from optlearn.study.layout import ResultPaths
 from optlearn.study.storage import Stored
 
@@ -119,15 +117,11 @@ def rebuild_study(layout: ResultPaths) -> Study:
 
 
 def _description(layout: ResultPaths) -> dict[str, Any]:
-    """Without `study.json`, names stand for labels, and there are no claims."""
+    """If none was stored, names stand for labels, and there are no claims."""
     if layout.description.exists():
-        with suppress(ValueError, TypeError):
-            described = json.loads(read_bytes(layout.description))
-            if {"problems", "policies", "checks"} <= described.keys():
-                return described
-        raise InputError(f"{layout.description}: is damaged. Delete it, or run the study again.")
+        return read_description(layout.description)
     checks = sorted(path.stem for path in layout.check("checks", "any").parent.glob("*.parquet"))
-    described = {"problems": {}, "policies": {}, "checks": {name: {} for name in checks}}
+    described: dict[str, Any] = {"problems": {}, "policies": {}, "checks": {name: {} for name in checks}}
     if layout.summary("summary").exists():
         rows = Stored(layout.summary("summary"), "summary").read().to_pylist()
         described["problems"] = {row["problem"]: {"delta": row.get("delta")} for row in rows}

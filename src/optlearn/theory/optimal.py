@@ -32,7 +32,7 @@ def optimal_value(belief: Belief, budget: int) -> Estimate:
         The prior, with finite variances.
     budget : int
         The number of measurements. The work grows exponentially, so large cases are refused: the limit is
-        40 for two independent alternatives, 8 for three and 4 for five. docs/theory.md has the rest.
+        40 for two independent alternatives, 8 for three and 4 for five. docs/explanation/theory.md has the rest.
 
     Returns
     -------

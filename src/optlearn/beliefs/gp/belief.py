@@ -54,7 +54,7 @@ class GaussianProcess(Belief):
     A value is a level, plus a smooth term (Matérn 5/2, with a length for each column), plus a term of the
     alternative's own. That term and the noise have heavy tails. The hyperparameters are averaged over their posterior.
     The knowledge gradient is exact for the 48 most promising measurements, and a lower bound for the others.
-    docs/model.md has the details.
+    docs/explanation/model.md has the details.
 
     Examples
     --------
