@@ -4,12 +4,9 @@ strict: true
 use_directory_urls: false  # so that the site opens without a server
 hooks: [tools/site.py]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
-theme:
-  name: material
-  font: false
-  features: [navigation.sections, content.code.copy]
+theme: {name: readthedocs, highlightjs: false}
 extra_css: [site.css]
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true}}]
+markdown_extensions: [{codehilite: {noclasses: true, guess_lang: false}}, {toc: {permalink: "#"}}]
 nav:
   - index.md
   - Overview and installation: overview.md

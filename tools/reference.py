@@ -56,9 +56,11 @@ def _with_members(name: str, thing: Any, is_called: bool = True) -> list[str]:
         return lines
     public = {key: getattr(thing, key) for key in vars(thing) if not key.startswith("_")}
     if not is_called:
-        fields = re.findall(r'^    ([a-z]\w*): .*\n    """(.*?)"""', inspect.getsource(thing), re.MULTILINE)
+        fields = re.findall(
+            r'^    ([a-z]\w*): .*\n    """([^"]*(?:"[^"]+)*)"""', inspect.getsource(thing), re.MULTILINE
+        )
         fields += [(key, one.__doc__) for key, one in public.items() if inspect.ismethoddescriptor(one)]
-        lines += [*(f"- `{key}`: {text}" for key, text in fields), ""]
+        lines += [*(f"- `{key}`: {' '.join(text.split())}" for key, text in fields), ""]
     for key, member in public.items():
         if (inspect.isfunction(member) or inspect.ismethod(member)) and member.__doc__:
             lines += _described(f"{name}.{key}", member)

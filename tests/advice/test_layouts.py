@@ -227,3 +227,17 @@ def test_names_that_may_be_coordinates(names, hinted):
 def test_half_a_layout_is_told_what_it_lacks(given, missing):
     with pytest.raises(ol.InputError, match=f"too, with the option .*{missing}"):
         ol.suggest(LONG, **given)
+
+
+def test_notes_say_that_no_new_setting_was_considered_and_that_blocks_used_up_the_replicates():
+    table = pd.DataFrame({"x": [3, 1, 3, 2, 3, 5], "day": list("aabbcc"), "y": [6, 2, 9, 7, 4, 1]})
+    notes = " ".join(ol.suggest(table, value="y", coordinates=["x"], block="day").notes)
+    assert "Only the settings in your table" in notes and "used up the replicates" in notes
+    notes = " ".join(ol.suggest(table, value="y", coordinates=["x"], block="day", noise_sd=1, candidates=[4]).notes)
+    assert "Only the settings" not in notes and "used up" not in notes
+
+
+def test_a_run_that_is_marked_as_failed_in_one_column_has_failed_in_the_others():
+    table = pd.DataFrame({"name": list("aabbc"), "y": [1, 2, 4, 5, "failed"], "z": [1, 2, 2, 3, None]})
+    notes = ol.suggest(table, "name", objectives={"y": "max", "z": "min"}).notes
+    assert "1 run failed, of c." in notes and not any("Skipped" in note for note in notes)

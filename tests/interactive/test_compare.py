@@ -1,4 +1,5 @@
 import functools
+import warnings
 
 import nbformat
 import numba
@@ -142,3 +143,15 @@ def test_the_example_notebook_runs_and_shows_tables_and_a_figure(tmp_path, monke
     assert sum("<table" in output.get("data", {}).get("text/html", "") for output in outputs) == 4
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 1
     assert not [output for output in outputs if "Warning" in output.get("text", "")]
+
+
+def test_a_first_stage_that_leaves_the_policies_little_say_is_pointed_out():
+    problem = {
+        "function": lambda size, rng: size + rng.normal(),
+        "designs": pd.DataFrame({"size": [0, 1]}),
+        "truth": [0, 1],
+    }
+    with pytest.warns(UserWarning, match="first stage makes 12 of the 14 measurements.*first_stage: 3"):
+        ol.compare(problem | {"budget": 14}, "kg", 5)
+    with warnings.catch_warnings(action="error"):
+        ol.compare(problem | {"budget": 14, "belief": {"type": "normal_gamma", "first_stage": 3}}, "kg", 5)

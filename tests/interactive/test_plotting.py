@@ -76,3 +76,9 @@ def test_panels_go_to_an_axes_each_and_none_is_dropped_silently(results):
 def test_what_cannot_be_drawn_is_refused(results, arguments, message):
     with pytest.raises(ol.InputError, match=message):
         results.plot(**arguments)
+
+
+def test_differences_are_from_the_reference_policy_even_if_it_is_not_named(results):
+    narrowed, whole = (results.plot("difference", problem="p-1", policy=names) for names in ("ts", ["kg", "ts"]))
+    assert np.isfinite(narrowed.lines[0].get_ydata()).all()
+    np.testing.assert_array_equal(narrowed.lines[0].get_ydata(), whole.lines[0].get_ydata())

@@ -53,7 +53,7 @@ def test_the_summary_compiles_and_fits_with_all_its_cells(files, tmp_path, width
     label = r"A long name with $\beta^2$, λ, 100% & $5 more_{than} it has room for"
     table = pd.concat([table, table[:1].assign(Policy=label, Problem=label * 2)], ignore_index=True)
     text = latex_table(table, "", width)
-    assert all(latex(cell) in text for cell in table.to_numpy().ravel())
+    assert all(latex(cell.lstrip("-")) in text for cell in table.to_numpy().ravel())
     (tmp_path / "summary.tex").write_text(text)
     (tmp_path / "page.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs}\begin{document}"

@@ -58,7 +58,7 @@ def test_the_gain_of_more_calls_is_that_of_two_normal_means():
     gap = abs(means["mean"].diff().iloc[-1])
     exact = np.maximum(np.random.default_rng(0).normal(-gap, change, 10**6), 0).mean()
     assert chosen.gain == pytest.approx(exact, rel=0.15)
-    assert "As many calls again should improve the choice" in chosen.summary
+    assert "as many calls again would improve the chosen mean" in chosen.summary
 
 
 def test_coordinates_and_features_find_the_best_of_more_designs_than_there_are_calls():

@@ -153,3 +153,11 @@ def test_a_damaged_store_is_named(tmp_path, damage, message):
 def test_two_selections_cannot_share_a_store(tmp_path):
     with FileLock(tmp_path / ".lock"), pytest.raises(ol.InputError, match="another selection is using this store"):
         ol.select(rising, 2, budget=4, store=tmp_path)
+
+
+def test_a_store_says_if_its_simulator_was_given_in_another_way(tmp_path):
+    (tmp_path / "model.py").write_text("def run(alternative, rng):\n    return rng.normal(alternative)")
+    chosen = ol.select(f"{tmp_path}/model.py:run", 2, budget=9, minimize=True, store=tmp_path / "runs")
+    assert "Lower counts as better." in chosen.summary
+    with pytest.raises(ol.InputError, match="with the simulator given as text"):
+        ol.select(lambda alternative, rng: rng.normal(alternative), 2, budget=9, store=tmp_path / "runs")

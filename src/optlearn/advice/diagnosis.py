@@ -26,8 +26,8 @@ def describe_process(mixture: Mixture, data: Observations, counts_successes: boo
             "The value is a chance of success, with binomial noise" if counts_successes else "The noise is as given"
         )
     return (
-        f"A Gaussian process over {listed(data.column_names)}, averaged over {len(components)} plausible sets of "
-        f"hyperparameters. {noise_text}, and alternatives depart from the smooth surface by an SD of {_span(own)}."
+        f"A Gaussian process over {listed(data.column_names)}, averaged over {len(components)} plausible fits. "
+        f"{noise_text}, and alternatives depart from the smooth surface by an SD of {_span(own)}."
     )
 
 

@@ -102,6 +102,11 @@ def _without_blocks(
         f"Removed the effect of {column} ({counted(unblocked.blocks, 'block')}); values are for an average block. "
         "In a new block, also run something that you have measured before."
     ]
+    if unblocked.estimated and noise_sd is None and not results.shows_noise:
+        notes.append(
+            f"Estimating the effect of {column} used up the replicates, so the noise is very uncertain and the "
+            "intervals are wide. Repeat a run within one block, or give the SD of the noise."
+        )
     if unblocked.unknown.shape[1]:
         notes.append(
             f"Warning: some values of {column} share no alternative with the others, so their effect is hard to tell "

@@ -21,7 +21,8 @@ def remarks_on_the_model(model: Model) -> list[str]:
     if model.space.is_continuous and model.surrogate.mixture:
         notes.append(
             f"P(best) is among {len(model.data.names):,} sample settings, and says little in a continuous space. "
-            "Go by the interval."
+            "Go by the interval. The batch is found by a search for the largest expected improvement, so its runs "
+            "need not have the highest worth in the table."
         )
     return notes + _remarks_on_an_untried_best(model, model.data.names) + _remarks_on_the_best(model)
 
@@ -64,6 +65,8 @@ def _remarks_on_bounds(model: Model) -> list[str]:
     if outside := int((data.results.measured & ~model.allowed).sum()):
         where = "outside the space" if model.space.region else "against a condition"
         notes.append(f"{counted(outside, 'measured design')} {where}: learnt from, but not recommended.")
+    if data.space.relates and not (model.space.region or model.space.candidates):
+        notes.append("Only the settings in your table were considered. To get new ones, give a space or candidates.")
     return notes
 
 
@@ -116,8 +119,8 @@ def remarks_on_the_batch(
         notes.append("Wait for the pending runs: no other measurement would add to them.")
     elif not run and (cost is not None or not gradients.any()) and (longer := _run_that_could_matter(model)):
         notes.append(
-            f"More measurements could still change the choice. A run of {_about(longer.measurements)} gains most for "
-            f"each: it is worth {longer.worth:.2g}, so it pays if one costs under "
+            f"More measurements could still change the choice. A series of {_about(longer.measurements)} is worth "
+            f"{longer.worth:.2g} in all, so it pays if each costs under "
             f"{longer.worth / longer.measurements:.2g}."
         )
     elif not picks or not (run or gradients.any()):
@@ -126,7 +129,7 @@ def remarks_on_the_batch(
         notes.append(f"The batch has {len(picks)} in place of {size}, since more would teach nothing.")
     if cost is not None and run and run.measurements > 1:
         notes.append(
-            f"No single measurement repays its cost, but a run of {_about(run.measurements)} does: it costs "
+            f"No single measurement repays its cost, but a series of {_about(run.measurements)} does: it costs "
             f"{run.measurements * cost:.3g}, and is worth at least {run.worth:.3g}."
         )
     if run and len(model.pending):

@@ -27,7 +27,7 @@ class Suggestion:
     p_best_se: float
     """The sampling error of that probability, from all that is drawn at random to work it out."""
     stop: bool | None
-    """Whether no run of measurements is worth its cost; None if no cost was given."""
+    """Whether no series of measurements is worth its cost; None if no cost was given."""
     model: str
     """A short name for the model, such as "gaussian_process"."""
     description: str

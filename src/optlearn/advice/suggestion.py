@@ -73,7 +73,7 @@ def suggest(
         teach nothing.
     cost : float or str, optional
         The price of one measurement, in units of the value. With it, the advice says whether to stop: whether
-        no run of measurements, short or long, repays its cost. Or the column of prices, in any unit, if they differ:
+        no series of measurements, short or long, repays its cost. Or the column of prices, in any unit, if they differ:
         the batch then goes by worth per unit of price.
     ignore : list of str, optional
         Columns that mean nothing here. Where each column is an alternative: those that are not.

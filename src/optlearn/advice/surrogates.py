@@ -63,8 +63,8 @@ def choose_surrogate(data: Observations, fitted: Mixture | None = None) -> Surro
         notes = remarks_on_process(mixture, data) + (remarks_on_dispersion(data) if counts_successes else [])
         return Surrogate("gaussian_process", description, belief, bounds=bounds, mixture=mixture, notes=notes)
     note = (
-        f"Relating the alternatives takes {FEWEST_SITES} measured ones that differ, so for now they count as "
-        "unrelated, and new ones are spread over the space."
+        f"The model needs differing results at {FEWEST_SITES} settings before it can learn from one about another. "
+        "Until then, new runs are spread over the space."
     )
     unrelated = _successes(data) if counts_successes else _unrelated(data, data.noise_sd)
     return replace(unrelated, belief=belief, notes=[note])
@@ -114,9 +114,9 @@ def _by_the_noise(data: Observations, noise_sd: float | None) -> Surrogate:
         )
         return Surrogate(noise.kind, description, belief)
     if noise.kind == "separate_noise":
-        description = "Independent normal-gamma beliefs: each alternative's noise is learnt from its own replicates."
+        description = "The alternatives are unrelated, and each one's noise is estimated from its own replicates."
         return Surrogate(noise.kind, description, belief)
-    description = f"Independent beliefs with one noise SD, estimated at {sd:.3g} {_on_freedom(data)}."
+    description = f"The alternatives are unrelated, and share one noise SD, estimated at {sd:.3g} {_on_freedom(data)}."
     return Surrogate(noise.kind, description, belief, shares_noise=True)
 
 

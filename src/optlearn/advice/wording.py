@@ -7,7 +7,7 @@ from optlearn.common.rounding import drawn_chance, drawn_share, number, with_int
 from optlearn.data.criteria import has_several_objectives
 
 _SHOWN = 10
-_STOP = "Stop: no run of measurements repays its cost. The suggestion above is in case you go on anyway."
+_STOP = "Stop: no series of measurements repays its cost. The suggestion above is in case you go on anyway."
 
 
 def _how_good(found: Advice) -> str:

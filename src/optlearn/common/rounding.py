@@ -29,6 +29,10 @@ def with_interval(value: float, low: float, high: float) -> str:
     return f"{number(value, step)} [{number(low, step)}, {number(high, step)}]"
 
 
+def with_longer_side(value: float, low: float, high: float) -> str:
+    return with_error(value, max(value - low, high - value))
+
+
 def with_ends(value: float, low: float, high: float) -> str:
     """With ± its longer side if the interval is nearly even, and else with both ends."""
     shorter, longer = sorted((value - low, high - value))

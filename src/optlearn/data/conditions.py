@@ -43,7 +43,8 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
 _ORDERS = {ast.Lt: 1, ast.LtE: 1, ast.Gt: -1, ast.GtE: -1}
 _FORM = (
     "write a comparison, such as a + b <= 100 or solvent != 'DMF', and join several with and, or and not. Put a "
-    "column's name between backticks if it has spaces or signs, as in `time (h)`"
+    "column's name between backticks if it has spaces or signs. In a shell, backticks need single quotes around "
+    "them, as in '`time (h)` <= 8'"
 )
 
 

@@ -73,6 +73,9 @@ def read_measurements(
     alternative = listing.of_rows[0][column if layout.by_columns else row]
     notes = [*(note for one in (table, *others) for note in one.notes), *layout.notes, *listing.notes]
     has_outcomes = _read_outcomes(layout, values, words, notes)
+    for place in set(layout.measured) - set(layout.results) if _among(words, [""]).any() else ():
+        beside = table.parsed(place, WORDS).words[row]  # a run that has failed is often marked in one column alone
+        words = np.where(_among(words, [""]) & _among(beside, STATES), beside, words)
     is_waiting = np.zeros(len(table), dtype=bool)
     is_waiting[row[_among(words, [PENDING])]] = True
     words[is_waiting[row] & (words == "")] = None  # the other cells of a row that `Runs` wrote stand for no run

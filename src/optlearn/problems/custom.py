@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from optlearn.beliefs import BELIEFS
 from optlearn.beliefs.arguments import as_coordinates, as_variances, as_vector
@@ -35,12 +35,12 @@ _true_values: dict[str, TrueValues] = {}
 class CustomProblem(UserCode, Problem):
     """Your own simulator, which returns one observation. It names the arguments that it needs among alternative (an
     index), design (its row, as a dict), any column of that row, point (its coordinates), rng and seed (an integer).
-    By default the noise is learnt."""
+    By default the noise is learnt, from a first stage of 6 measurements of each alternative."""
 
     kind = "custom"
 
     designs: str | Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
-    """A table with a row for each alternative: a file, from the study's folder, or a list of rows."""
+    """A table with a row for each alternative: a file, from the study's folder; a list of rows; or a DataFrame."""
     alternatives: Size | None = None
     """Their number, if none of `designs`, `coordinates` and `truth` shows it."""
     coordinates: list[Annotated[list[float], OneOrMany()]] | list[str] | None = None
@@ -48,7 +48,8 @@ class CustomProblem(UserCode, Problem):
     features: Annotated[list[str], OneOrMany()] | None = None
     """Columns of `designs` that hold categories."""
     minimize: bool = False
-    """Whether lower values are better. Give `truth` as the function returns it; results hold the negated values."""
+    """Whether lower values are better. Give `truth` as the function returns it. Policies and the stored results
+    see the negated values, so that higher is always better for them."""
     common_random_numbers: bool = False
     """Whether the k-th runs of all alternatives get the same `rng` and `seed`."""
     truth: list[float] | None = None
@@ -62,6 +63,11 @@ class CustomProblem(UserCode, Problem):
     belief: Annotated[BeliefModel, BELIEFS] = UnknownVariance()
 
     cosmetic = (*Problem.cosmetic, "seconds")
+
+    @field_validator("designs", mode="before")
+    @classmethod
+    def _rows_of_a_frame(cls, given: Any) -> object:
+        return given.to_dict("records") if hasattr(given, "to_dict") else given
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | (

@@ -75,7 +75,7 @@ class _Maker(Subject):
     def _first_informed_point(self, name: str) -> int:
         """Until then no policy has had a say, and the loss is so large that it would squash the rest."""
         length = self.study.first_stage(name)
-        return length if 1 < length <= self.results.rows("summary", problem=name).measurements.min() / 2 else 0
+        return length if 1 < length <= 0.8 * self.results.rows("summary", problem=name).measurements.min() else 0
 
     def _vary(self) -> Chart:
         rows = self.rows("summary")
@@ -88,7 +88,11 @@ class _Maker(Subject):
 
     def _difference(self) -> Chart:
         reference = self.study.baseline
-        leads = self.rows("leads").drop(columns="policy").rename(columns={"rival": "policy"})
+        leads = (
+            self.results.rows("leads", problem=list(self.plan.problems))
+            .drop(columns="policy")
+            .rename(columns={"rival": "policy"})
+        )
         rows = self.rows("curves").query("policy != @reference").merge(leads, how="left")
         x, x_label = self._horizontal(rows)
         name = self.results.labels["policies"][reference]

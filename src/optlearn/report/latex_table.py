@@ -1,6 +1,7 @@
 """A table for LaTeX that fits the page. Columns for which there is no room follow in a further part below."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -36,7 +37,10 @@ def latex_table(table: pd.DataFrame, remark: str, width: float | None) -> str:
                 lines.append(
                     rf"\multicolumn{{{count + 1}}}{{@{{}}p{{{whole}pt}}@{{}}}}{{\itshape {latex(problem)}}} \\"
                 )
-            lines += [_row(policies[row], list(map(latex, cells))) for row, cells in rows.iterrows()]
+            lines += [
+                _row(policies[row], [latex(re.sub("^-", "−", cell)) for cell in cells])
+                for row, cells in rows.iterrows()
+            ]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", ""])
 
 

@@ -49,7 +49,7 @@ def _log_axis(axis: Axis, short: bool = False) -> None:
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
     if decades < (1.5 if short else 2.5):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.7 else MaxNLocator(5))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.7 else MaxNLocator(5, integer=True))
     powers = decades >= 2.5 and (low < 1e-4 or high > 1e5)
     axis.set_major_formatter(FuncFormatter(lambda value, _: _power_of_ten(value) if powers else f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -38,9 +38,11 @@ def draw_suggestion(found: Advice, path: Path) -> None:
         charts.append(_along_the_factors(found, profiles(data, mixture, found.models[0].best)[:_FACTORS]))
     if len(data.entries.value) > 1:
         charts.append(_progress(found))
-    note = "Orange: measure next. Whiskers and bands are 95% credible intervals. "
+    note = "Orange: measure next. Whiskers and bands are 95% intervals. "
     if data.objective.target is not None:
         note += f"Best means closest to {data.objective.target:g}. "
+    if block := found.models[0].dataset.columns.block:
+        note += f"The results are shown with the effect of {block} removed. "
     if mixture:
         note += "Along each factor, the model holds the others as in the best; the results are at any setting. "
     if np.isinf(found.shortlist(_SHOWN).knowledge_gradient).any():

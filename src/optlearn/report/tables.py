@@ -10,13 +10,15 @@ import pandas as pd
 from optlearn.analysis.curves import threshold_for
 from optlearn.analysis.results import Results, advantage_in, level_in
 from optlearn.common.files import write_text
-from optlearn.common.rounding import number, with_ends, with_interval
+from optlearn.common.rounding import number, with_ends, with_interval, with_longer_side
 from optlearn.report.effort import stops_by_itself
 from optlearn.report.latex_table import latex_table
 from optlearn.report.text import span, write_csv
 from optlearn.study.config import Study
 from optlearn.study.sizing import needed_for, widest
 
+Estimate = Callable[[float, float, float], str]
+"""Writes a value with the two ends of its interval."""
 OPTIONAL_TABLES = (
     *("summary.csv", "summary.tex", "differences.csv", "timing.csv"),
     *("savings.csv", "targets.csv", "precision.csv", "checks.csv"),
@@ -120,7 +122,9 @@ def readable_targets(study: Study, results: Results) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def readable_summary(study: Study, results: Results, share: Callable[..., str] = with_interval) -> pd.DataFrame:
+def readable_summary(
+    study: Study, results: Results, mean: Estimate = with_ends, share: Estimate = with_interval
+) -> pd.DataFrame:
     """The summary as text, without the columns that say nothing in this study."""
     summary = results.table("summary")
     labels = results.labels
@@ -128,7 +132,7 @@ def readable_summary(study: Study, results: Results, share: Callable[..., str] =
     adaptive = any(map(stops_by_itself, study.policies.values()))
 
     def means(name: str, rows: pd.DataFrame = summary) -> list[str]:
-        return [with_ends(*row) for row in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
+        return [mean(*row) for row in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
 
     def shares(name: str) -> list[str]:
         return [share(*row) for row in summary[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
@@ -170,9 +174,9 @@ def readable_timing(results: Results) -> pd.DataFrame:
     return pd.DataFrame({"Policy": totals.index.map(results.labels["policies"])} | seconds)
 
 
-def summary_for_print(study: Study, results: Results) -> pd.DataFrame:
+def summary_for_print(study: Study, results: Results, estimate: Estimate = with_ends) -> pd.DataFrame:
     """With estimates alone after the two names, and those as short as they can be."""
-    table = readable_summary(study, results, with_ends).drop(columns="Estimator", errors="ignore")
+    table = readable_summary(study, results, estimate, estimate).drop(columns="Estimator", errors="ignore")
     if "Tuned" in table:
         table["Policy"] += table.pop("Tuned").map(lambda values: values and f" ({values})")
     return table
@@ -184,4 +188,8 @@ def _latex_summary(study: Study, results: Results) -> str:
     remark = (
         f"{span(summary.replications)} replications, {100 * study.confidence:g}% intervals, {estimators} estimator."
     )
-    return latex_table(summary_for_print(study, results), remark, study.figure_style.width)
+    return latex_table(
+        summary_for_print(study, results, with_longer_side),
+        f"{remark} Each +- is an interval's longer side.",
+        study.figure_style.width,
+    )

@@ -49,7 +49,8 @@ class Selection:
     notes: list[str]
     """Warnings, such as about calls that failed."""
     alternatives: pd.DataFrame
-    """A row per design: its columns, count, failed, mean, low and high (a 95% interval), p_best and contending."""
+    """A row per design: its columns, count, failed, mean, low and high (a 95% interval), p_best, and contending,
+    which says whether it could still turn out to be the best."""
     measurements: pd.DataFrame
     """A row per call, as they arrived: alternative, run, attempt, seed, value, seconds and failure."""
     _designs: Designs = field(compare=False)
@@ -112,7 +113,12 @@ def selection_of(planner: CallPlanner, store: Store, designs: Designs, remarks: 
         p_best=float(estimates.table.p_best[best]),
         p_best_se=float(estimates.table.p_best_se[best]),
         gain=estimates.gain,
-        summary=" ".join([_about_the_choice(designs, estimates, best), _about_the_certainty(planner, estimates, best)]),
+        summary=" ".join(
+            [
+                _about_the_choice(designs, estimates, best, planner.strategy.sign),
+                _about_the_certainty(planner, estimates, best),
+            ]
+        ),
         notes=_about_failures(planner, store, designs) + remarks + _remarks(planner, store, estimates),
         alternatives=alternatives,
         measurements=measurements.assign(failure=measurements.failure.where(has_failed)),
@@ -121,11 +127,11 @@ def selection_of(planner: CallPlanner, store: Store, designs: Designs, remarks: 
     )
 
 
-def _about_the_choice(designs: Designs, estimates: DesignEstimates, best: int) -> str:
+def _about_the_choice(designs: Designs, estimates: DesignEstimates, best: int, sign: float) -> str:
     row = estimates.table.iloc[best]
     is_bounded = math.isfinite(row.low)
     mean = f"a mean of {in_prose(row['mean'], row.low, row.high)}" if is_bounded else f"one result of {row['mean']:g}"
-    return f"The choice is {designs.describe(best)}, with {mean}."
+    return f"The choice is {designs.describe(best)}, with {mean}. {'Higher' if sign > 0 else 'Lower'} counts as better."
 
 
 def _about_the_certainty(planner: CallPlanner, estimates: DesignEstimates, best: int) -> str:
@@ -153,8 +159,8 @@ def _about_more_calls(estimates: DesignEstimates) -> str:
         return "More calls would gain next to nothing."
     gain, most = (number(float(f"{value:.2g}")) for value in (estimates.gain, estimates.most_gain))
     return (
-        f"As many calls again should improve the choice by at least {gain} on average, and no number of calls by much "
-        f"more than {most}."
+        f"On average, as many calls again would improve the chosen mean by at least {gain}, and unlimited calls would "
+        f"improve it by about {most}. If the choice is wrong, the gain can be far larger."
     )
 
 

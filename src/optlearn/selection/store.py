@@ -20,7 +20,7 @@ from optlearn.common.files import as_csv_text, read_bytes, write_text
 from optlearn.data.designs import Designs
 from optlearn.report.text import write_csv
 from optlearn.selection.fingerprints import parts_of
-from optlearn.selection.simulators import Simulator
+from optlearn.selection.simulators import FILE_CODE, Simulator
 
 STORE_FORMAT = 1
 
@@ -172,6 +172,9 @@ def _require_same_settings(folder: Path, before: Mapping[str, Any], now: Mapping
 def _require_same_simulator(folder: Path, now: Mapping[str, str]) -> None:
     path = folder / "simulator.json"
     before = _read_json(path) if path.exists() else {}
+    if before and (FILE_CODE in before) != (FILE_CODE in now):
+        way = "as text, such as model.py:run" if FILE_CODE in before else "as a function or a command"
+        raise InputError(f"{folder}: was made with the simulator given {way}. Give it in that way, or delete {path}")
     if changed := [name for name, value in before.items() if now.get(name) != value]:
         raise InputError(
             f"{folder}: holds results of another simulator, as this has changed: {listed(changed)}. Undo that, or "

@@ -57,6 +57,8 @@ class RunCost:
     seconds: float
     """CPU time of one replication."""
     bytes: float
+    first_stage: int = 0
+    """The measurements before the policy has a say, on the first instance."""
 
 
 @dataclass
@@ -161,16 +163,18 @@ class Experiment:
         variants = self.policy.variants()
         seconds = 0.0
         memory = 0.0
+        first_stages = []
         for instance in self.problem.instances:
             context = self.context(instance)
             require_whole_run(self.problem, self.policy, context)
             for variant in variants:
                 require_fit(variant, context)
             seconds += self._seconds(context.with_fantasy()[1])
+            first_stages.append(len(context.belief.initial_design.first_stage))
             held = context.belief.posterior.nbytes() + context.history.nbytes()
             memory += 2 * held  # the truth and the policy may need as much again
         seconds += self._expected_points * sum(method.seconds for method in self._methods.values())
-        return RunCost(seconds, memory)
+        return RunCost(seconds, memory, first_stages[0])
 
     def _seconds(self, context: PolicyContext) -> float:
         belief = context.belief

@@ -17,6 +17,8 @@ from optlearn.simulation.order import order_warning
 if TYPE_CHECKING:  # a single decision need not load the problems
     from optlearn.problems.base import Problem
 
+SHORTER_FIRST_STAGE = "Raise the budget, or shorten that stage, as in `belief: {type: normal_gamma, first_stage: 3}`"
+
 
 def require_fit(policy: Policy, context: PolicyContext) -> None:
     """Raise InputError unless the policy and its stopping rule can work in this context."""
@@ -38,7 +40,7 @@ def require_whole_run(problem: Problem, policy: Policy, context: PolicyContext) 
     _require_a_fair_goal(problem, policy)
     initial_design = context.belief.initial_design
     if initial_design.essential:
-        context.require_budget(len(initial_design.first_stage), "for the belief's first stage")
+        context.require_budget(len(initial_design.first_stage), f"for the belief's first stage. {SHORTER_FIRST_STAGE}")
 
 
 def _require_a_fair_goal(problem: Problem, policy: Policy) -> None:

@@ -24,7 +24,7 @@ from optlearn.problems import PROBLEMS
 from optlearn.problems.base import Problem
 from optlearn.problems.custom import CustomProblem
 from optlearn.simulation.experiment import Experiment, RunCost
-from optlearn.simulation.pairing import warnings_for
+from optlearn.simulation.pairing import SHORTER_FIRST_STAGE, warnings_for
 from optlearn.simulation.tuning import DEFAULT_REPLICATIONS, loss_name
 from optlearn.study.figure_style import FigureStyle
 from optlearn.study.varying import spread_out
@@ -175,6 +175,11 @@ class Study(Spec):
             for policy in self.policies.values()
             for warning in warnings_for(problem, policy)
         }
+        for name, problem in self.problems.items():
+            first, budget = self.first_stage(name), problem.budget_of(problem.instances[0])
+            if first > 0.75 * budget and not problem.is_priced:
+                cause = f"the belief's first stage makes {first:,} of the {budget:,.0f} measurements"
+                found[f"problem {name!r}: {cause}, whatever the policy. {SHORTER_FIRST_STAGE}."] = None
         return [*found, *(f"claim {one.says!r}: {text}" for one in self.claims if (text := one.warning(self.loss)))]
 
     def compile_users_code(self) -> None:
@@ -194,8 +199,7 @@ class Study(Spec):
 
     def first_stage(self, problem: str) -> int:
         """The measurements that pass before any of the policies has a say."""
-        experiments = [Experiment(self.problems[problem], policy) for policy in self.policies.values()]
-        return min(len(one.context(one.problem.instances[0]).belief.initial_design.first_stage) for one in experiments)
+        return min(self.needs[problem, policy].first_stage for policy in self.policies)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -126,6 +126,7 @@ def _description(layout: ResultPaths) -> dict[str, Any]:
         rows = Stored(layout.summary("summary"), "summary").read().to_pylist()
         described["problems"] = {row["problem"]: {"delta": row.get("delta")} for row in rows}
         described["policies"] = {row["policy"]: {} for row in rows}
+        described["confidence"] = rows[0].get("confidence", 0.95)
         leads = Stored(layout.summary("leads"), "leads").read()["policy"].to_pylist()
         described["reference"] = next(iter(leads), None)
     elif not checks:

@@ -1,0 +1,1 @@
+"""What releases 1.1 and 1.2 added."""
