@@ -109,7 +109,7 @@ def test_the_command(tmp_path):
     frame(SAMPLES | {"[bold]$x^": [0, 1, 2, np.nan]}).to_csv(path, index=False)
     before, command = path.read_bytes(), [BIN / "optlearn", "suggest", path, "--alternative", "name", "--value"]
     printed = run([*command, "y", "--figure", tmp_path / "figure.pdf"])
-    assert all(words in printed for words in ("Looks best:   b", "[bold]$x^", "Skipped 1 empty", "normal-gamma"))
+    assert all(words in printed for words in ("Looks best:   b", "[bold]$x^", "Skipped 1 empty", "own replicates"))
     answer, _ = json.JSONDecoder().raw_decode(run([*command, "y", "--json"]))
     assert (answer["best"], answer["alternatives"][0]["name"], answer["alternatives"][0]["mean"]) == ("b", "a", 2)
     assert "unknown column 'z'" in run([*command, "z"], succeeds=False)

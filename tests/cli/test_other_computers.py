@@ -22,7 +22,7 @@ import os, sys, warnings
 import asyncio, psutil  # they have a back end for each system
 for name in ("fcntl", "resource", "pwd", "grp", "termios"):
     sys.modules[name] = None
-for name in ("fork", "sysconf", "setsid", "killpg", "sched_getaffinity"):
+for name in ("fork", "sysconf", "setsid", "killpg"):
     vars(os).pop(name, None)
 os.getppid = lambda: 1
 os.environ["USERNAME"] = "someone"

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, overload
 
@@ -33,7 +33,7 @@ class Learner:
     ----------
     belief : Belief
         What is known at the start.
-    policy : str or mapping, default "kg"
+    policy : str, mapping or function, default "kg"
         A policy's type, or its settings as in a study file, with any stopping rule under ``stop``. One that follows a
         plan, such as "kn" or "sequential_halving", goes only by the results that this learner is told.
     budget : int, optional
@@ -84,7 +84,7 @@ class Learner:
     def __init__(
         self,
         belief: Belief,
-        policy: Mapping[str, Any] | str = "kg",
+        policy: Mapping[str, Any] | str | Callable[..., Any] = "kg",
         *,
         budget: int | None = None,
         seed: int | None = None,

@@ -1,5 +1,6 @@
 """What `compare` and `load` return."""
 
+import weakref
 from collections.abc import Sequence
 from functools import cached_property
 from tempfile import TemporaryDirectory
@@ -27,7 +28,7 @@ class StudyResults:
 
     def __init__(self, files: StudyFiles, scratch: TemporaryDirectory[str]) -> None:
         self._files = files
-        self._scratch = scratch  # which is deleted with this object
+        weakref.finalize(self, scratch.cleanup)
         self._results = files.results()
 
     def _table(self, name: str) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def select(
     store: str | PathLike[str] | None = None,
     common_random_numbers: bool = False,
     timeout: float | None = None,
-    policy: Mapping[str, Any] | str | None = None,
+    policy: Mapping[str, Any] | str | Callable[..., Any] | None = None,
     coordinates: Sequence[str] | ArrayLike | None = None,
     features: Sequence[str] | ArrayLike | None = None,
 ) -> Selection:
@@ -107,7 +107,7 @@ def select(
         Give the n-th runs of all designs the same seed, and compare them run by run.
     timeout : float, optional
         Seconds after which a call is stopped, and counts as failed.
-    policy : str or mapping, optional
+    policy : str, mapping or function, optional
         As in a study file. By default it is "lucb" with `delta`, and "kg" without. "kn" and "rinott" take `delta` too.
     coordinates, features : list of str, or array_like, optional
         Columns of numbers and of categories, or a row of them for each design. Without `delta`, a Gaussian process then

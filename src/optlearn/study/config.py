@@ -178,7 +178,7 @@ class Study(Spec):
         for name, problem in self.problems.items():
             first, budget = self.first_stage(name), problem.budget_of(problem.instances[0])
             if first > 0.75 * budget and not problem.is_priced:
-                cause = f"the belief's first stage makes {first:,} of the {budget:,.0f} measurements"
+                cause = f"the belief's first stage makes {min(first, budget):,.0f} of the {budget:,.0f} measurements"
                 found[f"problem {name!r}: {cause}, whatever the policy. {SHORTER_FIRST_STAGE}."] = None
         return [*found, *(f"claim {one.says!r}: {text}" for one in self.claims if (text := one.warning(self.loss)))]
 

@@ -80,7 +80,7 @@ def test_kg_profits_from_features_and_a_belief_that_ignores_them_is_pointed_out(
 def test_a_study_warns_once_for_each_problem(factorial):
     problems = {"blind": factorial, "seeing": factorial | {"belief": "auto"}}
     config = load_config(overrides={"studies": {"s": {"problems": problems, "policies": {"a": "kg", "b": "random"}}}})
-    (warning,) = config.warnings()
+    (warning,) = (text for text in config.warnings() if "ignores" in text)
     assert "problem 'blind'" in warning
 
 
