@@ -23,7 +23,8 @@ import optlearn as ol
 from optlearn.common import bundle
 from optlearn.study.loading import load_config
 
-PAGES = [bundle.ROOT / "README.md", bundle.ROOT / "config/README.md", *sorted(bundle.ROOT.glob("docs/**/*.md"))]
+PAGES = [bundle.ROOT / folder / "README.md" for folder in ("", "config", "reports")]
+PAGES += sorted(bundle.ROOT.glob("docs/**/*.md"))
 BLOCK = re.compile(r"^```(python|yaml|sh|csv)\n(.*?)^```\n(\n```text\n.*?^```\n)?", re.MULTILINE | re.DOTALL)
 
 
