@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring import REPEATS, Ratio, apart
+from benchmarks.measuring import Ratio, apart
 
+_REPEATS = 12  # some of the savings are smaller than the spread of single runs
 _INSTEAD = {
     "library": "numba's own code library",
     "intrinsics": "`intrinsic` under `overload`",
@@ -20,8 +21,8 @@ _INSTEAD = {
 
 
 def compiler() -> Iterator[Ratio]:
-    seconds = {way: np.zeros(REPEATS) for way in ("ours", *_INSTEAD)}
-    for repeat in range(REPEATS):
+    seconds = {way: np.zeros(_REPEATS) for way in ("ours", *_INSTEAD)}
+    for repeat in range(_REPEATS):
         for way, times in seconds.items():
             times[repeat] = apart(way, first_call, way).seconds
     for way, name in _INSTEAD.items():
