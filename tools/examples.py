@@ -45,6 +45,7 @@ def with_output(page: Path, images: Path | None = None) -> str:
             text = BLOCK.sub(run, text)
         finally:
             sys.path.remove(folder)
+            _forget_saved_modules()
         made = {name: path for path in Path().rglob("*.png") for name in (path.name, f"{path.parent.name}-{path.name}")}
         for name in re.findall(r"images/([\w.-]+)\)", text) if images else []:
             if name in made:
@@ -52,9 +53,16 @@ def with_output(page: Path, images: Path | None = None) -> str:
     return text
 
 
+def _forget_saved_modules() -> None:
+    """Other pages, and other tests in this process, may have modules of the same names."""
+    for path in Path().glob("*.py"):
+        sys.modules.pop(path.stem, None)
+
+
 def _run_block(language: str, code: str, names: dict[str, object], is_shown: bool) -> str:
     if saved := re.match(r"# (\w+\.\w+)\n", code):
         Path(saved[1]).write_text(code.removeprefix(saved[0]), encoding="utf-8")
+        _forget_saved_modules()
         if re.search("^(studies|include):", code, re.MULTILINE):
             _try_study(Path(saved[1]))
         return ""
