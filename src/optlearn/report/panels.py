@@ -55,6 +55,10 @@ def _log_axis(axis: Axis, short: bool = False) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def _whiskers(value: pd.Series, low: pd.Series, high: pd.Series) -> np.ndarray:
+    return np.array([value - low, high - value], dtype=float).clip(min=0)
+
+
 def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart, width: float) -> Handles:
     handles: Handles = {}
     data = data[data.mark != "hidden"]
@@ -74,10 +78,8 @@ def _lines(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: C
             (drawn,) = axes.plot(rows.x, y, color=look.colour, marker="o", ms=0.85 * size, ls="")
             axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         elif mark == "points":
-            bars = [(y - low).clip(lower=0), (high - y).clip(lower=0)]
-            across = (
-                [(rows.x - rows.left).clip(lower=0), (rows.right - rows.x).clip(lower=0)] if "left" in rows else None
-            )
+            bars = _whiskers(y, low, high)
+            across = _whiskers(rows.x, rows.left, rows.right) if "left" in rows else None
             marks = {"color": look.colour, "marker": look.marker, "ms": 1.3 * size, "ls": "", "lw": 0.8, "zorder": 3}
             drawn = axes.errorbar(rows.x, y, bars, across, **marks)[0]
         else:
@@ -138,7 +140,7 @@ def _histogram(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], char
 
 def _bars(axes: Axes, data: pd.DataFrame, styles: Mapping[str, Style], chart: Chart, width: float) -> Handles:
     places = np.arange(len(data))
-    errors = [(data.y - data.low).clip(lower=0), (data.high - data.y).clip(lower=0)]
+    errors = _whiskers(data.y, data.low, data.high)
     colours = [styles[name].colour for name in data.series]
     if (data.mark == "points").all():
         axes.scatter(data.y, places, c=colours, zorder=3)
