@@ -4,7 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from mkdocs.structure.files import File
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
 
 _ROOT = Path(__file__).parents[1]
 _DOCS = _ROOT / "docs"
@@ -24,7 +26,7 @@ def _uri(target: Path) -> str:
     return f"files/{target.name}" + ".txt" * (target.suffix not in (".png", ".csv", ".ipynb"))
 
 
-def on_files(files, config):
+def on_files(files: Files, config: MkDocsConfig) -> Files:
     outside = {_ROOT / "README.md"}
     for page in [*outside, *_DOCS.rglob("*.md")]:
         targets = {(page.parent / link).resolve() for link in _LINK.findall(page.read_text(encoding="utf-8"))}
@@ -34,7 +36,7 @@ def on_files(files, config):
     return files
 
 
-def on_page_markdown(markdown, page, config, files):
+def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Files) -> str:
     here = page.file.src_uri
 
     def moved(link: re.Match[str]) -> str:

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from optlearn.data.cells import Cell
-from optlearn.data.sheet_marks import MOST_CELLS, NO_VALUE, Marks, error_cell
+from optlearn.data.sheet_marks import MOST_CELLS, NO_VALUE, Marks, error_cell, long_whole_number
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -50,4 +50,4 @@ def _instead_of_its_value(cell: ElementTree.Element) -> Cell:
         return error_cell(shown)
     if cell.get(f"{_TABLE}formula") and len(cell) == 0 and not any("value" in name for name in cell.attrib):
         return NO_VALUE
-    return int(stored) if stored and re.fullmatch(r"-?\d{16,}", stored) else None  # a float would round it
+    return long_whole_number(stored or "")

@@ -1,5 +1,6 @@
 """What a sheet holds that its values alone do not show."""
 
+import re
 from dataclasses import dataclass, field
 
 from optlearn.data.cells import ERRORS, MISSING, Cell, Unusable
@@ -30,6 +31,11 @@ class Marks:
     @property
     def size(self) -> int:
         return self.rows * self.columns
+
+
+def long_whole_number(stored: str) -> int | None:
+    """If it has so many digits that a float would round it."""
+    return int(stored) if re.fullmatch(r"-?\d{16,}", stored) else None
 
 
 def error_cell(shown: str) -> Cell:

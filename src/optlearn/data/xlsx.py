@@ -2,13 +2,10 @@
 other namespaces."""
 
 import posixpath
-import re
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from optlearn.data.sheet_marks import NO_VALUE, Marks, Place, error_cell
-
-_LONG_WHOLE_NUMBER = re.compile(r"-?\d{16,}")
+from optlearn.data.sheet_marks import NO_VALUE, Marks, Place, error_cell, long_whole_number
 
 
 def marks_of(archive: ZipFile, sheet: str) -> Marks:
@@ -66,5 +63,5 @@ def _mark_row(marks: Marks, element: ElementTree.Element, row: int, never_calcul
             marks.cells[row, column] = NO_VALUE
         elif kind == "e":
             marks.cells[row, column] = error_cell(stored)
-        elif kind == "n" and _LONG_WHOLE_NUMBER.fullmatch(stored):  # a float would round it
-            marks.cells[row, column] = int(stored)
+        elif kind == "n" and (number := long_whole_number(stored)) is not None:
+            marks.cells[row, column] = number

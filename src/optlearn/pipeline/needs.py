@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import Wildcards
 
 T = TypeVar("T")
-USUAL_SECONDS = {"check": 3.0, "figure": 0.7, "study": 0.5, "page": 0.1}
+USUAL_SECONDS = {"check": jobs.CHECK_SECONDS, "figure": 0.7, "study": 0.5, "page": 0.1}
 """Of the jobs whose time is not estimated one by one."""
 
 

@@ -12,8 +12,6 @@ from optlearn.study.results import StudyFiles
 from optlearn.study.simulator_jobs import run_truth
 from optlearn.study.sizing import run_pilot
 
-_CHECK_SECONDS = 3.0
-
 
 def run_all(files: StudyFiles, show: Callable[[float, str], None]) -> None:
     """`show` is told the share of the work that is done, and the same in words."""
@@ -22,7 +20,7 @@ def run_all(files: StudyFiles, show: Callable[[float, str], None]) -> None:
     tuned = {key: jobs.tuning_seconds(study, *key) for key, cell in files.cells.items() if cell.policy.tune}
     meter = Meter()
     meter.jobs = jobs.count_jobs(study)
-    meter.seconds = jobs.estimated_seconds(study) + _CHECK_SECONDS * len(study.checks)
+    meter.seconds = jobs.estimated_seconds(study) + jobs.CHECK_SECONDS * len(study.checks)
 
     @contextmanager
     def job(seconds: float, *entry: str) -> Iterator[Callable[[float], None]]:
@@ -57,7 +55,7 @@ def run_all(files: StudyFiles, show: Callable[[float, str], None]) -> None:
             outcomes, sums = (files.block(table, *key, number) for table in ("outcomes", "sums"))
             run_block(block, outcomes, sums, *files.prerequisites(*key), progress=reach)
     for name, check in files.check_jobs.items():
-        with job(_CHECK_SECONDS, "checks", name):
+        with job(jobs.CHECK_SECONDS, "checks", name):
             run_check(check, files.check("checks", name), files.check("points", name))
     if files.cells:
         summarize(files)

@@ -15,6 +15,8 @@ from optlearn.problems.base import Problem
 from optlearn.problems.custom import CustomProblem
 from optlearn.study.config import Study
 
+CHECK_SECONDS = 3.0
+"""The usual time of a check, which is not estimated."""
 _JOB_SECONDS = 60
 _PILOT_SECONDS = 600
 _ROW_SECONDS = 3e-7  # converting and writing one outcome

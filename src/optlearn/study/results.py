@@ -57,9 +57,8 @@ class StudyFiles:
 
     def prerequisites(self, problem: str, *policies: str) -> list[Stored]:
         """What a job on these policies needs: their tunings, and then the true values."""
-        return [self.tuning(problem, name) for name in policies if self.study.policies[name].tune] + self.truths(
-            problem
-        )
+        tunings = [self.tuning(problem, name) for name in policies if self.study.policies[name].tune]
+        return tunings + self.truths(problem)
 
     def replications(self, problem: str) -> int:
         """With a precision, this and all that follows from it are known only once the problem's pilot has run."""
